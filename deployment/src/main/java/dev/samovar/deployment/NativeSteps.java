@@ -1,0 +1,65 @@
+package dev.samovar.deployment;
+
+import dev.samovar.Definition;
+import dev.samovar.runtime.cdi.Declared;
+import dev.samovar.runtime.support.Types;
+import io.quarkus.deployment.annotations.BuildProducer;
+import io.quarkus.deployment.annotations.BuildStep;
+import io.quarkus.deployment.annotations.BuildSteps;
+import io.quarkus.deployment.builditem.CombinedIndexBuildItem;
+import io.quarkus.deployment.builditem.nativeimage.ReflectiveClassBuildItem;
+import io.quarkus.runtime.annotations.RegisterForReflection;
+import jakarta.persistence.Entity;
+import java.lang.reflect.Type;
+import java.util.Arrays;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import org.jboss.jandex.AnnotationInstance;
+import org.jboss.jandex.ClassInfo;
+import org.jboss.jandex.IndexView;
+import io.quarkus.deployment.pkg.steps.NativeOrNativeSourcesBuild;
+/** What a native image must know: the annotated methods, and every class that values and keys are made of. */
+@BuildSteps(onlyIf = NativeOrNativeSourcesBuild.class)
+class NativeSteps {
+    @BuildStep
+    void reflection(DeclarationsBuildItem declarations, CombinedIndexBuildItem index, BuildProducer<ReflectiveClassBuildItem> classes) {
+        Set<String> data = new TreeSet<>();
+        Set<String> beans = new TreeSet<>();
+        Consumer<Type> register = root -> Types.visit(root, (type, path) -> {
+            for (Class<?> each = type; each != null && !Types.isJdk(each); each = each.getSuperclass()) {
+                data.add(each.getName());
+            }
+            return !type.isAnnotationPresent(Entity.class);
+        });
+        for (Declared declared : declarations.declared.values()) {
+            register.accept(declared.spec.valueType);
+            declared.keyTypes().forEach(register);
+            for (Class<?> each = declared.beanClass; each != null && !Types.isJdk(each); each = each.getSuperclass()) {
+                beans.add(each.getName());
+            }
+            beans.add(declared.method.getDeclaringClass().getName());
+            declared.helpers.forEach(helper -> beans.add(helper.getName()));
+        }
+        // A builder's types can't be seen here, so the application names them, and this completes them to any depth.
+        for (AnnotationInstance named : index.getIndex().getAnnotations(RegisterForReflection.class)) {
+            if (usesBuilder(named.target().asClass(), index.getIndex()) && named.value("targets") != null) {
+                Arrays.stream(named.value("targets").asClassArray()).forEach(type -> register.accept(Declared.load(type.name().toString())));
+            }
+        }
+        classes.produce(ReflectiveClassBuildItem.builder(data.toArray(String[]::new)).constructors().methods().fields().classes().reason("Samovar values and keys").build());
+        classes.produce(ReflectiveClassBuildItem.builder(beans.toArray(String[]::new)).constructors(false).methods().reason("Samovar definitions").build());
+    }
+
+    private static boolean usesBuilder(ClassInfo type, IndexView index) {
+        return index.getKnownUsers(Definition.class).stream().anyMatch(user -> user.name().equals(type.name()));
+    }
+
+    /** Caffeine picks the classes of a cache with a size bound by name. */
+    @BuildStep
+    ReflectiveClassBuildItem caffeine() {
+        return ReflectiveClassBuildItem.builder("com.github.benmanes.caffeine.cache.SSMS", "com.github.benmanes.caffeine.cache.PSMS").methods().fields().build();
+    }
+
+    
+}

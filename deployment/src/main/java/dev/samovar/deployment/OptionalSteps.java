@@ -1,0 +1,55 @@
+package dev.samovar.deployment;
+
+import dev.samovar.runtime.cdi.Engine;
+import io.quarkus.arc.deployment.AdditionalBeanBuildItem;
+import io.quarkus.deployment.Capabilities;
+import io.quarkus.deployment.Capability;
+import io.quarkus.deployment.annotations.BuildProducer;
+import io.quarkus.deployment.annotations.BuildStep;
+import java.util.Optional;
+import java.util.function.Consumer;
+import io.quarkus.deployment.metrics.MetricsCapabilityBuildItem;
+import io.quarkus.runtime.metrics.MetricsFactory;
+import io.quarkus.smallrye.health.deployment.spi.HealthBuildItem;
+import org.eclipse.microprofile.config.ConfigProvider;
+/** Adds the beans for extensions that may be absent. They are named as text, so that their classes stay unloaded. */
+class OptionalSteps {
+    private static final String RUNTIME = "dev.samovar.runtime.";
+
+    @BuildStep
+    void beans(Capabilities capabilities, Optional<MetricsCapabilityBuildItem> metrics, BuildProducer<AdditionalBeanBuildItem> beans) {
+        Consumer<String> add = name -> beans.produce(AdditionalBeanBuildItem.unremovableOf(RUNTIME + name));
+        if (capabilities.isPresent(Capability.REDIS_CLIENT)) {
+            add.accept("cdi.RedisClients");
+            if (setting("quarkus.samovar.shared.redis-client").isEmpty()) {
+                add.accept("cdi.RedisClients$DefaultClientRequest");
+            }
+        }
+        if (capabilities.isPresent(Capability.JACKSON)) {
+            add.accept("cdi.JacksonJson");
+        }
+        if (capabilities.isPresent(Capability.SECURITY)) {
+            add.accept("cdi.SecurityCaller");
+        }
+        if (metrics.filter(capability -> capability.metricsSupported(MetricsFactory.MICROMETER)).isPresent()) {
+            add.accept("observe.Meters");
+        }
+    }
+
+    @BuildStep
+    void requireRedisClient(Capabilities capabilities, BuildProducer<FaultBuildItem> faults) {
+        if (capabilities.isMissing(Capability.REDIS_CLIENT) && setting("quarkus.samovar.store").filter("redis"::equalsIgnoreCase).isPresent()) {
+            faults.produce(new FaultBuildItem(Engine.NO_REDIS_CLIENT));
+        }
+    }
+
+    @BuildStep
+    HealthBuildItem health() {
+        return new HealthBuildItem(RUNTIME + "observe.SamovarHealth", true);
+    }
+
+    /** These are run-time settings, so they may be absent here, or refer to something that is. */
+    private static Optional<String> setting(String key) {
+        return Optional.ofNullable(ConfigProvider.getConfig().getConfigValue(key).getValue()).filter(value -> !value.isEmpty());
+    }
+}

@@ -1,0 +1,96 @@
+package dev.samovar.deployment;
+
+import dev.samovar.Cup;
+import dev.samovar.runtime.cdi.Declared;
+import dev.samovar.runtime.read.Renderer;
+import dev.samovar.runtime.rest.CupHandler;
+import dev.samovar.runtime.support.Types;
+import io.quarkus.deployment.Capabilities;
+import io.quarkus.deployment.Capability;
+import io.quarkus.deployment.annotations.BuildProducer;
+import io.quarkus.deployment.annotations.BuildStep;
+import io.quarkus.deployment.builditem.CombinedIndexBuildItem;
+import java.lang.reflect.Type;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jboss.jandex.ClassInfo;
+import org.jboss.jandex.DotName;
+import org.jboss.jandex.MethodInfo;
+import io.quarkus.smallrye.openapi.deployment.spi.AddToOpenAPIDefinitionBuildItem;
+import io.quarkus.resteasy.reactive.server.spi.MethodScannerBuildItem;
+import org.jboss.resteasy.reactive.server.processor.scanning.MethodScanner;
+import org.jboss.resteasy.reactive.server.model.HandlerChainCustomizer;
+/** Lets Quarkus REST methods return cups. */
+class RestSteps {
+    private static final DotName CUP = DotName.createSimple(Cup.class);
+    private static final DotName PRODUCES = DotName.createSimple("jakarta.ws.rs.Produces");
+    private static final Set<String> RESPONSES = Set.of("jakarta.ws.rs.core.Response", "org.jboss.resteasy.reactive.RestResponse");
+    private static final List<String> BY_CALLER = List.of("com.fasterxml.jackson.annotation.JsonView", "io.quarkus.resteasy.reactive.jackson.CustomSerialization");
+
+    @BuildStep
+    void handleCups(Capabilities capabilities, BuildProducer<MethodScannerBuildItem> scanners) {
+        if (capabilities.isPresent(Capability.RESTEASY_REACTIVE)) {
+            scanners.produce(new MethodScannerBuildItem(new CupScanner()));
+        }
+    }
+
+    /** A class of its own, so that nothing loads the handler where there is no REST. */
+    private static final class CupScanner implements MethodScanner {
+        @Override
+        public List<HandlerChainCustomizer> scan(MethodInfo method, ClassInfo endpoint, Map<String, Object> context) {
+            if (!mentions(method.returnType(), name -> name.equals(CUP) || RESPONSES.contains(name.toString()))) {
+                return List.of();
+            }
+            CupHandler handler = new CupHandler();
+            handler.setDeclaresMediaType(method.hasDeclaredAnnotation(PRODUCES) || endpoint.hasDeclaredAnnotation(PRODUCES) || method.declaringClass().hasDeclaredAnnotation(PRODUCES));
+            return List.of(handler);
+        }
+    }
+
+    private static boolean mentions(org.jboss.jandex.Type type, Predicate<DotName> wanted) {
+        return wanted.test(type.name())
+                || (type.kind() == org.jboss.jandex.Type.Kind.PARAMETERIZED_TYPE && type.asParameterizedType().arguments().stream().anyMatch(argument -> mentions(argument, wanted)));
+    }
+
+    @BuildStep
+    void findPouring(CombinedIndexBuildItem index, BuildProducer<PouredBuildItem> poured, BuildProducer<FaultBuildItem> faults) {
+        for (MethodInfo info : Annotated.methods(index.getIndex(), Stream.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE").map(verb -> DotName.createSimple("jakarta.ws.rs." + verb)).toArray(DotName[]::new))) {
+            if (!mentions(info.returnType(), CUP::equals)) {
+                continue;
+            }
+            Class<?> resource = Declared.load(info.declaringClass().name().toString());
+            Consumer<String> refuse = what -> faults.produce(new FaultBuildItem(Annotated.origin(info) + ": " + Renderer.refusal(what)));
+            BY_CALLER.stream().map(DotName::createSimple)
+                    .filter(annotation -> info.hasDeclaredAnnotation(annotation) || info.declaringClass().hasDeclaredAnnotation(annotation))
+                    .forEach(annotation -> refuse.accept("@" + annotation.withoutPackagePrefix()));
+            Arrays.stream(resource.getDeclaredMethods())
+                    .filter(method -> method.getName().equals(info.name()) && method.getParameterCount() == info.parametersCount())
+                    .flatMap(method -> valueTypes(method.getGenericReturnType()))
+                    .map(type -> Types.resolve(type, resource))
+                    .forEach(type -> {
+                        poured.produce(new PouredBuildItem(type.getTypeName()));
+                        Renderer.securedPart(type).ifPresent(refuse);
+                    });
+        }
+    }
+
+    private static Stream<Type> valueTypes(Type type) {
+        if (!(type instanceof java.lang.reflect.ParameterizedType generic)) {
+            return Stream.empty();
+        }
+        Stream<Type> arguments = Arrays.stream(generic.getActualTypeArguments());
+        return Types.raw(type) == Cup.class ? arguments : arguments.flatMap(RestSteps::valueTypes);
+    }
+
+    @BuildStep
+    void describeCups(Capabilities capabilities, BuildProducer<AddToOpenAPIDefinitionBuildItem> filters) {
+        if (capabilities.isPresent(Capability.SMALLRYE_OPENAPI)) {
+            filters.produce(CupSchemas.buildItem());
+        }
+    }
+}

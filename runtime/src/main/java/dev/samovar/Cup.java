@@ -1,0 +1,28 @@
+package dev.samovar;
+
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+/**
+ * A value with the bytes that were rendered from it once. A Quarkus REST method that returns a cup, or a {@code Uni} of
+ * one, sends those bytes with {@code ETag}, {@code Age} and {@code Cache-Status}. It answers a matching
+ * {@code If-None-Match} with 304, and a null value with 404. A cup is immutable and thread-safe.
+ *
+ * @param <V> the value's type
+ */
+public interface Cup<V> {
+    /** The value, or null if the fill returned null. */
+    @Nullable V value();
+
+    /** A read-only view of the body: a string's UTF-8, a byte array itself, or JSON. Empty for a null value. */
+    ByteBuffer bytes();
+
+    /** A strong entity tag, in its quotes, that depends on the bytes alone. */
+    String etag();
+
+    /** The time from the fill to this read. */
+    Duration age();
+
+    /** Whether this is the stale fallback. */
+    boolean stale();
+}

@@ -1,0 +1,76 @@
+package dev.samovar.runtime.capture;
+
+import dev.samovar.runtime.graph.Tree;
+import dev.samovar.runtime.graph.Unit;
+import java.util.Map;
+import java.util.function.Function;
+import org.hibernate.collection.spi.PersistentCollection;
+import org.hibernate.engine.spi.EntityEntry;
+import org.hibernate.engine.spi.SessionImplementor;
+import org.hibernate.persister.collection.CollectionPersister;
+import org.hibernate.persister.entity.EntityPersister;
+import org.jspecify.annotations.Nullable;
+/** Looks through a persistence context for changes that a flush would write, without flushing. */
+final class Unflushed {
+    private Unflushed() {}
+
+    /** @param tree null to ask about any change */
+    static boolean mayChange(Unit unit, Function<Unit, SessionImplementor> sessions, Watches watches, @Nullable Tree tree) {
+        if (unit.hasTenants() && unit.factory().resolveTenantIdentifier() == null) {
+            return false;
+        }
+        SessionImplementor session = sessions.apply(unit);
+        org.hibernate.engine.spi.PersistenceContext context = session.getPersistenceContextInternal();
+        for (Map.Entry<Object, EntityEntry> managed : context.reentrantSafeEntityEntries()) {
+            EntityEntry entry = managed.getValue();
+            // The database may cascade any delete.
+            if (entry.getStatus() == org.hibernate.engine.spi.Status.DELETED) {
+                return true;
+            }
+            if (matters(entry.getPersister(), watches, tree) && isDirty(managed.getKey(), entry, session)) {
+                return true;
+            }
+        }
+        boolean[] dirty = {false};
+        context.forEachCollectionEntry((collection, entry) -> {
+            CollectionPersister role = entry.getLoadedPersister();
+            dirty[0] = dirty[0] || (role != null && matters(role.getOwnerEntityPersister(), watches, tree) && isDirty(collection, role));
+        }, false);
+        return dirty[0];
+    }
+
+    /** A flush may cascade from any entity to a new or orphaned one that is watched. */
+    private static boolean matters(EntityPersister entity, Watches watches, @Nullable Tree tree) {
+        if (tree == null || entity.hasCascades()) {
+            return true;
+        }
+        EntityWatch watch = watches.of(entity);
+        return watch.concerns(tree)
+                || watch.collections.stream().anyMatch(collection -> watches.of(collection).concerns(tree))
+                || tree.nodes.stream().anyMatch(node -> node.isKin(entity));
+    }
+
+    private static boolean isDirty(Object entity, EntityEntry entry, SessionImplementor session) {
+        Object[] loaded = entry.getLoadedState();
+        if (!entry.isExistsInDatabase()) {
+            return true;
+        }
+        if (loaded == null || entry.getStatus() != org.hibernate.engine.spi.Status.MANAGED) {
+            return false;
+        }
+        EntityPersister persister = entry.getPersister();
+        Object[] values = persister.getValues(entity);
+        org.hibernate.type.Type[] types = persister.getPropertyTypes();
+        for (int i = 0; i < values.length; i++) {
+            // A collection that was replaced has no entry yet, and a new target has no id to compare.
+            if (types[i].isAssociationType() && values[i] != loaded[i]) {
+                return true;
+            }
+        }
+        return persister.findDirty(values, loaded, entity, session) != null;
+    }
+
+    private static boolean isDirty(PersistentCollection<?> collection, CollectionPersister role) {
+        return collection.isDirty() || collection.hasQueuedOperations() || (collection.wasInitialized() && role.isMutable() && !collection.equalsSnapshot(role));
+    }
+}

@@ -1,0 +1,159 @@
+package dev.samovar.runtime.cdi;
+
+import dev.samovar.FillHook;
+import dev.samovar.SamovarException;
+import dev.samovar.runtime.capture.Capture;
+import dev.samovar.runtime.capture.CaptureSettings;
+import dev.samovar.runtime.capture.Outbox;
+import dev.samovar.runtime.capture.Publisher;
+import dev.samovar.runtime.definition.EntityShapes;
+import dev.samovar.runtime.fill.Queues;
+import dev.samovar.runtime.fill.Refreshes;
+import dev.samovar.runtime.fill.Shadow;
+import dev.samovar.runtime.fill.Workshop;
+import dev.samovar.runtime.graph.Tables;
+import dev.samovar.runtime.graph.Unit;
+import dev.samovar.runtime.orm.Audit;
+import dev.samovar.runtime.orm.Persistence;
+import dev.samovar.runtime.orm.Tenants;
+import dev.samovar.runtime.read.Renderer;
+import dev.samovar.runtime.store.Shelves;
+import dev.samovar.runtime.store.memory.MemoryShelves;
+import dev.samovar.runtime.store.shared.Server;
+import dev.samovar.runtime.store.shared.SharedSettings;
+import dev.samovar.runtime.store.shared.SharedShelves;
+import dev.samovar.runtime.support.Activity;
+import dev.samovar.runtime.support.SystemTimers;
+import dev.samovar.runtime.support.Threads;
+import dev.samovar.runtime.support.Timers;
+import dev.samovar.spi.Codec;
+import dev.samovar.spi.Store;
+import io.quarkus.arc.Arc;
+import io.quarkus.arc.InstanceHandle;
+import io.quarkus.runtime.LaunchMode;
+import io.quarkus.scheduler.Scheduler;
+import jakarta.enterprise.util.TypeLiteral;
+import jakarta.transaction.TransactionManager;
+import jakarta.transaction.TransactionSynchronizationRegistry;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.persister.entity.EntityPersister;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+import io.quarkus.hibernate.orm.runtime.JPAConfig;
+/** Builds the parts that all definitions share, and stops them again. */
+final class Assembly {
+    private static final Logger LOG = Logger.getLogger(Assembly.class);
+    private static final int WALKERS = 64;
+    private static final int CHORES = 1024;
+
+    final SamovarConfig config;
+    final Settings settings;
+    final Activity activity = new Activity();
+    final Shelves shelves;
+    final Workshop workshop;
+    final Persistence persistence;
+    final Refreshes refreshes;
+    final EntityShapes shapes;
+    final List<Optionals.Probes> probes = Optionals.beans(Optionals.Probes.class);
+    final Optional<Renderer.Json> json = Optionals.bean(Renderer.Json.class);
+    final Optional<Optionals.Caller> caller = Optionals.bean(Optionals.Caller.class);
+    final @Nullable Shadow shadow;
+    final @Nullable Outbox outbox;
+
+    private final SystemTimers realTime = new SystemTimers();
+    private final ExecutorService workers;
+    private final ExecutorService walkers = Threads.pool("walk", WALKERS);
+    private final ExecutorService chores = Threads.pool("chore", CHORES);
+
+    /** @param markWhole marks a definition by name, for the outbox */
+    Assembly(SamovarConfig config, Manifest manifest, Function<String, CompletableFuture<Boolean>> markWhole) {
+        this.config = config;
+        this.settings = new Settings(config);
+        Timers timers = Optionals.bean(Timers.class).orElse(realTime);
+        List<Unit> units = units(manifest);
+        this.shapes = new EntityShapes(units.stream().flatMap(unit -> Tables.entities(unit.factory()).stream()).<Class<?>>map(EntityPersister::getMappedClass).collect(Collectors.toSet()));
+        this.outbox = config.outbox().enabled() ? new Outbox(units, config.outbox().table(), config.outbox().sweepEvery(), realTime, chores, markWhole) : null;
+        this.shelves = shelves(manifest, timers);
+        this.workers = Threads.pool("fill", config.workers() * 2 + 64);
+        Queues queues = new Queues(settings.queues(), config.workers(), config.maxWaiting(), workers);
+        this.workshop = new Workshop(queues, timers, chores, activity, Optionals.bean(FillHook.class).orElse(null), config.sweepRate());
+        this.refreshes = new Refreshes(shelves, activity, () -> Arc.container().instance(Scheduler.class).get());
+        this.persistence = persistence(units);
+        Duration grace = config.commitWait().multipliedBy(4);
+        this.shadow = config.verifyEvery().map(interval -> new Shadow(workshop, interval, grace, new SameValue())).orElse(null);
+        probes.forEach(each -> each.started(queues, shelves));
+    }
+
+    private static List<Unit> units(Manifest manifest) {
+        JPAConfig jpa = Arc.container().instance(JPAConfig.class).get();
+        if (jpa == null) {
+            return List.of();
+        }
+        // "<default>" sorts first, and so has the first claim to an entity that is in several units.
+        return jpa.getPersistenceUnits().stream()
+                .sorted()
+                .map(name -> new Unit(name, jpa.getEntityManagerFactory(name, false).unwrap(SessionFactoryImplementor.class),
+                        Unit.Tenancy.valueOf(manifest.tenancies().getOrDefault(name, "NONE"))))
+                .toList();
+    }
+
+    private Persistence persistence(List<Unit> units) {
+        CaptureSettings limits = new CaptureSettings(config.maxChanges(), config.maxRoots(), config.commitWait(), config.trustVersions().orElse(!shelves.isShared()));
+        TransactionManager transactions = Arc.container().instance(TransactionManager.class).get();
+        Capture capture = new Capture(units, limits, transactions, Arc.container().instance(TransactionSynchronizationRegistry.class).get(),
+                Persistence.sessions(units), new Publisher(limits, walkers, realTime, activity), outbox);
+        Audit.Mode audit = config.audit().orElse(LaunchMode.current().isDevOrTest() ? Audit.Mode.WARN : Audit.Mode.OFF);
+        if (audit != Audit.Mode.OFF) {
+            capture.observeQueries(Audit.observer(units));
+        }
+        units.forEach(Tenants::install);
+        capture.install();
+        return new Persistence(units, transactions, capture, audit);
+    }
+
+    @SuppressWarnings("serial")
+    private Shelves shelves(Manifest manifest, Timers timers) {
+        SamovarConfig.Shared shared = config.shared();
+        List<String> namespace = List.of(
+                org.eclipse.microprofile.config.ConfigProvider.getConfig().getOptionalValue("quarkus.application.name", String.class).orElse(""),
+                shared.prefix().orElse(""));
+        Optional<Server> server = config.store().isEmpty()
+                ? Optionals.bean(Store.class).map(Server::of)
+                : config.store().filter(SamovarConfig.StoreKind.REDIS::equals).map(redis -> Optionals.bean(Optionals.RedisSource.class)
+                        .orElseThrow(() -> new SamovarException(Engine.NO_REDIS_CLIENT))
+                        .connect(shared.redisClient(), namespace));
+        if (server.isEmpty()) {
+            if (config.store().isEmpty() && !LaunchMode.current().isDevOrTest()) {
+                LOG.warn("Samovar keeps its values in this process, so a second instance would never hear of this one's commits."
+                        + " Set quarkus.samovar.store to redis for several instances, or to memory for one.");
+            }
+            return new MemoryShelves(timers);
+        }
+        List<Codec<?>> codecs = Arc.container().listAll(new TypeLiteral<Codec<?>>() {}).stream().<Codec<?>>map(InstanceHandle::get).toList();
+        return new SharedShelves(server.get(), new SharedSettings(namespace, manifest.build(), shared.timeout(), shared.leaseTime(), shared.heartbeat(),
+                shared.mixedFreshFor(), shared.maxValueSize().asLongValue(), shared.nearEntries(), codecs), timers);
+    }
+
+    void stop(Runnable abandonFlights) {
+        workshop.queues().drain();
+        if (!activity.awaitIdle(config.drain())) {
+            LOG.info("Samovar stops with fills unfinished. Their values stay stale until they are read.");
+        }
+        workshop.queues().close();
+        abandonFlights.run();
+        Stream.of(workers, walkers, chores).forEach(Threads::stop);
+        if (outbox != null) {
+            outbox.close();
+        }
+        shelves.close();
+        realTime.close();
+    }
+}

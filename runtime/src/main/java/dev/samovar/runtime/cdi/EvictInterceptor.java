@@ -1,0 +1,43 @@
+package dev.samovar.runtime.cdi;
+
+import dev.samovar.Evicts;
+import io.smallrye.mutiny.Multi;
+import io.smallrye.mutiny.Uni;
+import jakarta.annotation.Priority;
+import jakarta.interceptor.AroundInvoke;
+import jakarta.interceptor.Interceptor;
+import jakarta.interceptor.InvocationContext;
+import java.util.List;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
+/** Evicts when a method succeeds. It runs inside the method's transaction, so that the commit that counts is that one's. */
+@Clears
+@Interceptor
+@Priority(Interceptor.Priority.PLATFORM_BEFORE + 250)
+public class EvictInterceptor {
+    private final Engine engine;
+
+    EvictInterceptor(Engine engine) {
+        this.engine = engine;
+    }
+
+    @AroundInvoke
+    @Nullable Object evict(InvocationContext call) throws Exception {
+        List<String> names = List.of(call.getMethod().getAnnotation(Evicts.class).value());
+        Object result = call.proceed();
+        if (result instanceof Uni<?> uni) {
+            return uni.invoke(() -> engine.evict(names));
+        }
+        if (result instanceof Multi<?> multi) {
+            return multi.onCompletion().invoke(() -> engine.evict(names));
+        }
+        if (result instanceof CompletionStage<?> stage) {
+            return stage.thenApply(value -> {
+                engine.evict(names);
+                return value;
+            });
+        }
+        engine.evict(names);
+        return result;
+    }
+}

@@ -1,0 +1,24 @@
+package dev.samovar.runtime.definition;
+
+import java.time.Duration;
+/** The settings of one definition, after annotation, configuration and defaults have been combined. */
+public record Policy(
+        boolean enabled,
+        Duration freshFor,
+        Duration staleFor,
+        Duration timeout,
+        boolean mustRevalidate,
+        boolean staleIfError,
+        String queue,
+        long maxEntries,
+        int maxVariants,
+        int batchSize,
+        Duration fillLimit,
+        int retries,
+        Duration retryDelay) {
+
+    /** How long an entry is of any use. */
+    public Duration lifetime() {
+        return freshFor.plus(staleFor);
+    }
+}

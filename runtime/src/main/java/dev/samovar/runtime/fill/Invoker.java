@@ -1,0 +1,79 @@
+package dev.samovar.runtime.fill;
+
+import dev.samovar.FillHook;
+import dev.samovar.runtime.definition.Body;
+import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.support.Futures;
+import io.smallrye.mutiny.Uni;
+import java.util.Collections;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+/** Calls one definition's fill on the current thread, whatever its shape, inside the user's hook. */
+public final class Invoker {
+    private final Spec spec;
+    private final @Nullable FillHook hook;
+
+    public Invoker(Spec spec, @Nullable FillHook hook) {
+        this.spec = spec;
+        this.hook = hook;
+    }
+
+    /** The keys' values, in their order. Only a batch fill takes several keys. */
+    public List<@Nullable Object> values(List<EntryKey> keys, @Nullable Call call, Consumer<Trail> onEntry) throws Exception {
+        Object result = invoke(keys, call, onEntry, true);
+        if (spec.shape != Spec.Shape.BATCH) {
+            return Collections.singletonList(result);
+        }
+        if (result == null) {
+            throw spec.fault("its batch fill returned null. Return a map, and leave out the keys that have no value.");
+        }
+        return keys.stream().<@Nullable Object>map(key -> ((Map<?, ?>) result).get(key.subject())).toList();
+    }
+
+    /** Starts an asynchronous fill without waiting for it. */
+    public CompletionStage<?> start(EntryKey key, @Nullable Call call) {
+        try {
+            return stage(invoke(List.of(key), call, trail -> {}, false));
+        } catch (Exception e) {
+            return failedFuture(e);
+        }
+    }
+
+    private @Nullable Object invoke(List<EntryKey> keys, @Nullable Call call, Consumer<Trail> onEntry, boolean await) throws Exception {
+        List<@Nullable Object> arguments = call != null
+                ? call.arguments()
+                : spec.shape == Spec.Shape.BATCH
+                        ? List.of(keys.stream().map(EntryKey::subject).collect(Collectors.toCollection(LinkedHashSet::new)))
+                        : keys.get(0).arguments();
+        Body body = call != null ? call.body() : requireNonNull(spec.body);
+        Trail trail = Trail.enter(spec, keys);
+        try {
+            onEntry.accept(trail);
+            Callable<@Nullable Object> fill = () -> {
+                // Only the definition's own body comes back through its interceptor.
+                trail.expect(body == spec.body ? spec : null);
+                Object result = body.call(arguments);
+                return await && spec.isAsync() ? Futures.await(stage(result).toCompletableFuture()) : result;
+            };
+            return hook == null ? fill.call() : hook.around(spec.name, Collections.unmodifiableList(arguments), fill);
+        } finally {
+            trail.leave();
+        }
+    }
+
+    private CompletionStage<?> stage(@Nullable Object result) {
+        if (result == null) {
+            throw spec.fault("its fill returned null in place of a Uni or CompletionStage. Return one whose item is null.");
+        }
+        return result instanceof Uni<?> uni ? uni.subscribeAsCompletionStage() : (CompletionStage<?>) result;
+    }
+}

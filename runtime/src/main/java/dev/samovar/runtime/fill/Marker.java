@@ -1,0 +1,143 @@
+package dev.samovar.runtime.fill;
+
+import dev.samovar.Change;
+import dev.samovar.runtime.definition.RootKeys;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jboss.logging.Logger;
+import static java.util.Objects.requireNonNull;
+import dev.samovar.runtime.definition.Dependent;
+import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.runtime.definition.Probe;
+import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.store.Shelf;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+/** Puts one definition's marks into the store, and then queues the refills. */
+public final class Marker implements Dependent {
+    private static final Logger LOG = Logger.getLogger(Marker.class);
+
+private final AtomicBoolean warnedOfFunction = new AtomicBoolean();
+private final Filler filler;
+    private final Spec spec;
+    private final Sweep sweep;
+
+    public Marker(Filler filler) {
+        this.filler = filler;
+        this.spec = filler.spec;
+        this.sweep = new Sweep(filler);
+    }
+
+    @Override
+    public Spec spec() {
+        return spec;
+    }
+
+    @Override
+    public Probe probe() {
+        return filler.probe;
+    }
+
+    private <T> CompletableFuture<T> tracked(CompletableFuture<T> work) {
+        filler.workshop.activity().track(work);
+        return work;
+    }
+
+    @Override
+    public CompletableFuture<Boolean> mark(@Nullable String tenant, Set<Object> changed, Set<Object> gone) {
+        long now = filler.workshop.timers().nanos();
+        List<EntryKey> marked = changed.stream().filter(key -> !gone.contains(key)).map(key -> EntryKey.root(tenant, key)).toList();
+        List<EntryKey> evicted = gone.stream().map(key -> EntryKey.root(tenant, key)).toList();
+        return tracked(filler.shelf.mark(marked, false).thenCombine(filler.shelf.mark(evicted, true), (stale, removed) -> {
+            filler.flights.cancel(refillable(evicted, removed));
+            boolean delivered = stale.delivered() && removed.delivered();
+            if (delivered) {
+                List<EntryKey> perhapsBack = refillable(evicted, removed).stream().filter(key -> changed.contains(key.subject())).toList();
+                refill(refillable(marked, stale), spec.filter != null, now);
+                refill(perhapsBack, true, now);
+            }
+            return delivered;
+        }));
+    }
+
+    /** Variants that were never cached can't be guessed. */
+    private List<EntryKey> refillable(List<EntryKey> slots, Shelf.Marked marked) {
+        return spec.onlyCached || !spec.variantTypes().isEmpty() ? marked.entries() : slots;
+    }
+
+    private void refill(List<EntryKey> keys, boolean screened, long now) {
+        if (!keys.isEmpty()) {
+            filler.flights.refill(keys, Flight.Priority.KEYED, flight -> {
+                flight.screened &= screened;
+                flight.attempt = 0;
+                if (flight.markedAt == null) {
+                    flight.markedAt = now;
+                }
+            });
+        }
+    }
+
+    /** Marks one key's slot and refills it, whatever the filter says. */
+    public CompletableFuture<Void> refill(EntryKey key, boolean hasVariant, @Nullable Call call) {
+        return tracked(filler.shelf.mark(List.of(key), false).thenAccept(marked -> {
+            Set<EntryKey> keys = new LinkedHashSet<>(spec.variantTypes().isEmpty() ? List.of() : marked.entries());
+            if (hasVariant) {
+                keys.add(key);
+            }
+            if (!spec.inCaller && !spec.secured) {
+                filler.flights.refill(keys, Flight.Priority.KEYED, flight -> {
+                    flight.screened = false;
+                    flight.call = call;
+                });
+            }
+        }));
+    }
+
+    public CompletableFuture<Void> evict(EntryKey key) {
+        return tracked(filler.shelf.mark(List.of(key), true).thenAccept(removed -> filler.flights.cancel(refillable(List.of(key), removed))));
+    }
+
+    @Override
+    public CompletableFuture<Boolean> markAll(Probe.Cause cause, boolean rootsGone) {
+        filler.probe.markedAll(cause);
+        return tracked(filler.shelf.markAll(rootsGone).thenApply(delivered -> {
+            refillStale();
+            return delivered;
+        }));
+    }
+
+    @Override
+    public Optional<Set<Object>> keysFor(@Nullable String tenant, List<Change> changes) {
+        Set<Object> keys = new HashSet<>();
+        try (Host.Scope scope = filler.host.open(tenant, waiting -> {})) {
+            for (Change change : changes) {
+                Collection<?> affected = requireNonNull(spec.alsoOnKeys).apply(change);
+                if (affected == null) {
+                    return Optional.empty();
+                }
+                affected.forEach(key -> keys.add(RootKeys.of(spec, key)));
+            }
+            return Optional.of(keys);
+        } catch (RuntimeException e) {
+            LOG.log(warnedOfFunction.getAndSet(true) ? Logger.Level.DEBUG : Logger.Level.WARN, spec.says("alsoOnKeys failed, so the whole warmer is marked."), e);
+            return Optional.empty();
+        }
+    }
+
+    /** Starts or extends the pass over what is cached. */
+    public void refillStale() {
+        if (spec.isWarmer()) {
+            sweep.request();
+        }
+    }
+
+    @Override
+    public CompletableFuture<Boolean> evictAll() {
+        return tracked(filler.shelf.evictAll());
+    }
+}

@@ -1,0 +1,71 @@
+package dev.samovar.runtime.graph;
+
+import java.math.BigDecimal;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.hibernate.metamodel.mapping.JdbcMapping;
+import org.hibernate.metamodel.mapping.ModelPart;
+import org.hibernate.metamodel.mapping.SelectableMapping;
+import org.jspecify.annotations.Nullable;
+/**
+ * Columns of one table. Their value in a row is a <em>tuple</em>: the JDBC value of a single column, a list for
+ * several, or null if any is null. Two are equal if their names are.
+ */
+public record Columns(List<String> sql, List<String> names, List<JdbcMapping> types) {
+    public static Columns of(List<? extends SelectableMapping> columns) {
+        List<String> sql = columns.stream().map(SelectableMapping::getSelectionExpression).toList();
+        return new Columns(sql, sql.stream().map(Names::of).toList(), columns.stream().map(SelectableMapping::getJdbcMapping).toList());
+    }
+
+    static List<SelectableMapping> selectables(ModelPart part) {
+        List<SelectableMapping> columns = new ArrayList<>();
+        part.forEachSelectable((index, column) -> columns.add(column));
+        return columns;
+    }
+
+    public int size() {
+        return sql.size();
+    }
+
+    public Columns plus(Columns more) {
+        return new Columns(join(sql, more.sql), join(names, more.names), join(types, more.types));
+    }
+
+    private static <T> List<T> join(List<T> first, List<T> second) {
+        return Stream.concat(first.stream(), second.stream()).toList();
+    }
+
+    public static @Nullable Object tuple(List<@Nullable Object> values) {
+        if (values.size() == 1) {
+            return comparable(values.get(0));
+        }
+        return values.stream().anyMatch(Objects::isNull) ? null : values.stream().map(Columns::comparable).toList();
+    }
+
+    private static @Nullable Object comparable(@Nullable Object value) {
+        if (value instanceof BigDecimal decimal) {
+            return decimal.stripTrailingZeros();
+        }
+        return value instanceof byte[] bytes ? ByteBuffer.wrap(bytes) : value;
+    }
+
+    /** One column's value from a tuple. */
+    @SuppressWarnings("ByteBufferBackingArray")
+Object value(Object tuple, int column) {
+        Object value = size() == 1 ? tuple : ((List<?>) tuple).get(column);
+        return value instanceof ByteBuffer bytes ? bytes.array() : value;
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Columns columns && names.equals(columns.names);
+    }
+
+    @Override
+    public int hashCode() {
+        return names.hashCode();
+    }
+}

@@ -1,0 +1,40 @@
+package dev.samovar.runtime.graph;
+
+import dev.samovar.runtime.definition.Spec;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.hibernate.metamodel.mapping.BasicValuedModelPart;
+import org.hibernate.metamodel.mapping.CompositeIdentifierMapping;
+import org.hibernate.metamodel.mapping.EmbeddableMappingType;
+import org.hibernate.metamodel.mapping.EmbeddableValuedModelPart;
+import org.hibernate.metamodel.mapping.ModelPart;
+/** From the columns of a root's key back to the Java value that users pass. */
+final class RootIds {
+    private RootIds() {}
+
+    static Function<Object, Object> reader(Spec spec, ModelPart key) {
+        Columns columns = Columns.of(Columns.selectables(key));
+        Function<Iterator<Object>, Object> reader = part(spec, key);
+        return tuple -> reader.apply(IntStream.range(0, columns.size()).mapToObj(i -> columns.value(tuple, i)).iterator());
+    }
+
+    private static Function<Iterator<Object>, Object> part(Spec spec, ModelPart part) {
+        BasicValuedModelPart basic = part.asBasicValuedModelPart();
+        if (basic != null) {
+            return values -> basic.getJdbcMapping().convertToDomainValue(values.next());
+        }
+        if (!(part instanceof EmbeddableValuedModelPart embedded)) {
+            throw spec.fault("the root's id holds an entity, so it can't be a key. Name a lookupKey, or map the id with @MapsId.");
+        }
+        EmbeddableMappingType type = part instanceof CompositeIdentifierMapping id ? id.getMappedIdEmbeddableTypeDescriptor() : embedded.getEmbeddableTypeDescriptor();
+        List<Function<Iterator<Object>, Object>> members = new ArrayList<>();
+        type.forEachAttributeMapping(attribute -> members.add(part(spec, attribute)));
+        return values -> {
+            Object[] state = members.stream().map(member -> member.apply(values)).toArray();
+            return type.getRepresentationStrategy().getInstantiator().instantiate(() -> state);
+        };
+    }
+}

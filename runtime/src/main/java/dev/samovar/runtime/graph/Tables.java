@@ -1,0 +1,57 @@
+package dev.samovar.runtime.graph;
+
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.persister.collection.CollectionPersister;
+import org.hibernate.persister.entity.EntityPersister;
+/** Which tables the mapping uses. */
+public final class Tables {
+    private Tables() {}
+
+    /** The tables that writing this very entity touches, with their key columns. */
+    public static Map<String, Columns> of(EntityPersister entity) {
+        Map<String, Columns> tables = new LinkedHashMap<>();
+        entity.forEachTableDetails(table -> tables.put(Names.of(table.getTableName()), Columns.of(table.getKeyDetails().getKeyColumns())));
+        return tables;
+    }
+
+    public static Map<String, Columns> ofFamily(EntityPersister entity) {
+        Map<String, Columns> tables = new LinkedHashMap<>();
+        family(entity).forEach(member -> tables.putAll(of(member)));
+        return tables;
+    }
+
+    /** An entity and its subclasses. */
+    public static List<EntityPersister> family(EntityPersister entity) {
+        return entity.getSubclassEntityNames().stream().map(entity.getFactory().getMappingMetamodel()::getEntityDescriptor).toList();
+    }
+
+    public static List<EntityPersister> entities(SessionFactoryImplementor factory) {
+        List<EntityPersister> entities = new ArrayList<>();
+        factory.getMappingMetamodel().forEachEntityDescriptor(entities::add);
+        return entities;
+    }
+
+    /** Every entity's and collection's table. */
+    public static Set<String> all(SessionFactoryImplementor factory) {
+        Set<String> tables = new HashSet<>();
+        entities(factory).forEach(entity -> tables.addAll(of(entity).keySet()));
+        factory.getMappingMetamodel().forEachCollectionDescriptor(collection -> tables.add(of(collection)));
+        return tables;
+    }
+
+    /** The table whose rows say what a collection holds. */
+    public static String of(CollectionPersister collection) {
+        return Names.of(collection.getAttributeMapping().getKeyDescriptor().getKeyTable());
+    }
+
+    /** The columns in that table that hold the owner's key. */
+    public static Columns ownerKey(CollectionPersister collection) {
+        return Columns.of(Columns.selectables(collection.getAttributeMapping().getKeyDescriptor().getKeyPart()));
+    }
+}

@@ -1,0 +1,30 @@
+package dev.samovar.runtime.observe;
+
+import dev.samovar.runtime.cdi.Engine;
+import dev.samovar.runtime.cdi.SamovarConfig;
+import jakarta.inject.Singleton;
+import org.eclipse.microprofile.health.Readiness;
+import org.eclipse.microprofile.health.HealthCheck;
+import org.eclipse.microprofile.health.HealthCheckResponse;
+/** Readiness. A store that is down shows as degraded but stays up, because the application still serves. */
+@Readiness
+@Singleton
+public class SamovarHealth implements HealthCheck {
+    private final Engine engine;
+    private final SamovarConfig config;
+
+    SamovarHealth(Engine engine, SamovarConfig config) {
+        this.engine = engine;
+        this.config = config;
+    }
+
+    @Override
+    public HealthCheckResponse call() {
+        boolean warming = engine.refreshes().isWarmingOnStart();
+        return HealthCheckResponse.named("Samovar")
+                .status(!(warming && config.readyWhenWarm()))
+                .withData("store", engine.shelves().outage().isPresent() ? "degraded" : "up")
+                .withData("warming", warming)
+                .build();
+    }
+}

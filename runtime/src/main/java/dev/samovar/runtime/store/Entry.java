@@ -1,0 +1,54 @@
+package dev.samovar.runtime.store;
+
+import dev.samovar.runtime.support.Timers;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+/** A value as one fill produced it. */
+public class Entry {
+    /** A value's body for HTTP, with its entity tag. */
+    public record Rendered(byte[] bytes, String etag) {}
+
+    private final @Nullable Object value;
+    private final long filledAt;
+    private volatile @Nullable Rendered rendered;
+
+    public Entry(@Nullable Object value, @Nullable Rendered rendered, long filledAt) {
+        this.value = value;
+        this.rendered = rendered;
+        this.filledAt = filledAt;
+    }
+
+    public @Nullable Object value() {
+        return value;
+    }
+
+    /** In {@link Timers#nanos}. */
+    public final long filledAt() {
+        return filledAt;
+    }
+
+    public final @Nullable Rendered rendered() {
+        return rendered;
+    }
+
+    /** Renders at most once. */
+    public final Rendered render(Function<@Nullable Object, Rendered> renderer) {
+        Rendered known = rendered;
+        if (known != null) {
+            return known;
+        }
+        synchronized (this) {
+            known = rendered;
+            if (known == null) {
+                known = renderer.apply(value());
+                rendered = known;
+            }
+            return known;
+        }
+    }
+
+    /** Whether both came from one fill. */
+    public boolean isSameFill(Entry other) {
+        return this == other;
+    }
+}

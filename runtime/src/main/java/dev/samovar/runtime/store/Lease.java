@@ -1,0 +1,55 @@
+package dev.samovar.runtime.store;
+
+import dev.samovar.runtime.support.Futures;
+import dev.samovar.runtime.support.Timers;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+/** The store's token, taken before a fill reads anything. It orders the fill against marks. */
+public interface Lease {
+    /** An entry that makes the fill needless. Such a lease needs no {@link #release}. */
+    default @Nullable Entry ready() {
+        return null;
+    }
+
+    /** If another node is filling, what completes when it is time to {@link #retry}. */
+    default @Nullable CompletableFuture<Void> busy() {
+        return null;
+    }
+
+    /** Whether this process knows, without asking the store, that no mark has come since. */
+    default boolean isCurrent() {
+        return false;
+    }
+
+    /** Asks again. Any value that reflects the marks up to the first attempt counts as {@link #ready}. */
+    default CompletableFuture<Lease> retry() {
+        return completedFuture(this);
+    }
+
+    /**
+     * Offers the fill's value and ends the lease. The value is fresh if no mark came after the lease. If one did, it
+     * still replaces an older value. After an eviction, or behind a later lease's value, it is dropped.
+     *
+     * @return the entry for the fill's own readers, stored or not
+     */
+    CompletableFuture<Entry> put(@Nullable Object value, Entry.@Nullable Rendered rendered);
+
+    /** Ends the lease with no value. */
+    CompletableFuture<Void> release();
+
+    /** A lease that stores nothing. */
+    static Lease none(Timers timers) {
+        return new Lease() {
+            @Override
+            public CompletableFuture<Entry> put(@Nullable Object value, Entry.@Nullable Rendered rendered) {
+                return completedFuture(new Entry(value, rendered, timers.nanos()));
+            }
+
+            @Override
+            public CompletableFuture<Void> release() {
+                return Futures.done();
+            }
+        };
+    }
+}

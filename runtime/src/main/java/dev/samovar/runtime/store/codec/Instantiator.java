@@ -1,0 +1,48 @@
+package dev.samovar.runtime.store.codec;
+
+import java.lang.reflect.Constructor;
+import java.lang.reflect.Field;
+import java.lang.reflect.Parameter;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+/**
+ * Makes an object from the values of its fields.
+ *
+ * @param order for each of the constructor's parameters, the position of its field
+ */
+record Instantiator(Constructor<?> constructor, List<Field> fields, int[] order) {
+    /** Null if the class has no fitting constructor. */
+    static @Nullable Instantiator of(Class<?> type, List<Field> fields) {
+        List<String> names = fields.stream().map(Field::getName).toList();
+        List<Class<?>> classes = fields.stream().<Class<?>>map(Field::getType).toList();
+        List<Constructor<?>> constructors = new ArrayList<>(List.of(type.getDeclaredConstructors()));
+        constructors.sort(Comparator.comparingInt(Constructor::getParameterCount));
+        for (Constructor<?> constructor : constructors) {
+            Parameter[] parameters = constructor.getParameters();
+            int[] order = IntStream.range(0, parameters.length).map(i -> type.isRecord() ? i : names.indexOf(parameters[i].getName())).toArray();
+            boolean fits = type.isRecord()
+                    ? List.of(constructor.getParameterTypes()).equals(classes)
+                    : IntStream.range(0, order.length).allMatch(i -> order[i] >= 0 && parameters[i].getType().isAssignableFrom(classes.get(order[i])));
+            if (fits) {
+                constructor.setAccessible(true);
+                return new Instantiator(constructor, type.isRecord() ? List.of() : fields, order);
+            }
+        }
+        return null;
+    }
+
+    Object create(@Nullable Object[] values) throws ReflectiveOperationException {
+        if (fields.isEmpty()) {
+            return constructor.newInstance(values);
+        }
+        Object object = constructor.newInstance(Arrays.stream(order).mapToObj(i -> values[i]).toArray());
+        for (int i = 0; i < values.length; i++) {
+            fields.get(i).set(object, values[i]);
+        }
+        return object;
+    }
+}

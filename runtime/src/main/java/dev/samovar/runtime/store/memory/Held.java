@@ -1,0 +1,27 @@
+package dev.samovar.runtime.store.memory;
+
+import dev.samovar.runtime.store.Entry;
+import org.jspecify.annotations.Nullable;
+/** An entry in a slot. */
+final class Held extends Entry {
+    final Generation generation;
+    final long lease;
+
+    /** When it goes or went stale, by age or by a mark of its slot. */
+    volatile long freshUntil;
+
+    Held(@Nullable Object value, @Nullable Rendered rendered, long filledAt, Generation generation, long lease) {
+        super(value, rendered, filledAt);
+        this.generation = generation;
+        this.lease = lease;
+    }
+
+    boolean isFresh(Generation current, long now) {
+        return generation == current && now - freshUntil < 0;
+    }
+
+    boolean isUsable(Generation current, long now, long staleFor) {
+        long staleNanos = generation == current ? now - freshUntil : Math.max(now - freshUntil, now - generation.endedAt);
+        return generation.era == current.era && staleNanos < staleFor;
+    }
+}

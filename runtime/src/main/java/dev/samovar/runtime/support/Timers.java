@@ -1,0 +1,11 @@
+package dev.samovar.runtime.support;
+
+import java.time.Duration;
+/** The only source of time, so that tests can move it. */
+public interface Timers {
+    /** Monotonic time, as {@link System#nanoTime}. */
+    long nanos();
+
+    /** Runs a task that doesn't block after a delay, and returns what cancels it. */
+    Runnable after(Duration delay, Runnable task);
+}
