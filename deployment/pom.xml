@@ -54,9 +54,21 @@
       <artifactId>quarkus-rest-server-spi-deployment</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.samovar</groupId>
+      <artifactId>quarkus-samovar</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>io.quarkus</groupId>
       <artifactId>quarkus-redis-client-deployment</artifactId>
-      <optional>true</optional>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.quarkus</groupId>
+      <artifactId>quarkus-cache-deployment</artifactId>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>io.quarkus</groupId>

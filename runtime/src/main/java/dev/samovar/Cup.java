@@ -1,5 +1,6 @@
 package dev.samovar;
 
+import org.eclipse.microprofile.openapi.annotations.media.Schema;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -12,7 +13,8 @@ import org.jspecify.annotations.Nullable;
  */
 public interface Cup<V> {
     /** The value, or null if the fill returned null. */
-    @Nullable V value();
+    @Schema(name = "samovarCupValue") // Lets the build put the value's schema in the cup's place.
+@Nullable V value();
 
     /** A read-only view of the body: a string's UTF-8, a byte array itself, or JSON. Empty for a null value. */
     ByteBuffer bytes();

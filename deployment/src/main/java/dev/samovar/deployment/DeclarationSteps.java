@@ -58,6 +58,27 @@ class DeclarationSteps {
         }));
     }
 
+    /** The container ignores a binding on a default method, but applies a class's binding to it. */
+    @BuildStep
+    AnnotationsTransformerBuildItem bindDefaultMethods(CombinedIndexBuildItem index) {
+        Function<List<MethodInfo>, Set<DotName>> implementors = methods -> methods.stream()
+                .filter(MethodInfo::isDefault)
+                .flatMap(method -> index.getIndex().getAllKnownImplementations(method.declaringClass().name()).stream())
+                .map(ClassInfo::name)
+                .collect(Collectors.toSet());
+        Set<DotName> drinking = implementors.apply(Annotated.methods(index.getIndex(), Annotated.KEEP_WARM, Annotated.CACHED));
+        Set<DotName> clearing = implementors.apply(Annotated.methods(index.getIndex(), Annotated.EVICTS));
+        return new AnnotationsTransformerBuildItem(AnnotationTransformation.forClasses().transform(context -> {
+            DotName name = context.declaration().asClass().name();
+            if (drinking.contains(name)) {
+                context.add(Drinks.class);
+            }
+            if (clearing.contains(name)) {
+                context.add(Clears.class);
+            }
+        }));
+    }
+
     /** Filters, key generators and the like are beans, whether or not they say so. */
     @BuildStep
     void helperBeans(CombinedIndexBuildItem index, BuildProducer<AdditionalBeanBuildItem> beans) {

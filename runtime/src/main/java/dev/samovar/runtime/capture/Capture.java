@@ -149,7 +149,8 @@ Watches watches() {
      */
     private void register(Changes changes) {
         try {
-            transactions.getTransaction().registerSynchronization(changes);
+            changes.transaction = transactions.getTransaction();
+changes.transaction.registerSynchronization(changes);
         } catch (jakarta.transaction.RollbackException e) {
             LOG.trace("The transaction will roll back", e);
         } catch (SystemException | IllegalStateException e) {
@@ -279,15 +280,11 @@ Watches watches() {
      * all. It never flushes.
      */
     public boolean hasChanged(@Nullable Tree tree) {
-        int status = status();
-        Changes changes = status == Status.STATUS_NO_TRANSACTION ? null : (Changes) registry.getResource(this);
-        if (!isOpen(status)) {
-            if (changes != null && status == Status.STATUS_COMMITTED) {
-                // The caller is a callback that runs before ours, and must read its transaction's writes too.
-                changes.afterCompletion(status);
-            }
+        Changes.finishCommitted();
+        if (!isOpen(status())) {
             return false;
         }
+        Changes changes = (Changes) registry.getResource(this);
         if (changes != null && (tree == null || changes.touches(tree))) {
             return true;
         }

@@ -27,7 +27,11 @@ import static java.util.Objects.requireNonNull;
 final class Changes implements Synchronization {
     private static final Logger LOG = Logger.getLogger(Changes.class);
 
-    final Map<Tree, Pending> pending = new LinkedHashMap<>();
+    private static final ThreadLocal<@Nullable Changes> COMPLETING = new ThreadLocal<>();
+
+jakarta.transaction.@Nullable Transaction transaction;
+
+final Map<Tree, Pending> pending = new LinkedHashMap<>();
     final Set<Dependent> evicted = new LinkedHashSet<>();
     final OldRows oldRows = new OldRows();
     /** Entities whose snapshots were believed because of their version. */
@@ -46,6 +50,8 @@ final class Changes implements Synchronization {
 private final List<String> unnoted = new ArrayList<>();
     private final AtomicBoolean finished = new AtomicBoolean();
     private int held;
+/** The transaction whose callback began this one. */
+private @Nullable Changes outer;
 
     Changes(Capture capture, boolean transactional) {
         this.capture = capture;
@@ -156,17 +162,40 @@ private final List<String> unnoted = new ArrayList<>();
     }
 
     @Override
-    public void beforeCompletion() {}
+    public void beforeCompletion() {
+        outer = COMPLETING.get();
+        COMPLETING.set(this);
+    }
+
+    /** A user's callback may run after the commit but before ours, and must read that transaction's writes too. */
+    static void finishCommitted() {
+        for (Changes changes = COMPLETING.get(); changes != null; changes = changes.outer) {
+            try {
+                if (changes.transaction != null && changes.transaction.getStatus() == jakarta.transaction.Status.STATUS_COMMITTED) {
+                    changes.finish(true);
+                }
+            } catch (SystemException e) {
+                LOG.debug("A transaction's status is unknown, so its own callback will finish it", e);
+            }
+        }
+    }
 
     /** An outcome that is in doubt counts as a commit. */
     @Override
     public void afterCompletion(int status) {
+        if (COMPLETING.get() == this) {
+            COMPLETING.set(outer);
+        }
+        finish(status != jakarta.transaction.Status.STATUS_ROLLEDBACK && status != jakarta.transaction.Status.STATUS_ROLLING_BACK);
+    }
+
+    private void finish(boolean committed) {
         if (!finished.compareAndSet(false, true)) {
             return;
         }
         try {
             insertedInto.forEach(table -> table.openInserters.decrementAndGet());
-            if (status != jakarta.transaction.Status.STATUS_ROLLEDBACK && status != jakarta.transaction.Status.STATUS_ROLLING_BACK) {
+            if (committed) {
                 widenWhereOvertaken();
                 capture.publish(this);
             }

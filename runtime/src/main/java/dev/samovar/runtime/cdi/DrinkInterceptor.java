@@ -20,7 +20,7 @@ import static java.util.Objects.requireNonNull;
 @Interceptor
 @Priority(Interceptor.Priority.PLATFORM_BEFORE + 175)
 public class DrinkInterceptor {
-    private record Bound(Method method, Handle<Object, Object> handle) {}
+    private record Bound(Method method, @Nullable Handle<Object, Object> handle) {}
 
     private final Engine engine;
     private final Class<?> beanClass;
@@ -32,7 +32,7 @@ public class DrinkInterceptor {
         this.beanClass = bean.getBeanClass();
     }
 
-    private Handle<Object, Object> handle(Method method) {
+    private @Nullable Handle<Object, Object> handle(Method method) {
         Bound[] known = bound;
         for (Bound each : known) {
             if (each.method == method) {
@@ -48,7 +48,8 @@ public class DrinkInterceptor {
     @AroundInvoke
     @Nullable Object drink(InvocationContext call) throws Exception {
         Handle<Object, Object> handle = handle(call.getMethod());
-        Entry hit = handle.hit(call.getParameters());
+        if (handle == null) { return call.proceed(); }
+Entry hit = handle.hit(call.getParameters());
         if (hit != null) {
             return hit.value();
         }

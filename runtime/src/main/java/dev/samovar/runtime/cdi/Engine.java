@@ -181,8 +181,10 @@ public class Engine implements Samovar {
         return known != null && known.handle.filler().policy.enabled() ? known.handle.marker().markAll(Probe.Cause.RECOVERY, true) : parts.shelves.evictForeign(name);
     }
 
-    Handle<Object, Object> handle(Class<?> beanClass, Method method) {
-        return requireNonNull(byMethod.get(new BeanMethod(beanClass, method)), () -> method + " is not declared by a class bean").handle;
+    /** Null for a method that is intercepted only because its class inherits an annotated default method. */
+    @Nullable Handle<Object, Object> handle(Class<?> beanClass, Method method) {
+        Registered registered = byMethod.get(new BeanMethod(beanClass, method));
+        return registered == null ? null : registered.handle;
     }
 
     /** Evicts by declared name, after the commit if there is a transaction. */

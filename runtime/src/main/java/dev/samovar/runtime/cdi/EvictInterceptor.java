@@ -23,7 +23,9 @@ public class EvictInterceptor {
 
     @AroundInvoke
     @Nullable Object evict(InvocationContext call) throws Exception {
-        List<String> names = List.of(call.getMethod().getAnnotation(Evicts.class).value());
+        Evicts evicts = call.getMethod().getAnnotation(Evicts.class);
+if (evicts == null) { return call.proceed(); }
+List<String> names = List.of(evicts.value());
         Object result = call.proceed();
         if (result instanceof Uni<?> uni) {
             return uni.invoke(() -> engine.evict(names));

@@ -1,0 +1,28 @@
+package dev.samovar.test;
+
+import jakarta.ws.rs.Path;
+
+class DevModeTest {
+    private static final int PORT = Waiting.freePort();
+
+    @RegisterExtension
+    static final QuarkusDevModeTest APP = new QuarkusDevModeTest().withApplicationRoot(jar -> jar.addClass(Reloaded.class)
+            .addAsResource(new org.jboss.shrinkwrap.api.asset.StringAsset(
+                    "quarkus.http.port=" + PORT + "\nquarkus.hibernate-orm.enabled=false\nquarkus.datasource.active=false\nquarkus.live-reload.instrumentation=false"), "application.properties"));
+
+    private static List<Thread> threads() {
+        return Thread.getAllStackTraces().keySet().stream().filter(thread -> thread.getName().startsWith("samovar-")).toList();
+    }
+
+    @Test
+    void noValueOrThreadSurvivesAReload() {
+        assertThat(given().port(PORT).get("/word").asString()).isEqualTo("before");
+        List<Thread> old = threads();
+        assertThat(old).isNotEmpty();
+
+        APP.modifySourceFile(Reloaded.class, source -> source.replace("before", "after"));
+
+        assertThat(given().port(PORT).get("/word").asString()).isEqualTo("after");
+        until(() -> old.stream().noneMatch(Thread::isAlive));
+    }
+}

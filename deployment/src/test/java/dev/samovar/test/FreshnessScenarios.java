@@ -1,0 +1,307 @@
+package dev.samovar.test;
+
+import dev.samovar.test.support.FakeTime;
+import dev.samovar.Cached;
+import dev.samovar.Freshness;
+import dev.samovar.Samovar;
+import dev.samovar.SamovarException;
+import dev.samovar.Warmer;
+import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.Fills;
+import dev.samovar.testing.FakeTimers;
+import dev.samovar.testing.Waiting;
+import io.quarkus.arc.Arc;
+import io.quarkus.test.QuarkusUnitTest;
+import io.smallrye.mutiny.Uni;
+import io.vertx.core.Context;
+import io.vertx.core.Vertx;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import static dev.samovar.testing.Waiting.until;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+import dev.samovar.Warmer.State;
+
+/** The freshness policy on a fake clock. Each scenario runs through a plain method, a Uni and a CompletionStage. */
+abstract class FreshnessScenarios {
+    static final Duration TIMEOUT = Duration.ofMillis(300);
+    static final Duration STALE = Duration.ofMinutes(6);
+
+    static QuarkusUnitTest app() {
+        return Apps.with(FreshnessScenarios.class, FakeTime.class)
+                .overrideConfigKey("quarkus.samovar.drain", "0s")
+                .overrideConfigKey("quarkus.samovar.warmer.configured.fresh-for", "1m");
+    }
+
+
+    @ApplicationScoped
+    static class Prices {
+        final AtomicInteger count = new AtomicInteger();
+
+        @Inject
+        Fills fills;
+
+        void reset() {
+            count.set(0);
+        }
+
+        private String price() {
+            return fills.of("price", "v" + count.incrementAndGet());
+        }
+
+        @Cached(name = "BLOCKING")
+        String blocking(String item) throws IOException {
+            return price();
+        }
+
+        @Cached(name = "UNI")
+        Uni<String> uni(String item) {
+            return Uni.createFrom().item(this::price);
+        }
+
+        @Cached(name = "STAGE")
+        CompletionStage<String> stage(String item) {
+            return completedFuture(price());
+        }
+
+        @Cached(name = "revalidate")
+        @Freshness(mustRevalidate = true)
+        String revalidate(String item) {
+            return price();
+        }
+
+        @Cached(name = "instant")
+        @Freshness(timeout = "0")
+        String instant(String item) {
+            return price();
+        }
+
+        @Cached(name = "forgiving")
+        @Freshness(staleIfError = true)
+        String forgiving(String item) {
+            return price();
+        }
+
+        @Cached(name = "configured")
+        @Freshness(freshFor = "1h")
+        String configured(String item) {
+            return price();
+        }
+    }
+
+    @Inject
+    Prices prices;
+
+    @Inject
+    Samovar samovar;
+
+    @Inject
+    Fills fills;
+
+    @Inject
+    FakeTimers clock;
+
+    @AfterEach
+    void reset() {
+        fills.reset();
+        until(() -> {
+            clock.advance(Duration.ofSeconds(1));
+            return samovar.awaitIdle(Duration.ZERO);
+        });
+        samovar.evictAll();
+        prices.reset();
+        fills.reset();
+    }
+
+    private CompletableFuture<String> call(String way) {
+        return switch (way) {
+            case "BLOCKING" -> Waiting.inThread(this::blocking);
+            case "UNI" -> prices.uni("tea").subscribeAsCompletionStage();
+            default -> prices.stage("tea").toCompletableFuture();
+        };
+    }
+
+    private String blocking() {
+        try {
+            return prices.blocking("tea");
+        } catch (IOException e) {
+            throw new CompletionException(e);
+        }
+    }
+
+    private CompletableFuture<String> read(String name, boolean async) {
+        Warmer<String, String> warmer = samovar.warmer(name);
+        return async ? warmer.drinkAsync("tea").subscribeAsCompletionStage() : Waiting.inThread(() -> warmer.drink("tea"));
+    }
+
+    private State state(String name) {
+        return samovar.warmer(name).state("tea");
+    }
+
+    private void awaitReader() {
+        // The reader's own limit, beside that of its fill.
+        until(() -> clock.pending(Duration.ofSeconds(30)) == 2);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"BLOCKING", "UNI", "STAGE"})
+    void theDefaultsThroughAWholeLife(String way) {
+        assertThat(state(way)).isEqualTo(State.COLD);
+        assertThat(Waiting.result(call(way))).isEqualTo("v1");
+        clock.advance(Duration.ofSeconds(299));
+        assertThat(Waiting.result(call(way))).isEqualTo("v1");
+
+        clock.advance(Duration.ofSeconds(2));
+        assertThat(state(way)).isEqualTo(State.STALE);
+        assertThat(Waiting.result(call(way))).as("a quick call is waited for").isEqualTo("v2");
+
+        clock.advance(STALE);
+        Fills.Gate slow = fills.hold("price");
+        CompletableFuture<String> read = call(way);
+        slow.awaitReached();
+        until(() -> clock.pending(TIMEOUT) == 1);
+        clock.advance(Duration.ofMillis(299));
+        assertThat(read).isNotDone();
+        clock.advance(Duration.ofMillis(1));
+        assertThat(Waiting.result(read)).as("a slow one is not").isEqualTo("v2");
+        slow.open();
+        Apps.idle();
+        assertThat(Waiting.result(call(way))).isEqualTo("v3");
+
+        clock.advance(Duration.ofMinutes(36));
+        assertThat(state(way)).isEqualTo(State.COLD);
+        slow = fills.hold("price");
+        read = call(way);
+        awaitReader();
+        clock.advance(Duration.ofSeconds(20));
+        assertThat(read).as("too old to serve").isNotDone();
+        slow.open();
+        assertThat(Waiting.result(read)).isEqualTo("v4");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"BLOCKING", "UNI", "STAGE"})
+    void aFailureReachesTheCallerAsItselfAndIsNotCached(String way) {
+        IOException failure = new IOException("checked");
+        fills.fail("price", failure);
+        assertThatThrownBy(() -> Waiting.result(call(way))).isSameAs(failure);
+        assertThat(Waiting.result(call(way))).isEqualTo("v2");
+        clock.advance(STALE);
+        fills.fail("price", failure);
+        assertThatThrownBy(() -> Waiting.result(call(way))).isSameAs(failure);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"BLOCKING", "UNI", "STAGE"})
+    void aFillThatNeverReturnsFailsItsReadersAtTheLimitAndFreesTheKey(String way) {
+        Fills.Gate never = fills.hold("price");
+        CompletableFuture<String> read = call(way);
+        never.awaitReached();
+        awaitReader();
+        clock.advance(Duration.ofSeconds(30));
+        assertThatThrownBy(() -> Waiting.result(read)).isInstanceOf(SamovarException.class).hasMessageContainingAll("tea", "30000 ms", "fill-limit");
+        assertThat(Waiting.result(call(way))).isEqualTo("v2");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void mustRevalidateWaits(boolean async) {
+        Waiting.result(read("revalidate", async));
+        clock.advance(STALE);
+        Fills.Gate slow = fills.hold("price");
+        CompletableFuture<String> read = read("revalidate", async);
+        awaitReader();
+        clock.advance(Duration.ofSeconds(20));
+        slow.open();
+        assertThat(Waiting.result(read)).isEqualTo("v2");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aTimeoutOfZeroServesStaleWhileItRevalidatesAndRetriesWithBackOff(boolean async) {
+        Waiting.result(read("instant", async));
+        clock.advance(STALE);
+        Fills.Gate slow = new Fills.Gate();
+        fills.next("price", () -> {
+            slow.run();
+            throw new IllegalStateException();
+        });
+        fills.fail("price", new IllegalStateException());
+        assertThat(Waiting.result(read("instant", async))).isEqualTo("v1");
+        slow.open();
+        clock.expire(Duration.ofMillis(100));
+        clock.expire(Duration.ofMillis(200));
+        Apps.idle();
+        assertThat(Waiting.result(read("instant", async))).isEqualTo("v4");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void staleIfErrorServesStaleButNeverAnEvictedValue(boolean async) {
+        Waiting.result(read("forgiving", async));
+        clock.advance(STALE);
+        fills.fail("price", new IllegalStateException("down"));
+        assertThat(Waiting.result(read("forgiving", async))).isEqualTo("v1");
+
+        fills.next("price", () -> {
+            samovar.warmer("forgiving").evict("tea");
+            throw new IllegalStateException("down");
+        });
+        assertThatThrownBy(() -> Waiting.result(read("forgiving", async))).hasMessage("down");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"BLOCKING", "UNI", "STAGE"})
+    void aValueThatIsEvictedDuringTheWaitIsNotTheFallback(String way) {
+        Waiting.result(call(way));
+        clock.advance(STALE);
+        Fills.Gate slow = fills.hold("price");
+        CompletableFuture<String> read = call(way);
+        slow.awaitReached();
+        samovar.warmer(way).evict("tea");
+        clock.expire(TIMEOUT);
+        slow.open();
+        assertThat(Waiting.result(read)).isEqualTo("v2");
+    }
+
+    @Test
+    void configurationForANameOverridesTheAnnotation() {
+        prices.configured("tea");
+        clock.advance(Duration.ofSeconds(61));
+        assertThat(state("configured")).isEqualTo(State.STALE);
+    }
+
+    @Test
+    void aReactiveCallerResumesOnItsOwnContextAndCancellingLeavesTheFill() {
+        Fills.Gate gate = fills.hold("price");
+        io.smallrye.mutiny.subscription.Cancellable first = prices.uni("tea").subscribe().with(value -> {});
+        gate.awaitReached();
+        Context own = io.smallrye.common.vertx.VertxContext.getOrCreateDuplicatedContext(Arc.container().instance(Vertx.class).get());
+        CompletableFuture<Context> resumedOn = new CompletableFuture<>();
+        own.runOnContext(ignored -> prices.uni("tea").subscribe().with(value -> resumedOn.complete(Vertx.currentContext())));
+        until(() -> clock.pending(Duration.ofSeconds(30)) == 3);
+        first.cancel();
+        gate.open();
+        assertThat(Waiting.result(resumedOn)).isSameAs(own);
+        assertThat(fills.settled()).hasSize(1);
+    }
+
+    @Test
+    void aBlockingReadThatWouldWaitOnAnEventLoopPointsToDrinkAsync() {
+        CompletableFuture<Throwable> thrown = new CompletableFuture<>();
+        Arc.container().instance(Vertx.class).get().runOnContext(ignored -> thrown.complete(catchThrowable(() -> prices.blocking("tea"))));
+        assertThat(Waiting.result(thrown)).hasMessageContaining("drinkAsync");
+    }
+}

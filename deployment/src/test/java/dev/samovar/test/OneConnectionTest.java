@@ -1,0 +1,90 @@
+package dev.samovar.test;
+
+import dev.samovar.Cached;
+import dev.samovar.Warmer;
+import dev.samovar.runtime.support.Futures;
+import dev.samovar.test.shop.Catalog;
+import dev.samovar.test.shop.Shop;
+import dev.samovar.test.shop.ShopFixture;
+import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.Fills;
+import dev.samovar.testing.Waiting;
+import io.quarkus.test.QuarkusUnitTest;
+import jakarta.inject.Inject;
+import jakarta.inject.Singleton;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import static dev.samovar.test.support.Transactions.inTx;
+import static dev.samovar.test.support.Transactions.tx;
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+class OneConnectionTest extends ShopFixture {
+    @RegisterExtension
+    static final QuarkusUnitTest APP = Apps.with(Shop.class, Catalog.class)
+            .overrideConfigKey("quarkus.samovar.must-revalidate", "true")
+            .overrideConfigKey("quarkus.samovar.timeout", "20ms")
+            .overrideConfigKey("quarkus.datasource.jdbc.max-size", "1")
+            .overrideConfigKey("quarkus.datasource.jdbc.acquisition-timeout", "60s")
+            .overrideConfigKey("quarkus.samovar.commit-wait", "2s");
+
+    @Singleton
+    static class Counts {
+        @Cached
+        long products() {
+            return Shop.Product.count();
+        }
+    }
+
+    @Inject
+    Counts counts;
+
+    @Test
+    void theWalkGetsTheWritersConnection() {
+        Shop.rename(1, "x");
+        refilled(1);
+    }
+
+    @Test
+    void transactionsThatCommitAndDrinkColdKeysAllFinishAndNothingIsStale() {
+        List<CompletableFuture<Object>> writers = LongStream.rangeClosed(1, 3).mapToObj(id -> Waiting.inThread(() -> {
+            for (int round = 0; round < 5; round++) {
+                categories.evict(id);
+                tx(() -> {
+                    Shop.Product product = Shop.product(id);
+                    assertThat(categories.drink(id)).contains(product.name);
+                    assertThat(counts.products()).isEqualTo(4);
+                    product.name += "!";
+                });
+            }
+            return null;
+        })).toList();
+        writers.forEach(Waiting::result);
+        fills.settled();
+        refilled();
+    }
+
+    @Test
+    void aWalkThatGetsNoConnectionMarksTheWholeWarmer() {
+        Fills.Gate hog = new Fills.Gate();
+        CompletableFuture<Object> other = new CompletableFuture<>();
+        tx(() -> {
+            Shop.product(1).name = "x";
+            em.flush();
+            // Asks for the connection before the walk can, and keeps it.
+            Futures.pipe(Waiting.inThread(() -> inTx(() -> {
+                Shop.product(4);
+                hog.run();
+                return null;
+            })), other);
+            until(() -> Arrays.stream(Thread.getAllStackTraces().values().toArray(StackTraceElement[][]::new)).flatMap(Arrays::stream).anyMatch(frame -> frame.getMethodName().equals("waitAvailableHandler")));
+        });
+        assertThat(categories.state(2L)).isEqualTo(Warmer.State.STALE);
+        hog.open();
+        Waiting.result(other);
+        refilled(1, 2, 3);
+    }
+}

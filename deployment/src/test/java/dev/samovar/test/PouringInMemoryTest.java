@@ -1,0 +1,6 @@
+package dev.samovar.test;
+
+class PouringInMemoryTest extends PouringScenarios {
+    @RegisterExtension
+    static final QuarkusUnitTest APP = app();
+}

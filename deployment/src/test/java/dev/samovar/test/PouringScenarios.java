@@ -1,0 +1,142 @@
+package dev.samovar.test;
+
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.Produces;
+import static org.hamcrest.Matchers.containsString;
+import static org.hamcrest.Matchers.equalTo;
+import static org.hamcrest.Matchers.nullValue;
+import static org.hamcrest.Matchers.startsWith;
+
+/** Cups over HTTP. */
+abstract class PouringScenarios extends ShopFixture {
+    static QuarkusUnitTest app() {
+        return Apps.patient(Shop.class, Catalog.class, PouringScenarios.class)
+                .overrideConfigKey("quarkus.jackson.property-naming-strategy", "SNAKE_CASE")
+                .overrideConfigKey("quarkus.http.enable-compression", "true")
+                .overrideConfigKey("quarkus.samovar.warmer.view.timeout", "0");
+    }
+
+    static final AtomicInteger RENDERED = new AtomicInteger();
+
+    public record View(String productName, Instant listedAt) {
+        public String getRendering() {
+            RENDERED.incrementAndGet();
+            return "é";
+        }
+    }
+
+    @Singleton
+    static class Views {
+        @Inject
+        Fills fills;
+
+        @KeepWarm(name = "view", entity = Shop.Product.class, onlyCached = true)
+        List<View> view(long id) {
+            return Shop.product(id) == null ? null : fills.of("view", List.of(new View(Shop.product(id).name, Instant.EPOCH)));
+        }
+    }
+
+    // tag::pour
+    @Path("/products")
+    public static class ProductResource {
+        @Inject
+        @WarmerName("view")
+        Warmer<Long, List<View>> views;
+
+        @GET
+        @Path("{id}")
+        public Uni<Cup<List<View>>> show(long id) {
+            return views.pour(id);
+        }
+    }
+    // end::pour
+
+    @Path("/")
+    public static class Others {
+        @Inject
+        Samovar samovar;
+
+        @GET
+        @Path("plain/{id}")
+        public List<View> plain(long id) {
+            return samovar.drink("view", id);
+        }
+
+        @GET
+        @Path("html/{id}")
+        @Produces(MediaType.TEXT_HTML)
+        public Uni<Cup<String>> html(long id) {
+            return samovar.<Long, String>warmer("category").pour(id);
+        }
+
+        @GET
+        @Path("wrapped/{id}")
+        public Uni<Response> wrapped(long id) {
+            return samovar.warmer("category").pour(id).map(cup -> Response.ok(cup).header("Cache-Control", "no-cache").build());
+        }
+
+        @GET
+        @Path("secured/{id}")
+        @RolesAllowed("admin")
+        public Uni<Cup<String>> secured(long id) {
+            return html(id);
+        }
+    }
+
+    public static class Filters {
+        @org.jboss.resteasy.reactive.server.ServerResponseFilter
+        public void tell(jakarta.ws.rs.container.ContainerResponseContext response) {
+            response.getHeaders().add("Seen", response.getStatus() + " on " + Thread.currentThread().getName());
+        }
+    }
+
+    @Test
+    void theBodyIsWhatTheMapperWouldSendRenderedOnceAndAHitStaysOnTheEventLoop() {
+        io.restassured.response.Response plain = given().get("/plain/1");
+        int rendered = RENDERED.get();
+        for (int i = 0; i < 3; i++) {
+            byte[] body = given().get("/products/1").then().statusCode(200).contentType(plain.contentType())
+                    .header("Cache-Status", "Samovar; hit").header("Age", org.hamcrest.Matchers.matchesPattern("\\d+"))
+                    .header("Seen", startsWith("200 on vert.x-eventloop")).header("Content-Encoding", "gzip").extract().asByteArray();
+            assertThat(body).isEqualTo(plain.asByteArray()).asString(UTF_8).contains("product_name");
+        }
+        assertThat(RENDERED).hasValue(rendered);
+    }
+
+    @Test
+    void ifNoneMatchFollowsTheRfc() {
+        String etag = given().get("/html/1").header("ETag");
+        assertThat(etag).as("from the bytes alone").isEqualTo('"' + Text.digest(truth(1).getBytes(UTF_8)).substring(0, 27) + '"');
+        for (String match : List.of(etag, "W/" + etag, "\"a,b\", " + etag, "*", ", " + etag)) {
+            given().header("If-None-Match", match).get("/html/1").then().statusCode(304).header("ETag", etag).body(equalTo(""));
+            given().header("If-None-Match", match).head("/html/1").then().statusCode(304);
+        }
+        for (String other : List.of("\"other\"", etag.substring(1), etag + etag, etag + ", oops", "W/", "\"x\", ".repeat(2000) + etag)) {
+            given().header("If-None-Match", other).get("/html/1").then().statusCode(200);
+        }
+        given().head("/html/1").then().statusCode(200).header("ETag", etag).contentType("text/html").body(equalTo(""));
+        Shop.rename(1, "x");
+        assertThat(given().header("If-None-Match", etag).get("/html/1").then().statusCode(200).extract().header("ETag")).isNotEqualTo(etag);
+    }
+
+    @Test
+    void aNullValueIsNotFound() {
+        given().header("If-None-Match", "*").get("/products/99").then().statusCode(404).header("ETag", nullValue()).header("Cache-Status", "Samovar; fwd=miss");
+    }
+
+    @Test
+    void aStaleAnswerSaysSo() {
+        String etag = given().get("/products/1").header("ETag");
+        Fills.Gate slow = fills.hold("view");
+        Shop.rename(1, "x");
+        slow.awaitReached();
+        given().get("/products/1").then().statusCode(200).header("ETag", etag).header("Cache-Status", "Samovar; hit; detail=stale").body(containsString("p1"));
+    }
+
+    @Test
+    void stringsPourAsTheyAreAndSecurityAndOwnHeadersApply() {
+        given().get("/html/1").then().contentType("text/html;charset=UTF-8").body(equalTo(truth(1)));
+        given().get("/wrapped/1").then().contentType("text/plain").header("Cache-Control", "no-cache").body(equalTo(truth(1)));
+        given().get("/secured/1").then().statusCode(org.hamcrest.Matchers.oneOf(401, 403));
+    }
+}

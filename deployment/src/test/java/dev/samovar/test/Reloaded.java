@@ -1,0 +1,16 @@
+package dev.samovar.test;
+
+@jakarta.ws.rs.Path("/word")
+public class Reloaded {
+    public record Word(String text) {}
+
+    @Cached
+    Word word() {
+        return new Word("before");
+    }
+
+    @GET
+    public String show() {
+        return word().text();
+    }
+}

@@ -1,0 +1,76 @@
+package dev.samovar.test.tenants;
+
+/** No tenant ever drinks another's value. */
+abstract class TenantScenarios {
+    @RequestScoped
+    @io.quarkus.hibernate.orm.PersistenceUnitExtension
+    static class Resolver implements io.quarkus.hibernate.orm.runtime.tenant.TenantResolver {
+        private String tenant;
+
+        void set(String chosen) {
+            tenant = chosen;
+        }
+
+        @Override
+        public String getDefaultTenantId() {
+            return "a";
+        }
+
+        @Override
+        public String resolveTenantId() {
+            return requireNonNull(tenant, "a background thread has no tenant");
+        }
+    }
+
+    @Inject
+    @io.quarkus.hibernate.orm.PersistenceUnitExtension
+    Resolver resolver;
+
+    @Inject
+    EntityManager em;
+
+    @Inject
+    Fills fills;
+
+    @Inject
+    Samovar samovar;
+
+    <T> T as(String tenant, Supplier<T> work) {
+        ManagedContext request = Arc.container().requestContext();
+        request.activate();
+        try {
+            resolver.set(tenant);
+            return work.get();
+        } finally {
+            request.terminate();
+        }
+    }
+
+    void write(String tenant, Runnable work) {
+        as(tenant, () -> {
+            tx(work);
+            return null;
+        });
+    }
+
+    /** Tenant a has the root 1, and tenant b the root {@code other}. */
+    void keepsTenantsApart(Class<?> entity, long other) {
+        Function<Long, String> text = id -> em.createQuery("select text from " + entity.getName() + " where id = " + id, String.class).getSingleResultOrNull();
+        Warmer<Long, String> pages = samovar.fill(Definition.of("page", Long.class, String.class).entity(entity)
+                .fill(id -> fills.of(em.unwrap(Session.class).getTenantIdentifierValue() + " " + id, text.apply(id))));
+        Warmer<Long, String> cached = samovar.fill(Definition.of("cached", Long.class, String.class).fill(text));
+        assertThat(List.of(as("a", () -> cached.drink(1L)), as("b", () -> cached.drink(other)))).containsExactly("of a", "of b");
+        assertThat(List.of(as("a", () -> pages.drink(1L)), as("b", () -> pages.drink(other)))).containsExactly("of a", "of b");
+        assertThat(as("b", () -> pages.drink(1L))).isNotEqualTo("of a");
+        fills.settled();
+
+        write("a", () -> em.createQuery("update " + entity.getName() + " set text = 'new' where id = 1").executeUpdate());
+        assertThat(fills.settled()).containsExactly("a 1");
+        assertThat(List.of(as("a", () -> pages.drink(1L)), as("b", () -> pages.drink(other)))).containsExactly("new", "of b");
+
+        write("b", () -> em.remove(em.find(entity, other)));
+        assertThat(as("b", () -> pages.drink(other))).isNull();
+        assertThat(as("a", () -> pages.state(1L))).isEqualTo(Warmer.State.FRESH);
+        assertThatThrownBy(() -> pages.drink(1L)).hasMessageContaining("no current tenant");
+    }
+}

@@ -1,0 +1,49 @@
+package dev.samovar.test.tenants;
+
+class TenantsByColumnTest extends TenantScenarios {
+    @RegisterExtension
+    static final QuarkusUnitTest APP = Apps.patient(Page.class, TenantScenarios.class).overrideConfigKey("quarkus.hibernate-orm.multitenant", "discriminator");
+
+    @Entity
+    @Table(name = "Post")
+    public static class Post {
+        @Id
+        public Long id;
+
+        @TenantId
+        public String tenant;
+
+        public String text;
+
+        @ManyToOne(fetch = FetchType.LAZY)
+        public Page shared;
+    }
+
+    private void post(String tenant, long id, Page shared) {
+        Post post = new Post();
+        post.id = id;
+        post.text = "of " + tenant;
+        post.shared = shared;
+        write(tenant, () -> em.persist(post));
+    }
+
+    @Test
+    void tenantsAreApart() {
+        post("a", 1, null);
+        post("b", 2, null);
+        keepsTenantsApart(Post.class, 2);
+    }
+
+    @Test
+    void oneTenantsChangeToARowThatAllShareReachesTheOthers() {
+        Page page = new Page();
+        page.id = 1L;
+        write("a", () -> em.persist(page));
+        post("b", 3, page);
+        Warmer<Long, String> posts = samovar.fill(Definition.of("post", Long.class, String.class).entity(Post.class).deps("shared").onlyCached(true)
+                .fill(id -> em.find(Post.class, id).shared.text));
+        assertThat(as("b", () -> posts.drink(3L))).isNull();
+        write("a", () -> em.find(Page.class, 1L).text = "new");
+        assertThat(as("b", () -> posts.drink(3L))).isEqualTo("new");
+    }
+}

@@ -1,0 +1,38 @@
+package dev.samovar.test.tenants;
+
+/** Also with a second persistence unit, which has no tenants. */
+class TenantsByDatabaseTest extends TenantScenarios {
+    @RegisterExtension
+    static final QuarkusUnitTest APP = Stream.of("a", "b").reduce(
+            Apps.patient(Page.class, TenantScenarios.class, Shop.class, Catalog.class)
+                    .overrideConfigKey("quarkus.hibernate-orm.multitenant", "database")
+                    .overrideConfigKey("quarkus.hibernate-orm.packages", Page.class.getPackageName())
+                    .overrideConfigKey("quarkus.hibernate-orm.schema-management.strategy", "none")
+                    .overrideConfigKey("quarkus.hibernate-orm.shop.datasource", "<default>")
+                    .overrideConfigKey("quarkus.hibernate-orm.shop.packages", Shop.class.getPackageName())
+                    .overrideConfigKey("quarkus.hibernate-orm.shop.schema-management.strategy", "drop-and-create"),
+            (app, tenant) -> app.overrideConfigKey("quarkus.datasource." + tenant + ".db-kind", "h2")
+                    .overrideConfigKey("quarkus.datasource." + tenant + ".jdbc.url",
+                            "jdbc:h2:mem:%1$s;INIT=create table if not exists Page (id bigint primary key, text varchar) as select 1, 'of %1$s'".formatted(tenant)),
+            (one, same) -> one);
+
+    @Test
+    void tenantsAreApart() {
+        keepsTenantsApart(Page.class, 1);
+    }
+
+    @Test
+    void anotherUnitsRootsAreKeptWarm() {
+        Warmer<Long, String> stores = samovar.fill(Definition.of("store", Long.class, String.class).entity(Shop.Store.class)
+                .fill(id -> fills.of("store " + id, Shop.Store.<Shop.Store>findById(id).name)));
+        fills.settled();
+        tx(() -> {
+            Shop.Store store = new Shop.Store();
+            store.id = 1L;
+            store.name = "first";
+            store.persist();
+        });
+        assertThat(fills.settled()).containsExactly("store 1");
+        assertThat(stores.drink(1L)).isEqualTo("first");
+    }
+}

@@ -1,0 +1,21 @@
+package dev.samovar.test.tenants;
+
+class TenantsBySchemaTest extends TenantScenarios {
+    @RegisterExtension
+    static final QuarkusUnitTest APP = Apps.patient(Page.class, TenantScenarios.class)
+            .overrideConfigKey("quarkus.hibernate-orm.multitenant", "schema")
+            .overrideConfigKey("quarkus.hibernate-orm.schema-management.strategy", "none");
+
+    @Inject
+    javax.sql.DataSource database;
+
+    @Test
+    void tenantsAreApart() throws SQLException {
+        try (Connection connection = database.getConnection(); Statement statement = connection.createStatement()) {
+            for (String tenant : List.of("a", "b")) {
+                statement.execute("create schema \"%1$s\"; create table \"%1$s\".Page (id bigint primary key, text varchar); insert into \"%1$s\".Page values (1, 'of %1$s')".formatted(tenant));
+            }
+        }
+        keepsTenantsApart(Page.class, 1);
+    }
+}

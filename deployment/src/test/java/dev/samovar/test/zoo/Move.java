@@ -1,0 +1,113 @@
+package dev.samovar.test.zoo;
+
+import static dev.samovar.test.zoo.Zoo.*;
+import dev.samovar.test.zoo.Zoo.*;
+
+/** One random write. It may name rows that don't exist or break a constraint, and then its transaction rolls back. */
+record Move(Kind kind, long a, long b) {
+    private static final List<Class<? extends Row>> TYPES = List.of(Hub.class, Kid.class, Part.class, Memo.class, Badge.class, Label.class, Topic.class);
+
+    /** Those before {@code BULK_BY_ID} raise the version. */
+    enum Kind {
+        RENAME, NOISE, MOVE_KID, RETOPIC, ADD_KID, DELETE_KID, MERGE_KID, TAKE_PART, DROP_PARTS, DELETE_PART, TOGGLE_MEMO, BADGE, TOGGLE_LABEL,
+        REPLACE_LABELS, TOGGLE_TOPIC, WORD, STOP, HOME, PARENT, SLUG, ADD_HUB, DELETE_HUB, FLUSH, STATELESS_MOVE, STATELESS_UPSERT, STATELESS_DELETE,
+        BULK_BY_ID, BULK_DELETE, NATIVE_MOVE, NATIVE_SLUG, BULK_ALL, NATIVE_LINKS, CASCADE, REPORTED;
+
+        static final int EXACT = STATELESS_DELETE.ordinal() + 1;
+    }
+
+    static Move random(Random random, int kinds) {
+        // The statements that mark whole warmers would hide the others' faults if they were as common.
+        int kind = random.nextInt(kinds);
+        return new Move(Kind.values()[kind >= Kind.BULK_ALL.ordinal() && random.nextInt(3) > 0 ? random.nextInt(kinds) : kind], 1 + random.nextInt(IDS.size()), 1 + random.nextInt(IDS.size()));
+    }
+
+    /** Loads what this move writes, so that a later {@link #apply} works from old snapshots. */
+    void load() {
+        TYPES.forEach(type -> get(type, a));
+        Hub hub = hub(a);
+        if (hub != null) {
+            Stream.of(hub.parts, hub.memos, hub.labels, hub.topics, hub.stops).forEach(Hibernate::initialize);
+        }
+    }
+
+    private static <T> void toggle(Collection<T> collection, T element) {
+        if (!collection.remove(requireNonNull(element))) {
+            collection.add(element);
+        }
+    }
+
+    private Kid kid(Hub hub) {
+        Kid kid = row(new Kid(), a);
+        kid.hub = hub;
+        return kid;
+    }
+
+    void apply(String stamp) {
+        switch (kind) {
+            case RENAME -> get(TYPES.get((int) (a * 5 + b + stamp.length()) % TYPES.size()), a).name = stamp;
+            case NOISE -> get(List.of(Hub.class, Kid.class, Topic.class).get((int) b % 3), a).noise++;
+            case MOVE_KID -> get(Kid.class, a).hub = hub(b);
+            case RETOPIC -> get(Kid.class, a).topic = get(Topic.class, b);
+            case ADD_KID -> em().persist(kid(hub(b)));
+            case DELETE_KID -> em().remove(get(Kid.class, a));
+            case MERGE_KID -> {
+                Kid detached = kid(hub(b));
+                detached.version = get(Kid.class, a) == null ? 0 : get(Kid.class, a).version;
+                em().merge(detached);
+            }
+            case TAKE_PART -> toggle(hub(a).parts, get(Part.class, b) != null ? get(Part.class, b) : em().merge(row(new Part(), b)));
+            case DROP_PARTS -> hub(a).parts = new HashSet<>();
+            case DELETE_PART -> em().remove(get(Part.class, a));
+            case TOGGLE_MEMO -> toggle(hub(a).memos, get(Memo.class, b));
+            case BADGE -> hub(a).badge = get(Badge.class, b);
+            case TOGGLE_LABEL -> toggle(hub(a).labels, get(Label.class, b));
+            case REPLACE_LABELS -> hub(a).labels = new ArrayList<>(List.of(get(Label.class, b)));
+            case TOGGLE_TOPIC -> toggle(hub(a).topics, get(Topic.class, b) != null ? get(Topic.class, b) : em().merge(row(new Topic(), b)));
+            case WORD -> toggle(hub(a).words, "w" + b);
+            case STOP -> {
+                hub(a).stops.add(0, Place.in(get(Label.class, b)));
+                hub(a).stops.subList(Math.min(2, hub(a).stops.size()), hub(a).stops.size()).clear();
+            }
+            case HOME -> hub(a).home = Place.in(get(Label.class, b));
+            case PARENT -> hub(a).parent = hub(b);
+            case SLUG -> {
+                Hub other = em().createQuery("from Hub where slug = 's" + b + "'", Hub.class).getSingleResultOrNull();
+                if (other != null) {
+                    other.slug = null;
+                    em().flush();
+                }
+                hub(a).slug = "s" + b;
+            }
+            case ADD_HUB -> {
+                Hub hub = row(new Hub(), a);
+                hub.topics.add(requireNonNull(get(Topic.class, b)));
+                em().persist(hub);
+            }
+            case DELETE_HUB -> em().remove(hub(a));
+            case FLUSH -> em().flush();
+            case STATELESS_MOVE -> {
+                Kid kid = stateless().get(Kid.class, a);
+                kid.hub = stateless().get(Hub.class, b);
+                stateless().update(kid);
+            }
+            case STATELESS_UPSERT -> {
+                Kid kid = Objects.requireNonNullElseGet(stateless().get(Kid.class, a), () -> kid(null));
+                kid.hub = stateless().get(Hub.class, b);
+                stateless().upsert(kid);
+            }
+            case STATELESS_DELETE -> stateless().delete(stateless().get(Kid.class, a));
+            case BULK_BY_ID -> hql("update Kid set name = '" + stamp + "' where id in (" + a + ", " + b + ")");
+            case BULK_DELETE -> hql("delete from Kid where id = " + a);
+            case NATIVE_MOVE -> sql("update " + (stamp.length() % 2 == 0 ? "Kid" : "Part") + " set hub_id = " + b + " where id = " + a);
+            case NATIVE_SLUG -> sql("update Hub set slug = 's" + b + "' where id = " + a);
+            case BULK_ALL -> hql("update Kid set hub.id = " + b + " where hub.id = " + a);
+            case NATIVE_LINKS -> sql("delete from Hub_Topic where topics_id = " + a);
+            case CASCADE -> em().remove(get(Topic.class, a));
+            case REPORTED -> {
+                jdbc("update Label set name = '" + stamp + "' where id = " + a);
+                Arc.container().instance(Samovar.class).get().changed(Label.class, a);
+            }
+        }
+    }
+}

@@ -1,0 +1,143 @@
+package dev.samovar.test.zoo;
+
+/**
+ * Draws random transactions, and after each round holds every cached value against its fill. The system properties
+ * {@code oracle.seed} and {@code oracle.commits} repeat a run or make it longer.
+ */
+@TestMethodOrder(MethodOrderer.MethodName.class)
+abstract class Oracle {
+    private static final long SEED = Long.getLong("oracle.seed", 1);
+    private static final int COMMITS = Integer.getInteger("oracle.commits", 120);
+    private static final int ROUNDS_PER_RUN = 25;
+
+    enum Overlap {
+        /** One after the other. */
+        NONE,
+        /** The first loads its rows, the others commit and are refilled, and then it writes. */
+        OLD_SNAPSHOT,
+        /** Each on a thread of its own, all after they have loaded. */
+        THREADS
+    }
+
+    record Round(Overlap overlap, boolean repeatableRead, List<List<Move>> transactions) {}
+
+    private final AtomicInteger commits = new AtomicInteger();
+    private final AtomicInteger stamps = new AtomicInteger();
+    private long refills;
+
+    @Inject
+    Mirror mirror;
+
+    @Inject
+    Fills fills;
+
+    static QuarkusUnitTest app(boolean versioned) {
+        return Zoo.app(versioned, Oracle.class, Move.class)
+                .overrideConfigKey("quarkus.log.category.\"org.hibernate\".level", "OFF")
+                .overrideConfigKey("quarkus.log.category.\"com.arjuna\".level", "OFF");
+    }
+
+    /** Runs first, because after a statement that leaves the version alone, versions are no longer trusted. */
+    @Test
+    void entityWritesLeaveNothingStaleAndRefillLittle() {
+        assertThat(Zoo.em().getMetamodel().entity(Zoo.Kid.class).hasVersionAttribute()).isEqualTo(getClass().getName().contains("Versioned"));
+hunt(Move.Kind.EXACT);
+        assertThat((double) refills / commits.get()).as("refills for each commit; marking everything takes about " + mirror.size() * 4 / 5).isLessThan(mirror.size() / 5.0);
+    }
+
+    @Test
+    void everyWayOfWritingLeavesNothingStale() {
+        hunt(Move.Kind.values().length);
+    }
+
+    private void hunt(int kinds) {
+        for (long seed = SEED; commits.get() < COMMITS; seed++) {
+            Random random = new Random(seed * 31 + kinds);
+            List<Round> run = Stream.generate(() -> round(random, kinds)).limit(ROUNDS_PER_RUN).toList();
+            List<String> wrong = play(run);
+            if (!wrong.isEmpty()) {
+                Assertions.fail("Seed " + seed + " left values stale: " + wrong + "\nShrunk: " + shrink(run));
+            }
+        }
+        org.jboss.logging.Logger.getLogger("oracle").infof("%s: %d commits, %d refills, nothing stale", getClass().getSimpleName(), commits.get(), refills);
+    }
+
+    private static Round round(Random random, int kinds) {
+        long contested = 1 + random.nextInt(Zoo.ROWS);
+        Supplier<Move> moves = () -> {
+            Move move = Move.random(random, kinds);
+            return random.nextBoolean() ? new Move(move.kind(), contested, move.b()) : move;
+        };
+        return new Round(Overlap.values()[random.nextInt(3)], random.nextInt(3) == 0,
+                Stream.generate(() -> Stream.generate(moves).limit(1 + random.nextInt(2)).toList()).limit(2 + random.nextInt(3)).toList());
+    }
+
+    private List<String> play(List<Round> run) {
+        Zoo.stock();
+        mirror.warm();
+        for (Round round : run) {
+            List<List<Move>> all = round.transactions;
+            switch (round.overlap) {
+                case NONE -> all.forEach(moves -> commit(round, moves, () -> {}));
+                case OLD_SNAPSHOT -> commit(round, all.get(0), () -> {
+                    all.stream().skip(1).forEach(moves -> commit(round, moves, () -> {}));
+                    Apps.idle();
+                });
+                case THREADS -> {
+                    Phaser loaded = new Phaser(all.size());
+                    all.stream().map(moves -> Waiting.inThread(() -> commit(round, moves, loaded::arriveAndAwaitAdvance))).toList().forEach(CompletableFuture::join);
+                }
+            }
+            refills += fills.settled().size();
+            List<String> wrong = mirror.wrong();
+            fills.settled();
+            if (!wrong.isEmpty()) {
+                return wrong;
+            }
+        }
+        return List.of();
+    }
+
+    private boolean commit(Round round, List<Move> moves, Runnable afterLoading) {
+        try {
+            tx(() -> {
+                try {
+                    Zoo.em().unwrap(Session.class).doWork(connection ->
+                            connection.setTransactionIsolation(round.repeatableRead ? Connection.TRANSACTION_REPEATABLE_READ : Connection.TRANSACTION_READ_COMMITTED));
+                    moves.forEach(Move::load);
+                } finally {
+                    afterLoading.run();
+                }
+                moves.forEach(move -> move.apply("n" + stamps.incrementAndGet()));
+            });
+            commits.incrementAndGet();
+            return true;
+        } catch (SamovarException ours) {
+            throw ours;
+        } catch (RuntimeException refusedOrConflicting) {
+            return false;
+        }
+    }
+
+    /** Drops rounds, and then transactions, for as long as something still ends stale. */
+    private List<Round> shrink(List<Round> failing) {
+        List<Round> run = new ArrayList<>(failing);
+        for (int i = run.size() - 1; i >= 0; i--) {
+            Round round = run.remove(i);
+            if (!play(run).isEmpty()) {
+                continue;
+            }
+            run.add(i, round);
+            for (int t = round.transactions.size() - 1; t >= 0 && run.get(i).transactions.size() > 1; t--) {
+                Round before = run.get(i);
+                List<List<Move>> fewer = new ArrayList<>(before.transactions);
+                fewer.remove(t);
+                run.set(i, new Round(round.overlap, round.repeatableRead, fewer));
+                if (play(run).isEmpty()) {
+                    run.set(i, before);
+                }
+            }
+        }
+        return run;
+    }
+}

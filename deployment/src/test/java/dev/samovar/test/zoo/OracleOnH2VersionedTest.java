@@ -1,0 +1,6 @@
+package dev.samovar.test.zoo;
+
+class OracleOnH2VersionedTest extends Oracle {
+    @RegisterExtension
+    static final QuarkusUnitTest APP = app(true).overrideConfigKey("quarkus.datasource.jdbc.url", "jdbc:h2:mem:versioned;LOCK_TIMEOUT=200");
+}

@@ -1,0 +1,184 @@
+package dev.samovar.runtime.store.redis;
+
+import dev.samovar.runtime.store.Lease;
+import dev.samovar.runtime.store.Look;
+import dev.samovar.runtime.store.Shelves;
+import dev.samovar.runtime.store.shared.Server;
+import dev.samovar.runtime.store.shared.SharedSettings;
+import dev.samovar.runtime.support.Lists;
+import dev.samovar.testing.Shelved;
+import dev.samovar.testing.Waiting;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+import io.vertx.redis.client.Redis;
+import io.vertx.redis.client.RedisConnection;
+import io.vertx.redis.client.Request;
+import io.vertx.redis.client.Command;
+class ManyNodesTest extends RedisFixture {
+    @Test
+    void anotherNodeWaitsForTheLeaseHolderWithoutPollingAndTakesItsValueEvenIfOvertaken() {
+        Shelved holder = node();
+        Shelved other = node();
+        Lease held = holder.lease(ONE);
+        Lease waiting = other.lease(ONE);
+        while (waiting.busy().isDone()) {
+            waiting = waiting.retry().join();
+        }
+        holder.mark(ONE);
+        held.put("a", null).join();
+
+        Waiting.result(waiting.busy());
+        assertThat(waiting.retry().join().ready().value()).isEqualTo("a");
+    }
+
+    @Test
+    void aDeadNodesLeaseRunsOutAndItsLateValueNeitherOverwritesNorReleases() {
+        Shelved dead = node();
+        Shelved other = node();
+        Lease late = dead.lease(ONE);
+        Lease lateToo = dead.shelf.lease(List.of(ONE), false).join().get(0);
+        assertThat(other.lease(ONE).busy()).isNotNull();
+        clock.advance(SETTINGS.leaseTime().plusSeconds(1));
+
+        Lease taken = other.lease(ONE);
+        assertThat(taken.busy()).isNull();
+        lateToo.release().join();
+        assertThat(dead.lease(ONE).busy()).isNotNull();
+        taken.put("new", null).join();
+        late.put("late", null).join();
+        assertThat(other.show(ONE)).isEqualTo("fresh new");
+    }
+
+    @Test
+    void aLiveHolderRenewsItsLease() {
+        Shelved holder = node(Nodes.timed(SETTINGS, SETTINGS.timeout(), Duration.ofMillis(300), SETTINGS.heartbeat()));
+        holder.lease(ONE);
+        String head = redis.keys("*:h:*").get(0);
+        Object before = redis.send("GET", head);
+        clock.advance(Duration.ofSeconds(5));
+        until(() -> !redis.send("GET", head).equals(before));
+        assertThat(node().lease(ONE).busy()).isNotNull();
+    }
+
+    /** A node reads no wall clock at all. Its monotonic clock has an arbitrary origin, which the store's time corrects. */
+    @Test
+    void agesComeFromTheStoresClock() {
+        RedisServer real = nodes.server(nodes.client(Nodes.standalone(redis.url())), false, SETTINGS);
+        Server tenMinutesAhead = (Server) java.lang.reflect.Proxy.newProxyInstance(getClass().getClassLoader(), new Class<?>[] {Server.class}, (proxy, method, arguments) ->
+                method.getName().equals("check")
+                        ? real.check((Server.Listener) arguments[0]).thenApply(status -> new Server.Status(status.epoch(), status.millis() + 600_000))
+                        : method.invoke(real, arguments));
+        Shelved ahead = Nodes.shelved(nodes.open(tenMinutesAhead, SETTINGS, clock), Shelved.warmer("values", String.class));
+        Shelved behind = node();
+
+        Lease slow = ahead.lease(ONE);
+        behind.mark(ONE);
+        behind.fill(ONE, "new");
+        slow.put("old", null).join();
+        assertThat(behind.show(ONE)).isEqualTo("fresh new");
+        assertThat(ahead.show(ONE)).isEqualTo("stale new");
+        ahead.fill(ONE, "newer");
+        behind.mark(ONE);
+        assertThat(List.of(ahead.show(ONE), behind.show(ONE))).containsOnly("stale newer");
+    }
+
+    @Test
+    void eachTickAndEachIntervalRunsOnOneNode() {
+        Shelves one = shelves(SETTINGS);
+        Shelves other = shelves(SETTINGS);
+        one.turn("cron", 1000, Duration.ZERO).join().orElseThrow().end();
+        until(() -> other.turn("cron", 2000, Duration.ZERO).join().map(turn -> { turn.end(); return true; }).orElse(false));
+        clock.advance(Duration.ofMinutes(10));
+        assertThat(one.turn("cron", 2000, Duration.ZERO).join()).isEmpty();
+
+        one.turn("every", 0, Duration.ofMinutes(9)).join().orElseThrow().end();
+        clock.advance(Duration.ofMinutes(5));
+        assertThat(other.turn("every", 0, Duration.ofMinutes(9)).join()).isEmpty();
+        clock.advance(Duration.ofMinutes(5));
+        assertThat(other.turn("every", 0, Duration.ofMinutes(9)).join()).isPresent();
+    }
+
+    @Test
+    void twoApplicationsNeverShareAnEntryWhateverTheirPrefixes() {
+        List<List<String>> namespaces = List.of(List.of("a", "b"), List.of("a/b", ""), List.of("a", ""), List.of("", "a"), List.of("c", "b"), List.of("a:values:h", "*"));
+        for (List<String> namespace : namespaces) {
+            Shelved values = node(new SharedSettings(namespace, "build", SETTINGS.timeout(), SETTINGS.leaseTime(), SETTINGS.heartbeat(), SETTINGS.mixedFreshFor(), 1000, 0, List.of()));
+            assertThat(values.show(ONE)).isEqualTo("cold");
+            values.fill(ONE, "a");
+            assertThat(Lists.take(values.shelf.cached(), 10)).containsExactly(ONE);
+        }
+    }
+
+    @Test
+    void aHitIsOneCommandAndThousandsAtOnceAllSucceed() {
+        Shelved values = node();
+        values.fill(ONE, "a");
+        redis.send("CONFIG", "RESETSTAT");
+        List<CompletableFuture<List<Look>>> reads = Stream.generate(() -> values.shelf.look(List.of(ONE), true)).limit(5000).toList();
+        assertThat(reads).allMatch(read -> read.join().get(0).fresh());
+        assertThat(commands()).contains("cmdstat_mget:calls=5000,").doesNotContain("eval");
+    }
+
+    @Test
+    void theApplicationsTransactionsAndSubscriptionsOnTheSameClientStayApart() {
+        Redis client = nodes.client(Nodes.standalone(redis.url()));
+        Shelved values = Nodes.shelved(nodes.open(nodes.server(client, false, SETTINGS), SETTINGS, clock), Shelved.warmer("values", String.class));
+        RedisConnection transaction = join(client.connect());
+        RedisConnection subscriber = join(client.connect());
+        List<String> heard = new CopyOnWriteArrayList<>();
+        join(subscriber.handler(push -> heard.add(push.get(2).toString())).send(Request.cmd(Command.SUBSCRIBE).arg("news")));
+        until(() -> heard.size() == 1);
+        join(transaction.send(Request.cmd(Command.MULTI)));
+        join(transaction.send(Request.cmd(Command.PUBLISH).arg("news").arg("hello")));
+
+        values.fill(ONE, "a");
+        assertThat(values.show(ONE)).isEqualTo("fresh a");
+
+        assertThat(join(transaction.send(Request.cmd(Command.EXEC)))).hasSize(1);
+        until(() -> heard.size() > 1);
+        assertThat(heard).containsExactly("1", "hello");
+    }
+
+    private static <T> T join(io.vertx.core.Future<T> future) {
+        return future.toCompletionStage().toCompletableFuture().join();
+    }
+
+    @Test
+    void clearingIsConstantWorkAndEveryEntrysKeysExpire() {
+        Shelved values = node();
+        LongStream.range(0, 100).forEach(id -> values.fill(Shelved.key(id), "a"));
+        assertThat(redis.keys("*").stream().filter(key -> redis.send("PTTL", key).equals("-1"))).containsExactly("samovar:1:shop/:=releases", "samovar:1:shop/:values:g");
+        redis.send("DEBUG", "POPULATE", 1_000_000, "samovar:1:shop/:values:v");
+        redis.send("CONFIG", "RESETSTAT");
+
+        values.shelf.evictAll().join();
+
+        assertThat(commands()).contains("cmdstat_evalsha:calls=1,", "cmdstat_del:calls=1,").doesNotContain("keys", "scan");
+        assertThat(values.show(ONE)).isEqualTo("cold");
+    }
+
+    @Test
+    void largeValuesAreCompressedAndOversizedOnesAreReturnedWithOneWarning() {
+        Shelved values = node();
+        values.fill(ONE, "tea ".repeat(1_000_000));
+        assertThat(values.look(ONE).entry().value()).isEqualTo("tea ".repeat(1_000_000));
+
+        byte[] noise = new byte[2_000_000];
+        new Random(1).nextBytes(noise);
+        String huge = Base64.getEncoder().encodeToString(noise);
+        for (long id = 2; id < 4; id++) {
+            assertThat(values.lease(Shelved.key(id)).put(huge, null).join().value()).isSameAs(huge);
+            assertThat(values.show(Shelved.key(id))).isEqualTo("cold");
+        }
+        assertThat(logs.warnings()).singleElement().asString().contains("returned but not stored", "max-value-size");
+    }
+}

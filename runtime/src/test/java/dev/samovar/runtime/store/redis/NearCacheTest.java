@@ -1,0 +1,65 @@
+package dev.samovar.runtime.store.redis;
+
+import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.runtime.store.Lease;
+import dev.samovar.testing.Shelved;
+import dev.samovar.testing.Waiting;
+import java.time.Duration;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+class NearCacheTest extends RedisFixture {
+    private Shelved near;
+    private Shelved other;
+
+    @BeforeEach
+    void warmTheNearCache() {
+        near = node(Shelved.settings("shop", "build", 100));
+        other = node();
+        other.fill(ONE, "a");
+        // An echo through the channel arrives after the announcements of that fill.
+        until(() -> near.look(ONE).fresh() && near.shelf.peekPlain(1L) != null && settled());
+    }
+
+    private boolean settled() {
+        EntryKey marker = Shelved.key(2);
+        other.evict(marker);
+        Lease held = other.lease(marker);
+        Lease waiting = near.lease(marker);
+        held.release().join();
+        Waiting.result(waiting.busy());
+        return near.shelf.peekPlain(1L) != null;
+    }
+
+    @Test
+    void aHitNeedsNoRedisAndStillAges() {
+        redis.freeze();
+        assertThat(near.shelf.peekPlain(1L).value()).isEqualTo("a");
+        clock.advance(Duration.ofMinutes(6));
+        assertThat(near.shelf.peekPlain(1L)).isNull();
+    }
+
+    @Test
+    void aNodesOwnMarkDropsItAtOnce() {
+        near.mark(ONE);
+        assertThat(near.shelf.peekPlain(1L)).isNull();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"mark", "whole mark", "mark of a lost head", "gap"})
+    void itIsDroppedOn(String event) {
+        switch (event) {
+            case "mark" -> other.mark(ONE);
+            case "whole mark" -> other.shelf.markAll(false).join();
+            case "gap" -> redis.send("CLIENT", "KILL", "TYPE", "pubsub");
+            default -> {
+                redis.keys("*:h:*").forEach(key -> redis.send("DEL", key));
+                other.mark(ONE);
+            }
+        }
+        until(() -> near.shelf.peekPlain(1L) == null);
+    }
+}

@@ -1,0 +1,157 @@
+package dev.samovar.runtime.store.redis;
+
+import dev.samovar.runtime.store.Lease;
+import dev.samovar.runtime.store.Shelves;
+import dev.samovar.runtime.store.shared.SharedSettings;
+import dev.samovar.testing.Shelved;
+import dev.samovar.testing.Waiting;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+class OutageTest extends RedisFixture {
+    private static final SharedSettings IMPATIENT = Nodes.timed(SETTINGS, Duration.ofMillis(500), Duration.ofMinutes(1), Duration.ofMinutes(1));
+
+    @Test
+    void whileRedisIsFrozenReadsAreColdAndMarksAreKeptAndReplayedBeforeItIsTrusted() {
+        Shelved writer = node(IMPATIENT);
+        Shelved reader = node();
+        writer.fill(ONE, "old");
+        writer.fill(Shelved.key(2), "untouched");
+        redis.freeze();
+
+        assertThat(writer.show(ONE)).isEqualTo("cold");
+        assertThat(writer.shelf.mark(List.of(ONE), false)).isCompletedWithValueMatching(marked -> !marked.delivered());
+        assertThat(writer.lease(ONE).put("unstored", null).join().value()).isEqualTo("unstored");
+
+        redis.thaw();
+        until(() -> {
+            assertThat(writer.show(ONE)).isNotEqualTo("fresh old");
+            return writer.passes.get() > 0;
+        });
+        assertThat(reader.show(ONE)).isEqualTo("stale old");
+        assertThat(reader.show(Shelved.key(2))).isEqualTo("fresh untouched");
+        assertThat(logs.warnings()).singleElement().asString().contains("can't use its store");
+    }
+
+    @Test
+    void tooManyKeptMarksBecomeAWholeMark() {
+        Shelved writer = node(IMPATIENT);
+        writer.fill(ONE, "old");
+        redis.freeze();
+        writer.shelf.mark(LongStream.range(2, 20_000).mapToObj(Shelved::key).toList(), false).join();
+        redis.thaw();
+        until(() -> writer.passes.get() > 0);
+        assertThat(writer.show(ONE)).isEqualTo("stale old");
+    }
+
+    @Test
+    void afterARestartFromAnOldSnapshotNothingOlderIsFreshEvenToANewNode() {
+        Shelved writer = node();
+        writer.fill(ONE, "old");
+        redis.send("SAVE");
+        writer.mark(ONE);
+        redis.kill();
+        assertThat(writer.show(ONE)).isEqualTo("cold");
+        redis.start();
+
+        assertThat(redis.keys("*:v:*")).hasSize(1);
+        assertThat(node().show(ONE)).isEqualTo("cold");
+        until(() -> writer.passes.get() > 0);
+        writer.fill(ONE, "new");
+        assertThat(writer.show(ONE)).isEqualTo("fresh new");
+    }
+
+    @Test
+    void aMarkThatAFullRedisRefusesStillCountsOnOtherNodes() {
+        Shelved writer = node();
+        Shelved reader = node();
+        writer.fill(ONE, "old");
+        redis.send("CONFIG", "SET", "maxmemory", "1");
+
+        assertThat(writer.mark(ONE).delivered()).isFalse();
+        assertThat(reader.show(ONE)).isEqualTo("cold");
+
+        redis.send("CONFIG", "SET", "maxmemory", "0");
+        until(() -> writer.passes.get() > 0);
+        writer.fill(ONE, "new");
+        assertThat(reader.show(ONE)).isEqualTo("fresh new");
+    }
+
+    @Test
+    void aReadOnlyRedisIsAnOutageUntilItIsPromoted() {
+        Shelved writer = node();
+        writer.fill(ONE, "old");
+        redis.send("REPLICAOF", "127.0.0.1", Waiting.freePort());
+        assertThat(writer.mark(ONE).delivered()).isFalse();
+        assertThat(writer.show(ONE)).isEqualTo("cold");
+
+        redis.send("REPLICAOF", "NO", "ONE");
+        until(() -> writer.passes.get() > 0);
+        assertThat(writer.show(ONE)).isEqualTo("cold");
+        writer.fill(ONE, "new");
+        assertThat(writer.show(ONE)).isEqualTo("fresh new");
+    }
+
+    @Test
+    void aFlushedScriptCacheGoesUnnoticed() {
+        Shelved values = node();
+        values.fill(ONE, "a");
+        redis.send("SCRIPT", "FLUSH");
+        assertThat(values.mark(ONE).delivered()).isTrue();
+        assertThat(logs.warnings()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"*:g", "*:h:*", "*:v:*"})
+    void losingAnyOneKeyIsAMissAtWorst(String pattern) {
+        Shelved values = node();
+        values.fill(ONE, "old");
+        values.mark(ONE);
+        Lease slow = values.lease(ONE);
+        values.mark(ONE);
+        values.fill(ONE, "new");
+        assertThat(redis.send("DEL", redis.keys(pattern).get(0))).isEqualTo("1");
+
+        slow.put("slow", null).join();
+        assertThat(values.show(ONE)).isEqualTo("cold");
+        values.fill(ONE, "newest");
+        assertThat(values.show(ONE)).isEqualTo("fresh newest");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"*:g", "*:h:*", "*:v:*"})
+    void bytesThatWeDidNotWriteAreAMiss(String pattern) {
+        Shelved values = node();
+        values.fill(ONE, "a");
+        String key = redis.keys(pattern).get(0);
+        String ours = (String) redis.send("GET", key);
+        for (List<Object> command : List.<List<Object>>of(
+                List.of("SET", key, ""),
+                List.of("SET", key, "{\"@class\":\"java.lang.ProcessBuilder\"}"),
+                List.of("SET", key, ours.substring(0, 5) + (char) (ours.charAt(5) ^ 1) + ours.substring(6)),
+                List.of("LPUSH", key, "a list"))) {
+            redis.send("DEL", key);
+            redis.send(command.toArray());
+            assertThat(values.show(ONE)).isEqualTo("cold");
+            values.fill(ONE, "b");
+            assertThat(values.show(ONE)).isEqualTo("fresh b");
+        }
+    }
+
+    @Test
+    void aWrongPasswordOrAddressIsOneLineWithoutTheSecret() {
+        redis.send("CONFIG", "SET", "requirepass", "right");
+        for (int port : new int[] {redis.port, Waiting.freePort()}) {
+            Shelves shelves = nodes.open(Nodes.standalone("redis://:hunter2@127.0.0.1:" + port), SETTINGS, clock);
+            Shelved values = new Shelved(shelves, Shelved.warmer("values", String.class));
+            until(() -> shelves.errors() >= 3);
+            assertThat(values.show(ONE)).isEqualTo("cold");
+        }
+        assertThat(logs.warnings()).hasSize(2).allMatch(line -> line.contains("can't use its store") && !line.contains("hunter2"));
+    }
+}

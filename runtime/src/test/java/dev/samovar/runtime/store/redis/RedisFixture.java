@@ -1,0 +1,47 @@
+package dev.samovar.runtime.store.redis;
+
+import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.store.Shelves;
+import dev.samovar.runtime.store.shared.SharedSettings;
+import dev.samovar.testing.FakeTimers;
+import dev.samovar.testing.Logs;
+import dev.samovar.testing.RedisProcess;
+import dev.samovar.testing.Shelved;
+import org.junit.jupiter.api.AutoClose;
+/** A Redis of the test's own, and nodes on it. */
+abstract class RedisFixture {
+    static final EntryKey ONE = Shelved.key(1);
+    static final SharedSettings SETTINGS = Shelved.settings("shop", "build", 0);
+
+    @AutoClose
+    final RedisProcess redis = new RedisProcess();
+
+    @AutoClose
+    final Nodes nodes = new Nodes();
+
+    @AutoClose
+    final Logs logs = new Logs();
+
+    final FakeTimers clock = new FakeTimers();
+
+    Shelves shelves(SharedSettings settings) {
+        return nodes.open(Nodes.standalone(redis.url()), settings, clock);
+    }
+
+    Shelved node(SharedSettings settings, Spec spec) {
+        return Nodes.shelved(shelves(settings), spec);
+    }
+
+    Shelved node(SharedSettings settings) {
+        return node(settings, Shelved.warmer("values", String.class));
+    }
+
+    Shelved node() {
+        return node(SETTINGS);
+    }
+
+    String commands() {
+        return redis.send("INFO", "commandstats").toString();
+    }
+}
