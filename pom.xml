@@ -186,6 +186,32 @@
           </execution>
         </executions>
       </plugin>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>jar-no-fork</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <configuration>
+          <doclint>all,-missing</doclint>
+          <quiet>true</quiet>
+          <excludePackageNames>dev.samovar.runtime:dev.samovar.runtime.*</excludePackageNames>
+          <detectOfflineLinks>false</detectOfflineLinks>
+        </configuration>
+        <executions>
+          <execution>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
     </plugins>
   </build>
 
@@ -195,6 +221,7 @@
       <properties>
         <lint.source>-g</lint.source>
         <lint.tests>-g</lint.tests>
+        <maven.javadoc.skip>true</maven.javadoc.skip>
         <spotless.check.skip>true</spotless.check.skip>
       </properties>
     </profile>

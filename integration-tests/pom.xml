@@ -15,9 +15,14 @@
 
   <modules>
     <module>demo</module>
+    <module>bare</module>
+    <module>cluster</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>
+    <maven.javadoc.skip>true</maven.javadoc.skip>
+    <maven.source.skip>true</maven.source.skip>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
   </properties>

@@ -1,5 +1,6 @@
 package dev.samovar.deployment;
 
+import java.util.function.Function;
 import dev.samovar.Cached;
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.cdi.Clears;

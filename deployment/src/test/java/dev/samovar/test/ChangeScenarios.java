@@ -1,5 +1,6 @@
 package dev.samovar.test;
 
+import jakarta.ws.rs.NotFoundException;
 import dev.samovar.KeepWarm;
 import dev.samovar.Warmer;
 import dev.samovar.test.shop.Catalog;

@@ -1,5 +1,13 @@
 package dev.samovar.test;
 
+import dev.samovar.testing.Waiting;
+import io.quarkus.test.QuarkusDevModeTest;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import static dev.samovar.testing.Waiting.until;
+import static io.restassured.RestAssured.given;
+import static org.assertj.core.api.Assertions.assertThat;
 import jakarta.ws.rs.Path;
 
 class DevModeTest {

@@ -1,5 +1,6 @@
 package dev.samovar.test;
 
+import java.util.concurrent.CompletionException;
 import dev.samovar.test.support.FakeTime;
 import dev.samovar.Cached;
 import dev.samovar.Freshness;

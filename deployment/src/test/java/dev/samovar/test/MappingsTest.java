@@ -1,5 +1,63 @@
 package dev.samovar.test;
 
+import dev.samovar.Change;
+import dev.samovar.KeepWarm;
+import dev.samovar.Samovar;
+import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.Fills;
+import dev.samovar.test.support.Mirror;
+import dev.samovar.testing.Waiting;
+import io.quarkus.arc.Arc;
+import io.quarkus.runtime.StartupEvent;
+import io.quarkus.test.QuarkusUnitTest;
+import jakarta.enterprise.event.Observes;
+import jakarta.inject.Inject;
+import jakarta.inject.Singleton;
+import jakarta.persistence.Basic;
+import jakarta.persistence.Column;
+import jakarta.persistence.ElementCollection;
+import jakarta.persistence.Embeddable;
+import jakarta.persistence.EmbeddedId;
+import jakarta.persistence.Entity;
+import jakarta.persistence.EntityManager;
+import jakarta.persistence.FetchType;
+import jakarta.persistence.Id;
+import jakarta.persistence.IdClass;
+import jakarta.persistence.Inheritance;
+import jakarta.persistence.InheritanceType;
+import jakarta.persistence.JoinColumn;
+import jakarta.persistence.ManyToMany;
+import jakarta.persistence.ManyToOne;
+import jakarta.persistence.MapKeyJoinColumn;
+import jakarta.persistence.MappedSuperclass;
+import jakarta.persistence.MapsId;
+import jakarta.persistence.OneToMany;
+import jakarta.persistence.OneToOne;
+import jakarta.persistence.OrderColumn;
+import jakarta.persistence.SecondaryTable;
+import jakarta.persistence.Table;
+import jakarta.persistence.UniqueConstraint;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.hibernate.annotations.SQLRestriction;
+import org.hibernate.annotations.SoftDelete;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import static dev.samovar.test.support.Transactions.tx;
+import static org.assertj.core.api.Assertions.assertThat;
 import org.hibernate.annotations.Formula;
 import jakarta.persistence.Version;
 
@@ -159,7 +217,7 @@ class MappingsTest {
         public Long homeId;
     }
 
-    @Entity(name = "Shelf")
+    @Entity(name = "Rack")
     public static class Rack extends Base<Long> {
         @Version
         public int version;
@@ -186,14 +244,12 @@ class MappingsTest {
         public String name;
     }
 
-    // tag::also-on
     public static class HomesOfTax implements Function<Change, Collection<Object>> {
         @Override
         public Collection<Object> apply(Change change) {
             return Stream.of(change.before("homeId"), change.after("homeId")).filter(Objects::nonNull).toList();
         }
     }
-    // end::also-on
 
     @Singleton
     static class Taxed {

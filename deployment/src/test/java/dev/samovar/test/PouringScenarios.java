@@ -1,5 +1,31 @@
 package dev.samovar.test;
 
+import dev.samovar.Cup;
+import dev.samovar.KeepWarm;
+import dev.samovar.Samovar;
+import dev.samovar.Warmer;
+import dev.samovar.WarmerName;
+import dev.samovar.runtime.support.Text;
+import dev.samovar.test.shop.Catalog;
+import dev.samovar.test.shop.Shop;
+import dev.samovar.test.shop.ShopFixture;
+import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.Fills;
+import io.quarkus.test.QuarkusUnitTest;
+import io.smallrye.mutiny.Uni;
+import jakarta.annotation.security.RolesAllowed;
+import jakarta.inject.Inject;
+import jakarta.inject.Singleton;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.Response;
+import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
+import static io.restassured.RestAssured.given;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
 import static org.hamcrest.Matchers.containsString;
@@ -36,7 +62,6 @@ abstract class PouringScenarios extends ShopFixture {
         }
     }
 
-    // tag::pour
     @Path("/products")
     public static class ProductResource {
         @Inject
@@ -49,7 +74,6 @@ abstract class PouringScenarios extends ShopFixture {
             return views.pour(id);
         }
     }
-    // end::pour
 
     @Path("/")
     public static class Others {

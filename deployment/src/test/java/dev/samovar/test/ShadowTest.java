@@ -1,5 +1,33 @@
 package dev.samovar.test;
 
+import dev.samovar.runtime.cdi.Optionals;
+import dev.samovar.runtime.definition.Probe;
+import dev.samovar.runtime.definition.Spec;
+import dev.samovar.test.shop.Catalog;
+import dev.samovar.test.shop.Shop;
+import dev.samovar.test.shop.ShopFixture;
+import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.FakeTime;
+import dev.samovar.test.support.Fills;
+import dev.samovar.testing.FakeTimers;
+import dev.samovar.testing.Waiting;
+import io.quarkus.arc.Arc;
+import io.quarkus.test.QuarkusUnitTest;
+import jakarta.inject.Inject;
+import jakarta.inject.Singleton;
+import jakarta.transaction.Synchronization;
+import jakarta.transaction.TransactionManager;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+import org.hibernate.Session;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import static dev.samovar.test.support.Transactions.inTx;
+import static dev.samovar.test.support.Transactions.tx;
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
 class ShadowTest extends ShopFixture {
     private static final Duration EVERY = Duration.ofSeconds(7);
 

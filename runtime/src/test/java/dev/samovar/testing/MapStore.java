@@ -9,7 +9,6 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 /** The least that a store must be. */
-// tag::store
 public class MapStore implements Store {
     private final Map<String, byte[]> values = new HashMap<>();
 
@@ -27,4 +26,3 @@ public class MapStore implements Store {
         return CompletableFuture.completedStage(same);
     }
 }
-// end::store

@@ -1,5 +1,32 @@
 package dev.samovar.test.support;
 
+import dev.samovar.Definition;
+import dev.samovar.Samovar;
+import dev.samovar.Warmer;
+import dev.samovar.runtime.definition.Scalars;
+import dev.samovar.runtime.support.Types;
+import jakarta.inject.Inject;
+import jakarta.inject.Singleton;
+import jakarta.persistence.EntityManager;
+import java.lang.reflect.Field;
+import java.lang.reflect.Method;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.StringJoiner;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.hibernate.Hibernate;
+import org.hibernate.collection.spi.PersistentList;
+import static dev.samovar.test.support.Transactions.inTx;
+import static dev.samovar.test.support.Transactions.tx;
+import static org.assertj.core.api.Assertions.assertThat;
 /** Warmers whose value is all that their paths reach, so that any missed change shows. */
 @Singleton
 public class Mirror {

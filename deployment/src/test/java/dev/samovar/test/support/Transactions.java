@@ -1,5 +1,7 @@
 package dev.samovar.test.support;
 
+import java.util.concurrent.CancellationException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.quarkus.narayana.jta.QuarkusTransaction;
 import java.util.concurrent.Callable;
 /** Runs work in a transaction of its own, suspending any other. */

@@ -1,5 +1,22 @@
 package dev.samovar.test.tenants;
 
+import dev.samovar.Definition;
+import dev.samovar.Samovar;
+import dev.samovar.Warmer;
+import dev.samovar.test.support.Fills;
+import io.quarkus.arc.Arc;
+import io.quarkus.arc.ManagedContext;
+import jakarta.enterprise.context.RequestScoped;
+import jakarta.inject.Inject;
+import jakarta.persistence.EntityManager;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.hibernate.Session;
+import static dev.samovar.test.support.Transactions.tx;
+import static java.util.Objects.requireNonNull;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 /** No tenant ever drinks another's value. */
 abstract class TenantScenarios {
     @RequestScoped

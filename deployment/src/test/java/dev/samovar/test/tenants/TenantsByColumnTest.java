@@ -1,5 +1,18 @@
 package dev.samovar.test.tenants;
 
+import dev.samovar.Definition;
+import dev.samovar.Warmer;
+import dev.samovar.test.support.Apps;
+import io.quarkus.test.QuarkusUnitTest;
+import jakarta.persistence.Entity;
+import jakarta.persistence.FetchType;
+import jakarta.persistence.Id;
+import jakarta.persistence.ManyToOne;
+import jakarta.persistence.Table;
+import org.hibernate.annotations.TenantId;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import static org.assertj.core.api.Assertions.assertThat;
 class TenantsByColumnTest extends TenantScenarios {
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.patient(Page.class, TenantScenarios.class).overrideConfigKey("quarkus.hibernate-orm.multitenant", "discriminator");

@@ -1,5 +1,16 @@
 package dev.samovar.test.tenants;
 
+import dev.samovar.Definition;
+import dev.samovar.Warmer;
+import dev.samovar.test.shop.Catalog;
+import dev.samovar.test.shop.Shop;
+import dev.samovar.test.support.Apps;
+import io.quarkus.test.QuarkusUnitTest;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import static dev.samovar.test.support.Transactions.tx;
+import static org.assertj.core.api.Assertions.assertThat;
 /** Also with a second persistence unit, which has no tenants. */
 class TenantsByDatabaseTest extends TenantScenarios {
     @RegisterExtension

@@ -1,5 +1,14 @@
 package dev.samovar.test.tenants;
 
+import dev.samovar.test.support.Apps;
+import io.quarkus.test.QuarkusUnitTest;
+import jakarta.inject.Inject;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 class TenantsBySchemaTest extends TenantScenarios {
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.patient(Page.class, TenantScenarios.class)

@@ -1,7 +1,33 @@
 package dev.samovar.test.zoo;
 
-import static dev.samovar.test.zoo.Zoo.*;
-import dev.samovar.test.zoo.Zoo.*;
+import dev.samovar.Samovar;
+import io.quarkus.arc.Arc;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.hibernate.Hibernate;
+import static java.util.Objects.requireNonNull;
+import static dev.samovar.test.zoo.Zoo.em;
+import static dev.samovar.test.zoo.Zoo.get;
+import static dev.samovar.test.zoo.Zoo.hql;
+import static dev.samovar.test.zoo.Zoo.hub;
+import static dev.samovar.test.zoo.Zoo.jdbc;
+import static dev.samovar.test.zoo.Zoo.row;
+import static dev.samovar.test.zoo.Zoo.sql;
+import static dev.samovar.test.zoo.Zoo.stateless;
+import dev.samovar.test.zoo.Zoo.Badge;
+import dev.samovar.test.zoo.Zoo.Hub;
+import dev.samovar.test.zoo.Zoo.Kid;
+import dev.samovar.test.zoo.Zoo.Label;
+import dev.samovar.test.zoo.Zoo.Memo;
+import dev.samovar.test.zoo.Zoo.Part;
+import dev.samovar.test.zoo.Zoo.Place;
+import dev.samovar.test.zoo.Zoo.Row;
+import dev.samovar.test.zoo.Zoo.Topic;
 
 /** One random write. It may name rows that don't exist or break a constraint, and then its transaction rolls back. */
 record Move(Kind kind, long a, long b) {
@@ -19,7 +45,7 @@ record Move(Kind kind, long a, long b) {
     static Move random(Random random, int kinds) {
         // The statements that mark whole warmers would hide the others' faults if they were as common.
         int kind = random.nextInt(kinds);
-        return new Move(Kind.values()[kind >= Kind.BULK_ALL.ordinal() && random.nextInt(3) > 0 ? random.nextInt(kinds) : kind], 1 + random.nextInt(IDS.size()), 1 + random.nextInt(IDS.size()));
+        return new Move(Kind.values()[kind >= Kind.BULK_ALL.ordinal() && random.nextInt(3) > 0 ? random.nextInt(kinds) : kind], 1 + random.nextInt(Zoo.IDS.size()), 1 + random.nextInt(Zoo.IDS.size()));
     }
 
     /** Loads what this move writes, so that a later {@link #apply} works from old snapshots. */

@@ -1,5 +1,28 @@
 package dev.samovar.test.zoo;
 
+import dev.samovar.SamovarException;
+import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.Fills;
+import dev.samovar.test.support.Mirror;
+import dev.samovar.testing.Waiting;
+import io.quarkus.test.QuarkusUnitTest;
+import jakarta.inject.Inject;
+import java.sql.Connection;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Phaser;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.hibernate.Session;
+import org.junit.jupiter.api.Assertions;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
+import static dev.samovar.test.support.Transactions.tx;
+import static org.assertj.core.api.Assertions.assertThat;
 /**
  * Draws random transactions, and after each round holds every cached value against its fill. The system properties
  * {@code oracle.seed} and {@code oracle.commits} repeat a run or make it longer.
@@ -40,7 +63,7 @@ abstract class Oracle {
     /** Runs first, because after a statement that leaves the version alone, versions are no longer trusted. */
     @Test
     void entityWritesLeaveNothingStaleAndRefillLittle() {
-        assertThat(Zoo.em().getMetamodel().entity(Zoo.Kid.class).hasVersionAttribute()).isEqualTo(getClass().getName().contains("Versioned"));
+        assertThat(Arc.container().instance(SessionFactory.class).get().getMetamodel().entity(Zoo.Kid.class).hasVersionAttribute()).isEqualTo(getClass().getName().contains("Versioned"));
 hunt(Move.Kind.EXACT);
         assertThat((double) refills / commits.get()).as("refills for each commit; marking everything takes about " + mirror.size() * 4 / 5).isLessThan(mirror.size() / 5.0);
     }

@@ -1,7 +1,40 @@
 package dev.samovar.test.zoo;
 
-import static dev.samovar.test.zoo.Zoo.*;
-import dev.samovar.test.zoo.Zoo.*;
+import dev.samovar.Samovar;
+import dev.samovar.test.support.Mirror;
+import dev.samovar.test.support.Transactions;
+import dev.samovar.testing.Logs;
+import io.quarkus.arc.Arc;
+import jakarta.inject.Inject;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import org.hibernate.SessionFactory;
+import org.hibernate.StatelessSession;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import static dev.samovar.test.support.Transactions.tx;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static dev.samovar.test.zoo.Zoo.em;
+import static dev.samovar.test.zoo.Zoo.get;
+import static dev.samovar.test.zoo.Zoo.hql;
+import static dev.samovar.test.zoo.Zoo.hub;
+import static dev.samovar.test.zoo.Zoo.jdbc;
+import static dev.samovar.test.zoo.Zoo.row;
+import static dev.samovar.test.zoo.Zoo.sql;
+import static dev.samovar.test.zoo.Zoo.stock;
+import dev.samovar.test.zoo.Zoo.Badge;
+import dev.samovar.test.zoo.Zoo.Hub;
+import dev.samovar.test.zoo.Zoo.Kid;
+import dev.samovar.test.zoo.Zoo.Label;
+import dev.samovar.test.zoo.Zoo.Memo;
+import dev.samovar.test.zoo.Zoo.Part;
+import dev.samovar.test.zoo.Zoo.Place;
+import dev.samovar.test.zoo.Zoo.Topic;
 
 /** Each way of writing, and each kind of association: what it refills, and what it doesn't. */
 abstract class WaysOfWriting {

@@ -58,7 +58,13 @@ class ShopTest {
     @Test
     void metricsAndHealthAreExposed() {
         given().get("/categories/3");
-        given().accept("text/plain").get("/q/metrics").then().body(containsString("samovar_reads_total{name=\"category\",outcome=\"miss\""));
+        given().accept("text/plain").get("/q/metrics").then().body(containsString("samovar_reads_total{name=\"category\",outcome=\"hit\""));
+        rename(13, "Milk Oolong");
+        given().get("/categories/3");
+        assertThat(given().accept("text/plain").get("/q/metrics").asString())
+                .containsPattern("samovar_fills_seconds_count\\{name=\"category\",outcome=\"success\",?} [1-9]")
+                .containsPattern("samovar_lag_seconds_count\\{name=\"category\",?} [1-9]")
+                .contains("samovar_queue_depth{queue=\"default\"", "samovar_store_errors_total");
         given().get("/q/health/ready").then().statusCode(200).body("checks.find { it.name == 'Samovar' }.data.store", equalTo("up"));
     }
 }

@@ -121,7 +121,7 @@ Watches watches() {
     }
 
     private static boolean isOpen(int status) {
-        return status == Status.STATUS_ACTIVE || status == Status.STATUS_MARKED_ROLLBACK || status == Status.STATUS_PREPARING;
+        return status == Status.STATUS_ACTIVE || status == Status.STATUS_MARKED_ROLLBACK ;
     }
 
     /** The current transaction's changes. Outside one, a fresh set that {@link #endIfAlone} publishes. */

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.capture;
 
+import jakarta.transaction.SystemException;
+import jakarta.transaction.Transaction;
 import dev.samovar.runtime.definition.Dependent;
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.graph.Node;

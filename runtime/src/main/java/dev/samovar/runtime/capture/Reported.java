@@ -29,7 +29,7 @@ final class Reported {
     Reported(Capture capture, EntityPersister entity, List<@Nullable Object> given) {
         this.capture = capture;
         this.entity = entity;
-        Class<?> type = Types.boxed(entity.getIdentifierMapping().getJavaType().getJavaTypeClass());
+        Class<?> type = RootIds.type(entity.getIdentifierMapping());
         for (Object id : given.size() == 1 && given.get(0) instanceof Collection<?> all ? all : given) {
             Object converted = id == null ? null : RootKeys.convert(id, type);
             if (converted == null) {

@@ -12,8 +12,13 @@ import org.hibernate.metamodel.mapping.EmbeddableMappingType;
 import org.hibernate.metamodel.mapping.EmbeddableValuedModelPart;
 import org.hibernate.metamodel.mapping.ModelPart;
 /** From the columns of a root's key back to the Java value that users pass. */
-final class RootIds {
+public final class RootIds {
     private RootIds() {}
+
+    /** With an {@code @IdClass}, the mapping's own type is the entity's. */
+    public static Class<?> type(ModelPart key) {
+        return Types.boxed((key instanceof CompositeIdentifierMapping id ? id.getMappedIdEmbeddableTypeDescriptor() : key).getJavaType().getJavaTypeClass());
+    }
 
     static Function<Object, Object> reader(Spec spec, ModelPart key) {
         Columns columns = Columns.of(Columns.selectables(key));

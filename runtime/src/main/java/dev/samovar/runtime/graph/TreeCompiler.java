@@ -81,7 +81,7 @@ public final class TreeCompiler {
         if (key == null || (!spec.lookupKey.isEmpty() && key.asBasicValuedModelPart() == null)) {
             throw spec.fault("lookupKey \"" + spec.lookupKey + "\" is no mapped basic attribute. Name one that is.");
         }
-        Class<?> keyType = Types.boxed(key.getJavaType().getJavaTypeClass());
+        Class<?> keyType = RootIds.type(key);
         if (!keyType.isAssignableFrom(spec.keyType())) {
             throw new SamovarException(SpecCheck.keyMismatch(spec, keyType));
         }

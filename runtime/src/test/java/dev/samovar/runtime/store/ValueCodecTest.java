@@ -144,7 +144,6 @@ class ValueCodecTest {
         assertThat(codec.decode(codec.encode(List.of(Pattern.compile("te+a"))))).hasToString("[te+a]");
     }
 
-    // tag::codec
     @Singleton
     public static class PatternCodec implements Codec<Pattern> {
         @Override
@@ -162,7 +161,6 @@ class ValueCodecTest {
             return Pattern.compile(new String(bytes, UTF_8));
         }
     }
-    // end::codec
 
     @Test
     void theShapeNamesEveryFieldAndItsType() {

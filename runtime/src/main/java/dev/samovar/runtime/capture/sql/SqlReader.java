@@ -236,7 +236,8 @@ public final class SqlReader {
             return Write.any(table);
         }
         at = start;
-        List<String> columns = new ArrayList<>();
+if (take("as")) { at++; }
+List<String> columns = new ArrayList<>();
         for (boolean more = take("("); more; more = take(",")) {
             columns.add(Objects.toString(name()));
         }

@@ -167,6 +167,11 @@ class ManyNodesTest extends RedisFixture {
     }
 
     @Test
+    void aTypeThatCannotMakeTheRoundTripIsRefusedWhenItsDefinitionIsOpened() {
+        assertThatThrownBy(() -> node(SETTINGS, Shelved.warmer("values", Runnable.class))).isInstanceOf(SamovarException.class).hasMessageContainingAll("\"values\"", "Runnable", "Codec");
+    }
+
+    @Test
     void largeValuesAreCompressedAndOversizedOnesAreReturnedWithOneWarning() {
         Shelved values = node();
         values.fill(ONE, "tea ".repeat(1_000_000));

@@ -1,0 +1,95 @@
+package dev.samovar.test;
+
+/** Start-up and shutdown, on a store of the application's own. */
+class LifecycleTest {
+    private static final String FILLED = "samovar.test.filled";
+
+    @RegisterExtension
+    static final QuarkusUnitTest APP = Apps.patient(Shop.class)
+            .setForcedDependencies(List.of(io.quarkus.maven.dependency.Dependency.of("io.quarkus", "quarkus-smallrye-health", io.quarkus.builder.Version.getVersion())))
+            .overrideConfigKey("quarkus.redis.health.enabled", "false")
+            .overrideConfigKey("quarkus.samovar.ready-when-warm", "true")
+            .overrideConfigKey("quarkus.samovar.shared.timeout", "20s")
+.overrideConfigKey("quarkus.samovar.drain", "30s")
+            .overrideConfigKey("quarkus.samovar.queue.narrow.concurrency", "1")
+            .setAfterUndeployListener(() -> {
+                assertThat(System.clearProperty(FILLED)).as("the last queued refill").isEqualTo("3");
+                until(() -> Thread.getAllStackTraces().keySet().stream().noneMatch(thread -> thread.getName().startsWith("samovar-")));
+            });
+
+    @Singleton
+    static class OwnStore extends MapStore {
+        volatile boolean down;
+        volatile CompletableFuture<Void> delay = Futures.done();
+
+        @Override
+        public synchronized CompletionStage<List<byte[]>> get(List<String> keys) {
+            return down ? failedFuture(new IOException("down")) : delay.thenCompose(ready -> super.get(keys));
+        }
+    }
+
+    @Singleton
+    static class Definitions {
+        final Fills.Gate warming = new Fills.Gate();
+        final Fills.Gate draining = new Fills.Gate();
+
+        void define(@Observes StartupEvent event, Samovar samovar) {
+            samovar.fill(Definition.of("motto", Integer.class, String.class).refreshOnStart(true).refreshKeys(() -> List.of(1)).fill(key -> {
+                warming.run();
+                return "tea";
+            }));
+            samovar.fill(Definition.of("queued", Integer.class, String.class).queue("narrow").fill(key -> {
+                draining.run();
+                return System.setProperty(FILLED, key.toString());
+            }));
+            samovar.fill(Definition.of("note", Long.class, String.class).entity(Shop.Note.class).readYourWrites(false).fill(id -> Shop.Note.<Shop.Note>findById(id).name));
+        }
+
+        void stop(@Observes ShutdownEvent event, Samovar samovar) {
+            IntStream.rangeClosed(1, 3).forEach(samovar.warmer("queued")::refill);
+            Queues queues = ((Handle<?, ?>) samovar.warmer("queued")).filler().workshop.queues();
+            Futures.always(Waiting.inThread(() -> {
+                until(queues::isClosing);
+                return null;
+            }), draining::open);
+        }
+    }
+
+    @Inject
+    OwnStore store;
+
+    @Inject
+    Definitions definitions;
+
+    @Inject
+    Samovar samovar;
+
+    private static io.restassured.response.ValidatableResponse health(int status) {
+        return given().get("/q/health/ready").then().statusCode(status);
+    }
+
+    @Test
+    void readinessWaitsForWarmingAndAStoreThatIsDownBreaksNothing() {
+        definitions.warming.awaitReached();
+        health(503);
+        definitions.warming.open();
+        Apps.idle();
+        health(200);
+
+        store.delay = new CompletableFuture<>();
+        tx(() -> Shop.add(new Shop.Note(), 1, "old"));
+        assertThat(samovar.awaitIdle(Duration.ZERO)).as("a writer that opted out has not waited for its mark").isFalse();
+        store.delay.complete(null);
+        Apps.idle();
+        assertThat(samovar.<String>drink("note", 1)).isEqualTo("old");
+
+        store.down = true;
+        tx(() -> Shop.Note.<Shop.Note>findById(1L).name = "new");
+        assertThat(samovar.<String>drink("note", 1)).isEqualTo("new");
+        health(200).body(org.hamcrest.Matchers.containsString("degraded"));
+
+        store.down = false;
+        until(() -> samovar.warmer("note").state(1) == Warmer.State.FRESH);
+        assertThat(samovar.<String>drink("note", 1)).isEqualTo("new");
+    }
+}

@@ -1,0 +1,31 @@
+package dev.samovar.bare;
+
+/** Runs every native build step, and reads the configuration that {@code native-image} would get. */
+abstract class NativeSources {
+    static QuarkusProdModeTest build(String... extensions) {
+        return new QuarkusProdModeTest()
+                .withApplicationRoot(jar -> jar.addClass(Prices.class))
+                .setForcedDependencies(Stream.of(extensions)
+                        .map(name -> io.quarkus.maven.dependency.Dependency.of("io.quarkus", name, io.quarkus.builder.Version.getVersion()))
+                        .toList())
+                .overrideConfigKey("quarkus.native.enabled", "true")
+                .overrideConfigKey("quarkus.native.sources-only", "true");
+    }
+
+    /** Gives the names in the jar, after it has checked the registrations. */
+    static List<String> check(ProdModeTestResults results) throws IOException {
+        Path runner;
+        try (Stream<Path> files = Files.walk(results.getBuildDir())) {
+            runner = files.filter(file -> file.toString().endsWith("-runner.jar")).findAny().orElseThrow();
+        }
+        try (ZipFile jar = new ZipFile(runner.toFile())) {
+            String reflection = new String(jar.getInputStream(jar.getEntry("META-INF/native-image/reflect-config.json")).readAllBytes(), UTF_8);
+            assertThat(Stream.of("", "$Quote", "$Firm", "$Refused", "$Amount", "$Basket", "$Line", "$Receipt", "$Stamp"))
+                    .allSatisfy(nested -> assertThat(reflection).contains('"' + Prices.class.getName() + nested + '"'));
+            assertThat(reflection).contains("caffeine.cache.SSMS\"", "caffeine.cache.PSMS\"");
+            List<String> names = jar.stream().map(ZipEntry::getName).toList();
+            assertThat(names).anyMatch(name -> name.contains("Engine_Bean")).noneMatch(name -> name.contains("DevService") || name.contains("DevProbes"));
+            return names;
+        }
+    }
+}

@@ -1,0 +1,41 @@
+package dev.samovar.bench;
+
+import io.quarkus.cache.CacheResult;
+
+/** The same small value through each cache. */
+@ApplicationScoped
+public class Cachers {
+    static final int LINES = 5;
+    static final int LARGE_LINES = 105;
+
+    @KeepWarm(name = "warm", entity = Model.Aisle.class, onlyCached = true)
+    public Page warm(Long id) {
+        return Page.of(id, LINES);
+    }
+
+    @Cached
+    @Freshness(freshFor = "24h")
+    public Page cached(Long id) {
+        return Page.of(id, LINES);
+    }
+
+    @CacheResult(cacheName = "local")
+    public Page cacheResult(Long id) {
+        return Page.of(id, LINES);
+    }
+
+    @CacheResult(cacheName = "remote")
+    public Uni<Page> redisCache(Long id) {
+        return Uni.createFrom().item(Page.of(id, LINES));
+    }
+
+    @KeepWarm(name = "large", entity = Model.Aisle.class, onlyCached = true)
+    public Page large(Long id) {
+        return Page.of(id, LARGE_LINES);
+    }
+
+    @CacheResult(cacheName = "large")
+    public Uni<Page> largeResult(Long id) {
+        return Uni.createFrom().item(Page.of(id, LARGE_LINES));
+    }
+}

@@ -1,0 +1,56 @@
+package dev.samovar.bench;
+
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.State;
+
+/** JMH's part: hits on 1,024 keys. It runs inside the application, which has the beans. */
+@State(Scope.Thread)
+public class Hits {
+    static final Long[] KEYS = LongStream.range(1000, 2024).boxed().toArray(Long[]::new);
+    static final Cache<Long, Page> CAFFEINE = Caffeine.newBuilder().maximumSize(100_000).expireAfterWrite(Duration.ofHours(24)).build();
+    private static final Function<Long, Page> LOADER = id -> Page.of(id, Cachers.LINES);
+
+    private final Cache<Long, Page> caffeine = CAFFEINE;
+    private final Cachers cachers = Arc.container().instance(Cachers.class).get();
+    private final Warmer<Long, Page> warmer = Arc.container().instance(Samovar.class).get().warmer("warm");
+    private int next = ThreadLocalRandom.current().nextInt();
+
+    private Long key() {
+        return KEYS[next++ & (KEYS.length - 1)];
+    }
+
+    @Benchmark
+    public Page drink() {
+        return warmer.drink(key());
+    }
+
+    @Benchmark
+    public @Nullable Page caffeine() {
+        return caffeine.get(key(), LOADER);
+    }
+
+    @Benchmark
+    public Page keepWarm() {
+        return cachers.warm(key());
+    }
+
+    @Benchmark
+    public Page cached() {
+        return cachers.cached(key());
+    }
+
+    @Benchmark
+    public Page cacheResult() {
+        return cachers.cacheResult(key());
+    }
+
+    @Benchmark
+    public Page drinkAsync() {
+        return warmer.drinkAsync(key()).await().indefinitely();
+    }
+
+    @Benchmark
+    public Page redisCache() {
+        return cachers.redisCache(key()).await().indefinitely();
+    }
+}

@@ -1,0 +1,69 @@
+package dev.samovar.bench;
+
+/** The benchmarks' entities. The unit "plain" maps them too, with Samovar taken out of it. */
+@SuppressWarnings("NullAway.Init")
+public final class Model {
+    private Model() {}
+
+    /** A root. */
+    @Entity(name = "Aisle")
+    public static class Aisle {
+        @Id
+        Long id;
+
+        @ManyToOne(fetch = FetchType.LAZY)
+        Brand brand;
+
+        @OneToMany(mappedBy = "aisle")
+        List<Jar> jars = new ArrayList<>();
+    }
+
+    /** Shared by many roots. */
+    @Entity(name = "Brand")
+    public static class Brand {
+        @Id
+        Long id;
+
+        long stamp;
+    }
+
+    /** A versioned child that holds its root's key. */
+    @Entity(name = "Jar")
+    @Table(indexes = @jakarta.persistence.Index(columnList = "aisle_id"))
+    public static class Jar {
+        @Id
+        Long id;
+
+        @Version
+        int version;
+
+        long stamp;
+
+        @ManyToOne(fetch = FetchType.LAZY)
+        Aisle aisle;
+
+        @OneToMany(mappedBy = "jar")
+        List<Lid> lids = new ArrayList<>();
+    }
+
+    /** An unversioned grandchild. */
+    @Entity(name = "Lid")
+    public static class Lid {
+        @Id
+        Long id;
+
+        long stamp;
+
+        @ManyToOne(fetch = FetchType.LAZY)
+        Jar jar;
+    }
+
+    /** Nobody watches it. */
+    @Entity(name = "Memo")
+    public static class Memo {
+        @Id
+        Long id;
+
+        long stamp;
+    }
+}

@@ -1,0 +1,97 @@
+package dev.samovar.bench;
+
+import org.openjdk.jmh.profile.GCProfiler;
+import org.openjdk.jmh.results.RunResult;
+import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
+import org.openjdk.jmh.runner.options.OptionsBuilder;
+import org.openjdk.jmh.runner.options.TimeValue;
+import org.openjdk.jmh.runner.options.VerboseMode;
+
+/** Measures a subject and its peer in alternating rounds, and prints a row of the table. */
+final class Rounds {
+    private static final int ROUNDS = 5;
+
+    private Rounds() {}
+
+    static void compare(String work, String unit, DoubleSupplier ours, DoubleSupplier peer) {
+        compare(work, unit, ROUNDS, ours, peer);
+    }
+
+    /** The first two rounds warm up. Who goes first alternates. */
+    static void compare(String work, String unit, int rounds, DoubleSupplier ours, DoubleSupplier peer) {
+        double[][] results = new double[3][rounds];
+        for (int round = -2; round < rounds; round++) {
+            boolean first = round % 2 == 0;
+            double one = (first ? ours : peer).getAsDouble();
+            double other = (first ? peer : ours).getAsDouble();
+            int at = Math.max(0, round);
+            results[0][at] = first ? one : other;
+            results[1][at] = first ? other : one;
+            results[2][at] = results[0][at] / results[1][at];
+        }
+        Arrays.stream(results).forEach(Arrays::sort);
+        // Of many short rounds, the middle four fifths say more than the extremes.
+        int trimmed = rounds / 10;
+        row(work, number(results[0][rounds / 2]) + " " + unit, number(results[1][rounds / 2]) + " " + unit,
+                number(results[2][rounds / 2]), number(results[2][trimmed]) + " to " + number(results[2][rounds - 1 - trimmed]));
+    }
+
+    static void note(String work, double ours, String unit) {
+        row(work, number(ours) + " " + unit, "", "", "");
+    }
+
+    static void row(String... cells) {
+        System.out.println("| " + String.join(" | ", cells) + " |");
+    }
+
+    static String number(double value) {
+        return BigDecimal.valueOf(value).round(new MathContext(3)).stripTrailingZeros().toPlainString();
+    }
+
+    private static RunResult run(String benchmark, int threads, UnaryOperator<ChainedOptionsBuilder> more) {
+        try {
+            return new Runner(more.apply(new OptionsBuilder().include("Hits." + benchmark + "$").forks(0).threads(threads).mode(Mode.AverageTime)
+                    .timeUnit(TimeUnit.NANOSECONDS).warmupIterations(0).measurementIterations(1).measurementTime(TimeValue.milliseconds(700))
+                    .shouldFailOnError(true).verbosity(VerboseMode.SILENT)).build()).runSingle();
+        } catch (RunnerException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    /** Nanoseconds for each call. */
+    static DoubleSupplier jmh(String benchmark, int threads) {
+        return () -> run(benchmark, threads, options -> options).getPrimaryResult().getScore();
+    }
+
+    static double bytesAllocated(String benchmark) {
+        return requireNonNull(run(benchmark, 1, options -> options.addProfiler(GCProfiler.class)).getSecondaryResults().get("gc.alloc.rate.norm")).getScore();
+    }
+
+    /** Nanoseconds for each of {@code count} runs. */
+    static double nanos(int count, IntConsumer work) {
+        long start = System.nanoTime();
+        for (int i = 0; i < count; i++) {
+            work.accept(i);
+        }
+        return (System.nanoTime() - start) / (double) count;
+    }
+
+    /** Requests a second. */
+    static DoubleSupplier wrk(String route) {
+        return () -> {
+            try {
+                String url = "http://127.0.0.1:" + System.getProperty("quarkus.http.port") + route;
+                String report = new String(new ProcessBuilder("wrk", "-t1", "-c32", "-d2s", url).start().getInputStream().readAllBytes(), UTF_8);
+                Matcher rate = Pattern.compile("Requests/sec:\\s+(\\S+)").matcher(report);
+                if (report.contains("Non-2xx") || !rate.find()) {
+                    throw new IllegalStateException(report);
+                }
+                return Double.parseDouble(rate.group(1));
+            } catch (IOException e) {
+                throw new UncheckedIOException("The HTTP benchmark needs wrk on the PATH", e);
+            }
+        };
+    }
+}

@@ -1,0 +1,40 @@
+package dev.samovar.bench;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.Produces;
+
+/** The same JSON three ways, all on the event loop. */
+@Path("/")
+@Produces(MediaType.APPLICATION_JSON)
+public class Routes {
+    private final Warmer<Long, Page> pages;
+    private final Cachers cachers;
+    private final byte[] bytes;
+
+    Routes(@WarmerName("large") Warmer<Long, Page> pages, Cachers cachers, ObjectMapper mapper) throws JsonProcessingException {
+        this.pages = pages;
+        this.cachers = cachers;
+        this.bytes = mapper.writeValueAsBytes(Page.of(1, Cachers.LARGE_LINES));
+    }
+
+    @GET
+    @Path("pour/{id}")
+    public Uni<Cup<Page>> pour(long id) {
+        return pages.pour(id);
+    }
+
+    @GET
+    @Path("constant/{id}")
+    @io.smallrye.common.annotation.NonBlocking
+    public byte[] constant(long id) {
+        return bytes;
+    }
+
+    @GET
+    @Path("cache-result/{id}")
+    public Uni<Page> cacheResult(long id) {
+        return cachers.largeResult(id);
+    }
+}

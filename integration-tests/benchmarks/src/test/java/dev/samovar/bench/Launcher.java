@@ -1,0 +1,29 @@
+package dev.samovar.bench;
+
+import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
+
+/** Starts PostgreSQL and Redis, runs each part of the suite in a JVM of its own, and prints the table. */
+public final class Launcher {
+    private Launcher() {}
+
+    public static void main(String[] arguments) throws Exception {
+        System.out.println("| work; peer | Samovar | peer | ratio | spread of the ratio |\n|---|---|---|---|---|");
+        try (RedisProcess redis = new RedisProcess(); EmbeddedPostgres postgres = EmbeddedPostgres.builder().setOutputRedirector(ProcessBuilder.Redirect.DISCARD).start()) {
+            for (String part : arguments[1].split(",", -1)) {
+                boolean shared = part.equals("redis") || part.equals("near");
+                Process suite = new ProcessBuilder(
+                                Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-Xms3g", "-Xmx3g", "-XX:+UseParallelGC", "-Dfile.encoding=UTF-8",
+                                "-Dquarkus.http.port=" + Waiting.freePort(),
+                                "-Dquarkus.datasource.jdbc.url=" + postgres.getJdbcUrl("postgres", "postgres"),
+                                "-Dquarkus.redis.hosts=" + redis.url(),
+                                "-Dquarkus.samovar.store=" + (shared ? "redis" : "memory"),
+                                "-Dquarkus.samovar.shared.near-entries=" + (part.equals("near") ? 100_000 : 0),
+                                "-jar", arguments[0], part)
+                        .inheritIO().start();
+                if (suite.waitFor() != 0) {
+                    throw new IllegalStateException("The benchmark " + part + " failed");
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,140 @@
+package dev.samovar.cluster;
+
+import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
+
+/** Two processes on one PostgreSQL and one Redis. The system property {@code cluster.minutes} repeats the faults. */
+class ClusterIT {
+    private static final int SHELVES = 20;
+    private static final int JARS = 60;
+
+    private final Map<String, LongAdder> counts = new ConcurrentSkipListMap<>();
+    private final Queue<String> failures = new ConcurrentLinkedQueue<>();
+    private EmbeddedPostgres postgres;
+    private RedisProcess redis;
+    private List<NodeProcess> nodes = List.of();
+
+    @BeforeEach
+    void start() throws Exception {
+        postgres = EmbeddedPostgres.builder().setOutputRedirector(ProcessBuilder.Redirect.DISCARD).start();
+        redis = new RedisProcess();
+        sql("""
+                create table Shelf (id bigint primary key);
+                create table Jar (id bigint primary key, label varchar, shelf_id bigint references Shelf);
+                insert into Shelf select generate_series(0, 20);
+                insert into Jar select n, 'new', n % 20 from generate_series(0, 59) n;
+                insert into Jar values (60, 'quiet', 20);
+                create table samovar_outbox (id varchar(36) primary key, format integer not null, name varchar(1000) not null);
+                """);
+        nodes = Stream.of("one", "two").map(name -> new NodeProcess(name, postgres.getJdbcUrl("postgres", "postgres"), redis)).toList();
+        for (NodeProcess node : nodes) {
+            node.start();
+        }
+    }
+
+    @AfterEach
+    void stop() throws IOException {
+        nodes.forEach(NodeProcess::close);
+        redis.close();
+        postgres.close();
+    }
+
+    private boolean sql(String sql) throws SQLException {
+        try (Connection connection = postgres.getPostgresDatabase().getConnection(); Statement statement = connection.createStatement()) {
+            return statement.execute(sql) && statement.getResultSet().next();
+        }
+    }
+
+    private LongAdder count(String what) {
+        return counts.computeIfAbsent(what, absent -> new LongAdder());
+    }
+
+    @Test
+    void nothingIsStaleAndNoCommitFailsThroughFaults() throws Exception {
+        aWriteOnOneNodeIsReadOnTheOtherAndCostsOneFill();
+        long end = System.nanoTime() + TimeUnit.MINUTES.toNanos(Long.getLong("cluster.minutes", 0));
+        do {
+            underLoad("freezes", () -> {
+                redis.freeze();
+                awaitCommits();
+                redis.thaw();
+            });
+            underLoad("restarts from an old snapshot", () -> {
+                redis.send("SAVE");
+                awaitCommits();
+                redis.kill();
+                awaitCommits();
+                redis.start();
+            });
+            underLoad("deaths between commit and mark", () -> {
+                // No other write marks this jar's shelf.
+                nodes.get(1).get("/cached/20");
+                assertThat(nodes.get(0).send("POST", "/die/60/" + UUID.randomUUID())).isEmpty();
+                nodes.get(0).awaitDeath();
+                until(() -> nodes.get(1).get("/cached/20").equals(nodes.get(1).get("/truth/20")));
+                nodes.get(0).start();
+            });
+        } while (System.nanoTime() < end);
+        System.out.println("Cluster: " + counts);
+    }
+
+    private void aWriteOnOneNodeIsReadOnTheOtherAndCostsOneFill() {
+        IntSupplier fills = () -> nodes.stream().mapToInt(node -> Integer.parseInt(node.get("/fills"))).sum();
+        nodes.get(0).send("POST", "/move/1/2");
+        assertThat(nodes.get(1).get("/cached/2")).contains("1moved");
+        assertThat(nodes.get(1).get("/cached/1")).doesNotContain("moved");
+        int before = fills.getAsInt();
+        for (int i = 0; i < 20; i++) {
+            nodes.get(i % 2).send("POST", "/rename/3/v" + i);
+            assertThat(nodes.get(1 - i % 2).get("/cached/3")).startsWith("[3v" + i + ",");
+        }
+        assertThat(fills.getAsInt() - before).isEqualTo(20);
+    }
+
+    private void awaitCommits() {
+        long before = count("commits").sum();
+        until(() -> count("commits").sum() > before + 100);
+    }
+
+    private void underLoad(String name, org.junit.jupiter.api.function.Executable fault) throws Exception {
+        AtomicBoolean running = new AtomicBoolean(true);
+        List<CompletableFuture<Object>> clients = IntStream.range(0, 4).mapToObj(client -> Waiting.inThread(() -> {
+            for (Random random = new Random(count("commits").sum() + client); running.get(); ) {
+                request(random);
+            }
+            return null;
+        })).toList();
+        try {
+            awaitCommits();
+            Assertions.assertDoesNotThrow(fault);
+        } finally {
+            running.set(false);
+        }
+        clients.forEach(Waiting::result);
+        count(name).increment();
+        nodes.forEach(NodeProcess::awaitStore);
+        until(() -> !sql("select 1 from samovar_outbox"));
+
+        assertThat(failures).isEmpty();
+        for (int shelf = 0; shelf <= SHELVES; shelf++) {
+            for (NodeProcess node : nodes) {
+                assertThat(node.get("/cached/" + shelf)).as("after " + name).isEqualTo(node.get("/truth/" + shelf));
+                count("values compared").increment();
+            }
+        }
+    }
+
+    private void request(Random random) {
+        int kind = random.nextInt(5);
+        String route = switch (kind) {
+            case 0 -> "/rename/" + random.nextInt(JARS) + "/r" + random.nextInt(1_000_000);
+            case 1 -> "/move/" + random.nextInt(JARS) + "/" + random.nextInt(SHELVES);
+            default -> "/cached/" + random.nextInt(SHELVES);
+        };
+        nodes.get(random.nextInt(2)).send(kind < 2 ? "POST" : "GET", route).ifPresent(response -> {
+            count(kind < 2 ? "commits" : "reads").increment();
+            if (response.statusCode() >= 300) {
+                failures.add(route + " " + response.statusCode());
+            }
+        });
+    }
+}
