@@ -7,6 +7,7 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 import java.util.List;
 import java.util.function.Function;
+
 /**
  * Caches a bean method by time: fresh for 5 minutes unless {@link Freshness} or configuration says otherwise. The method
  * returns a value, a {@code Uni} or a {@code CompletionStage}. Null is cached and a failure is not. Concurrent callers

@@ -1,6 +1,7 @@
 package dev.samovar;
 
 import org.jspecify.annotations.Nullable;
+
 /**
  * A committed change to one row of an {@link KeepWarm#alsoOn} entity. It is immutable and thread-safe. A to-one
  * association's value is its target's id.
@@ -17,12 +18,14 @@ public interface Change {
      *
      * @throws SamovarException if it isn't known; let that pass, and the whole warmer is marked
      */
-    @Nullable Object before(String attribute);
+    @Nullable
+    Object before(String attribute);
 
     /**
      * An attribute's value after the write, or null for a deleted row.
      *
      * @throws SamovarException if it isn't known; let that pass, and the whole warmer is marked
      */
-    @Nullable Object after(String attribute);
+    @Nullable
+    Object after(String attribute);
 }

@@ -1,9 +1,10 @@
 package dev.samovar;
 
-import org.eclipse.microprofile.openapi.annotations.media.Schema;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import org.eclipse.microprofile.openapi.annotations.media.Schema;
 import org.jspecify.annotations.Nullable;
+
 /**
  * A value with the bytes that were rendered from it once. A Quarkus REST method that returns a cup, or a {@code Uni} of
  * one, sends those bytes with {@code ETag}, {@code Age} and {@code Cache-Status}. It answers a matching
@@ -14,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 public interface Cup<V> {
     /** The value, or null if the fill returned null. */
     @Schema(name = "samovarCupValue") // Lets the build put the value's schema in the cup's place.
-@Nullable V value();
+    @Nullable
+    V value();
 
     /** A read-only view of the body: a string's UTF-8, a byte array itself, or JSON. Empty for a null value. */
     ByteBuffer bytes();

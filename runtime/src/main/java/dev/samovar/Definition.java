@@ -12,6 +12,7 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+
 /**
  * Builds what the annotations declare, for {@link Samovar#fill}. With an {@link #entity} it is a warmer, and without one
  * a function cached by time. Each option has the meaning and the default of its namesake in {@link KeepWarm},

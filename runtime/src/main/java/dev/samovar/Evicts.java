@@ -5,6 +5,7 @@ import java.lang.annotation.ElementType;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
+
 /**
  * Evicts every value of the named caches when this bean method succeeds: after the commit if it runs in a transaction,
  * and otherwise at once. A {@code Uni} or {@code CompletionStage} succeeds when it yields its item.

@@ -3,6 +3,7 @@ package dev.samovar;
 import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
+
 /**
  * Wraps every fill, for tracing, logging context or retries. Provide at most one, as a bean; by default there is none.
  * It is called on many threads at once, inside the fill's transaction and request scope.
@@ -16,5 +17,6 @@ public interface FillHook {
      * @param fill gives the value. Where an asynchronous fill runs on an event loop, it gives the {@code Uni} or
      *     {@code CompletionStage} instead.
      */
-    @Nullable Object around(String name, List<@Nullable Object> arguments, Callable<@Nullable Object> fill) throws Exception;
+    @Nullable
+    Object around(String name, List<@Nullable Object> arguments, Callable<@Nullable Object> fill) throws Exception;
 }

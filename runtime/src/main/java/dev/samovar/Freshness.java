@@ -5,6 +5,7 @@ import java.lang.annotation.ElementType;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
+
 /**
  * The freshness policy of a {@link KeepWarm} or {@link Cached} method. Durations are strings such as {@code "300ms"},
  * {@code "5m"} or {@code "PT1H"}.

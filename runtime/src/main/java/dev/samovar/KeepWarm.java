@@ -8,6 +8,7 @@ import java.lang.annotation.Target;
 import java.util.Collection;
 import java.util.function.Function;
 import java.util.function.Predicate;
+
 /**
  * Declares a warmer: a bean method whose value is built from one root entity, and rebuilt on a worker thread whenever a
  * transaction commits a change to anything it depends on. Calling the method reads through the cache.

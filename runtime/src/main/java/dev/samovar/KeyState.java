@@ -5,6 +5,7 @@ import java.lang.annotation.ElementType;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
+
 /**
  * Marks the one method, without parameters, that returns the state which a bean's {@link Cached} methods depend on. The
  * result joins their keys by value. It is called on the caller's thread, on every call. By default no field counts.

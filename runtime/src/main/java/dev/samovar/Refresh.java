@@ -6,6 +6,7 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 import java.util.function.Supplier;
+
 /**
  * Fills the cold and stale values of a {@link KeepWarm} or {@link Cached} method on a schedule, at start-up, or both.
  * Runs never overlap, and nodes that share a store take each run once.

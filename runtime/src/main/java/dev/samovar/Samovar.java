@@ -1,6 +1,7 @@
 package dev.samovar;
 
 import java.time.Duration;
+
 /** The entry point, available as a bean. It is thread-safe. */
 public interface Samovar {
     /**

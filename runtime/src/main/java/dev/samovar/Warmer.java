@@ -5,6 +5,7 @@ import java.util.Collection;
 import java.util.Map;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
+
 /**
  * The handle of one warmer or cached method. It is thread-safe, and acts for the current tenant.
  *

@@ -7,6 +7,7 @@ import java.lang.annotation.ElementType;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
+
 /** Selects the {@link Warmer} to inject. A name from a {@link Definition} must be registered before the injection. */
 @Documented
 @Qualifier

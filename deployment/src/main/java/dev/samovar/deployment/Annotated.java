@@ -16,6 +16,7 @@ import org.jboss.jandex.ClassInfo;
 import org.jboss.jandex.DotName;
 import org.jboss.jandex.IndexView;
 import org.jboss.jandex.MethodInfo;
+
 /** Finds the annotated methods in the index. */
 final class Annotated {
     static final DotName KEEP_WARM = DotName.createSimple(KeepWarm.class);
@@ -27,7 +28,8 @@ final class Annotated {
     private Annotated() {}
 
     static boolean isDefinition(MethodInfo method) {
-        return !method.isSynthetic() && (method.hasDeclaredAnnotation(KEEP_WARM) || method.hasDeclaredAnnotation(CACHED));
+        return !method.isSynthetic()
+                && (method.hasDeclaredAnnotation(KEEP_WARM) || method.hasDeclaredAnnotation(CACHED));
     }
 
     static boolean isInterceptable(MethodInfo method) {
@@ -55,9 +57,14 @@ final class Annotated {
             return false;
         }
         List<String> parameters = parameterTypes(method);
-        Stream<Method> inherited = Stream.<Class<?>>iterate(type, Objects::nonNull, Class::getSuperclass).flatMap(each -> Arrays.stream(each.getDeclaredMethods()));
+        Stream<Method> inherited = Stream.<Class<?>>iterate(type, Objects::nonNull, Class::getSuperclass)
+                .flatMap(each -> Arrays.stream(each.getDeclaredMethods()));
         return Stream.concat(inherited, Arrays.stream(type.getMethods()))
-                .filter(each -> each.getName().equals(method.name()) && Arrays.stream(each.getParameterTypes()).map(Class::getName).toList().equals(parameters))
+                .filter(each -> each.getName().equals(method.name())
+                        && Arrays.stream(each.getParameterTypes())
+                                .map(Class::getName)
+                                .toList()
+                                .equals(parameters))
                 .filter(each -> !isVisibilityBridge(each))
                 .findFirst()
                 .filter(each -> each.getDeclaringClass() == declaring)
@@ -66,11 +73,16 @@ final class Annotated {
 
     /** The compiler repeats the public methods of a class that isn't public in its public subclasses. */
     private static boolean isVisibilityBridge(Method method) {
-        return method.isBridge() && Arrays.stream(method.getDeclaringClass().getDeclaredMethods())
-                .noneMatch(other -> !other.isBridge() && other.getName().equals(method.getName()) && other.getParameterCount() == method.getParameterCount());
+        return method.isBridge()
+                && Arrays.stream(method.getDeclaringClass().getDeclaredMethods())
+                        .noneMatch(other -> !other.isBridge()
+                                && other.getName().equals(method.getName())
+                                && other.getParameterCount() == method.getParameterCount());
     }
 
     static List<String> parameterTypes(MethodInfo method) {
-        return method.parameterTypes().stream().map(type -> type.name().toString()).toList();
+        return method.parameterTypes().stream()
+                .map(type -> type.name().toString())
+                .toList();
     }
 }

@@ -1,6 +1,5 @@
 package dev.samovar.deployment;
 
-import java.util.function.Function;
 import dev.samovar.Cached;
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.cdi.Clears;
@@ -23,6 +22,7 @@ import io.quarkus.deployment.Capability;
 import io.quarkus.deployment.annotations.BuildProducer;
 import io.quarkus.deployment.annotations.BuildStep;
 import io.quarkus.deployment.builditem.CombinedIndexBuildItem;
+import io.quarkus.hibernate.orm.deployment.PersistenceUnitDescriptorBuildItem;
 import jakarta.persistence.Embeddable;
 import jakarta.persistence.MappedSuperclass;
 import java.lang.reflect.Modifier;
@@ -35,28 +35,31 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jboss.jandex.AnnotationInstance;
+import org.jboss.jandex.AnnotationTransformation;
+import org.jboss.jandex.AnnotationValue;
 import org.jboss.jandex.ClassInfo;
 import org.jboss.jandex.DotName;
 import org.jboss.jandex.MethodInfo;
-import io.quarkus.hibernate.orm.deployment.PersistenceUnitDescriptorBuildItem;
-import org.jboss.jandex.AnnotationTransformation;
-import org.jboss.jandex.AnnotationValue;
+
 /** Finds the annotated methods, and every fault in them. */
 class DeclarationSteps {
     @BuildStep
     AnnotationsTransformerBuildItem bindInterceptors() {
-        return new AnnotationsTransformerBuildItem(AnnotationTransformation.forMethods().whenMethod(Annotated::isInterceptable).transform(context -> {
-            MethodInfo method = context.declaration().asMethod();
-            if (Annotated.isDefinition(method)) {
-                context.add(Drinks.class);
-            }
-            if (method.hasDeclaredAnnotation(Annotated.EVICTS)) {
-                context.add(Clears.class);
-            }
-        }));
+        return new AnnotationsTransformerBuildItem(AnnotationTransformation.forMethods()
+                .whenMethod(Annotated::isInterceptable)
+                .transform(context -> {
+                    MethodInfo method = context.declaration().asMethod();
+                    if (Annotated.isDefinition(method)) {
+                        context.add(Drinks.class);
+                    }
+                    if (method.hasDeclaredAnnotation(Annotated.EVICTS)) {
+                        context.add(Clears.class);
+                    }
+                }));
     }
 
     /** The container ignores a binding on a default method, but applies a class's binding to it. */
@@ -64,31 +67,43 @@ class DeclarationSteps {
     AnnotationsTransformerBuildItem bindDefaultMethods(CombinedIndexBuildItem index) {
         Function<List<MethodInfo>, Set<DotName>> implementors = methods -> methods.stream()
                 .filter(MethodInfo::isDefault)
-                .flatMap(method -> index.getIndex().getAllKnownImplementations(method.declaringClass().name()).stream())
+                .flatMap(method -> index
+                        .getIndex()
+                        .getAllKnownImplementations(method.declaringClass().name())
+                        .stream())
                 .map(ClassInfo::name)
                 .collect(Collectors.toSet());
-        Set<DotName> drinking = implementors.apply(Annotated.methods(index.getIndex(), Annotated.KEEP_WARM, Annotated.CACHED));
+        Set<DotName> drinking =
+                implementors.apply(Annotated.methods(index.getIndex(), Annotated.KEEP_WARM, Annotated.CACHED));
         Set<DotName> clearing = implementors.apply(Annotated.methods(index.getIndex(), Annotated.EVICTS));
-        return new AnnotationsTransformerBuildItem(AnnotationTransformation.forClasses().transform(context -> {
-            DotName name = context.declaration().asClass().name();
-            if (drinking.contains(name)) {
-                context.add(Drinks.class);
-            }
-            if (clearing.contains(name)) {
-                context.add(Clears.class);
-            }
-        }));
+        return new AnnotationsTransformerBuildItem(AnnotationTransformation.forClasses()
+                .transform(context -> {
+                    DotName name = context.declaration().asClass().name();
+                    if (drinking.contains(name)) {
+                        context.add(Drinks.class);
+                    }
+                    if (clearing.contains(name)) {
+                        context.add(Clears.class);
+                    }
+                }));
     }
 
     /** Filters, key generators and the like are beans, whether or not they say so. */
     @BuildStep
     void helperBeans(CombinedIndexBuildItem index, BuildProducer<AdditionalBeanBuildItem> beans) {
-        Map.of(Annotated.KEEP_WARM, List.of("filter", "alsoOnKeys"), Annotated.CACHED, List.of("keyGenerator"), Annotated.REFRESH, List.of("keys"))
+        Map.of(
+                        Annotated.KEEP_WARM,
+                        List.of("filter", "alsoOnKeys"),
+                        Annotated.CACHED,
+                        List.of("keyGenerator"),
+                        Annotated.REFRESH,
+                        List.of("keys"))
                 .forEach((annotation, members) -> index.getIndex().getAnnotations(annotation).stream()
                         .flatMap(instance -> members.stream().map(instance::value))
                         .filter(Objects::nonNull)
                         .flatMap(value -> Arrays.stream(value.asClassArray()))
-                        .forEach(type -> beans.produce(AdditionalBeanBuildItem.unremovableOf(type.name().toString()))));
+                        .forEach(type -> beans.produce(AdditionalBeanBuildItem.unremovableOf(
+                                type.name().toString()))));
     }
 
     /** A warmer is used by its name, so nothing need inject its bean. */
@@ -97,17 +112,23 @@ class DeclarationSteps {
         Set<DotName> declaring = Annotated.methods(index.getIndex(), Annotated.KEEP_WARM, Annotated.CACHED).stream()
                 .map(method -> method.declaringClass().name())
                 .collect(Collectors.toSet());
-        return new UnremovableBeanBuildItem(bean -> bean.getUnrestrictedTypes().stream().anyMatch(type -> declaring.contains(type.name())));
+        return new UnremovableBeanBuildItem(
+                bean -> bean.getUnrestrictedTypes().stream().anyMatch(type -> declaring.contains(type.name())));
     }
 
     @BuildStep
-    DeclarationsBuildItem declarations(CombinedIndexBuildItem index, BeanDiscoveryFinishedBuildItem beans, List<PersistenceUnitDescriptorBuildItem> units,
-            Capabilities capabilities, BuildProducer<FaultBuildItem> out) {
+    DeclarationsBuildItem declarations(
+            CombinedIndexBuildItem index,
+            BeanDiscoveryFinishedBuildItem beans,
+            List<PersistenceUnitDescriptorBuildItem> units,
+            Capabilities capabilities,
+            BuildProducer<FaultBuildItem> out) {
         Consumer<String> fault = message -> out.produce(new FaultBuildItem(message));
         EntityShapes shapes = new EntityShapes(units.stream()
                 .flatMap(unit -> unit.getConfig().getEntityClassNames().stream())
                 .<Class<?>>map(Declared::load)
-                .filter(type -> !type.isAnnotationPresent(MappedSuperclass.class) && !type.isAnnotationPresent(Embeddable.class))
+                .filter(type -> !type.isAnnotationPresent(MappedSuperclass.class)
+                        && !type.isAnnotationPresent(Embeddable.class))
                 .collect(Collectors.toSet()));
         Map<Manifest.Declaration, Declared> found = new LinkedHashMap<>();
         Map<String, Spec> names = new HashMap<>();
@@ -122,38 +143,55 @@ class DeclarationSteps {
                     fault.accept(SpecCheck.duplicate(declared.spec, first));
                 }
                 if (declared.spec.perCaller && capabilities.isMissing(Capability.SECURITY)) {
-                    fault.accept(declared.spec.says("perCaller needs to know the caller. Add io.quarkus:quarkus-security, or an extension that authenticates."));
+                    fault.accept(
+                            declared.spec.says(
+                                    "perCaller needs to know the caller. Add io.quarkus:quarkus-security, or an extension that authenticates."));
                 }
                 found.put(declaration, declared);
             }
         }
         for (MethodInfo method : Annotated.methods(index.getIndex(), Annotated.FRESHNESS, Annotated.REFRESH)) {
             if (!Annotated.isDefinition(method)) {
-                fault.accept(Annotated.origin(method) + ": @Freshness and @Refresh do nothing alone. Add @KeepWarm or @Cached.");
+                fault.accept(Annotated.origin(method)
+                        + ": @Freshness and @Refresh do nothing alone. Add @KeepWarm or @Cached.");
             }
         }
-        Set<String> known = names.values().stream().flatMap(spec -> Stream.of(spec.name, spec.declaredName)).collect(Collectors.toSet());
-        Annotated.methods(index.getIndex(), Annotated.EVICTS).forEach(method -> checkEvicts(method, known, beans, fault));
+        Set<String> known = names.values().stream()
+                .flatMap(spec -> Stream.of(spec.name, spec.declaredName))
+                .collect(Collectors.toSet());
+        Annotated.methods(index.getIndex(), Annotated.EVICTS)
+                .forEach(method -> checkEvicts(method, known, beans, fault));
         return new DeclarationsBuildItem(found);
     }
 
     /** The beans on which the method is intercepted. An annotation that nothing would honour is a fault. */
-    private static List<BeanInfo> owners(MethodInfo method, BeanDiscoveryFinishedBuildItem beans, Consumer<String> fault) {
+    private static List<BeanInfo> owners(
+            MethodInfo method, BeanDiscoveryFinishedBuildItem beans, Consumer<String> fault) {
         DotName declaring = method.declaringClass().name();
         List<BeanInfo> candidates = beans.beanStream().classBeans().stream()
-                .filter(bean -> bean.getUnrestrictedTypes().stream().anyMatch(type -> type.name().equals(declaring)))
+                .filter(bean -> bean.getUnrestrictedTypes().stream()
+                        .anyMatch(type -> type.name().equals(declaring)))
                 .sorted(Comparator.comparing(bean -> bean.getBeanClass().toString()))
                 .toList();
         if (Modifier.isAbstract(method.flags())) {
-            fault.accept(Annotated.origin(method) + ": the method is abstract, and its implementations don't inherit annotations. Annotate those.");
-        } else if (candidates.isEmpty() && !Modifier.isAbstract(method.declaringClass().flags()) && !isVetoedBean(method.declaringClass())) {
+            fault.accept(Annotated.origin(method)
+                    + ": the method is abstract, and its implementations don't inherit annotations. Annotate those.");
+        } else if (candidates.isEmpty()
+                && !Modifier.isAbstract(method.declaringClass().flags())
+                && !isVetoedBean(method.declaringClass())) {
             fault.accept(Annotated.origin(method) + ": the class is no bean, so the method can't be intercepted."
                     + " Add a scope such as @ApplicationScoped, or use Definition.");
         }
-        List<BeanInfo> owners = candidates.stream().filter(bean -> Annotated.runsOn(method, bean.getImplClazz())).toList();
+        List<BeanInfo> owners = candidates.stream()
+                .filter(bean -> Annotated.runsOn(method, bean.getImplClazz()))
+                .toList();
         // An alternative that stands in for its superclass is the one that callers get.
         return owners.stream()
-                .filter(bean -> owners.stream().noneMatch(other -> other != bean && other.isAlternative() && other.getTypes().stream().anyMatch(type -> type.name().equals(bean.getBeanClass()))))
+                .filter(bean -> owners.stream()
+                        .noneMatch(other -> other != bean
+                                && other.isAlternative()
+                                && other.getTypes().stream()
+                                        .anyMatch(type -> type.name().equals(bean.getBeanClass()))))
                 .toList();
     }
 
@@ -168,30 +206,49 @@ class DeclarationSteps {
         String beanClass = bean.getBeanClass().toString();
         String name;
         if (given == null || (warm == null && given.asString().isEmpty())) {
-            boolean overloaded = Stream.<Class<?>>iterate(Declared.load(beanClass), Objects::nonNull, Class::getSuperclass)
-                    .flatMap(type -> Stream.concat(Arrays.stream(type.getDeclaredMethods()), Arrays.stream(type.getMethods())))
-                    .anyMatch(other -> other.getName().equals(method.name()) && other.isAnnotationPresent(Cached.class) && !other.isBridge()
-                            && !Arrays.stream(other.getParameterTypes()).map(Class::getName).toList().equals(Annotated.parameterTypes(method)));
-            name = beanClass + "#" + method.name() + (overloaded ? "(" + String.join(",", Annotated.parameterTypes(method)) + ")" : "");
+            boolean overloaded = Stream.<Class<?>>iterate(
+                            Declared.load(beanClass), Objects::nonNull, Class::getSuperclass)
+                    .flatMap(type ->
+                            Stream.concat(Arrays.stream(type.getDeclaredMethods()), Arrays.stream(type.getMethods())))
+                    .anyMatch(other -> other.getName().equals(method.name())
+                            && other.isAnnotationPresent(Cached.class)
+                            && !other.isBridge()
+                            && !Arrays.stream(other.getParameterTypes())
+                                    .map(Class::getName)
+                                    .toList()
+                                    .equals(Annotated.parameterTypes(method)));
+            name = beanClass + "#" + method.name()
+                    + (overloaded ? "(" + String.join(",", Annotated.parameterTypes(method)) + ")" : "");
         } else {
             name = given.asString() + (warm == null && inheritedBySeveral ? "#" + beanClass : "");
         }
         AnnotationInstance freshness = method.declaredAnnotation(Annotated.FRESHNESS);
-        return new Manifest.Declaration(name, bean.getIdentifier(), beanClass, method.declaringClass().name().toString(), method.name(),
+        return new Manifest.Declaration(
+                name,
+                bean.getIdentifier(),
+                beanClass,
+                method.declaringClass().name().toString(),
+                method.name(),
                 Annotated.parameterTypes(method),
                 BuiltinScope.APPLICATION.is(bean.getScope()) || BuiltinScope.SINGLETON.is(bean.getScope()),
-                freshness == null ? List.of() : freshness.values().stream().map(AnnotationValue::name).toList());
+                freshness == null
+                        ? List.of()
+                        : freshness.values().stream().map(AnnotationValue::name).toList());
     }
 
-    private static void checkEvicts(MethodInfo method, Set<String> known, BeanDiscoveryFinishedBuildItem beans, Consumer<String> fault) {
+    private static void checkEvicts(
+            MethodInfo method, Set<String> known, BeanDiscoveryFinishedBuildItem beans, Consumer<String> fault) {
         owners(method, beans, fault);
         if (!Annotated.isInterceptable(method)) {
-            fault.accept(Annotated.origin(method) + ": the method is private or static, so @Evicts can't intercept it. Make it a non-private instance method.");
+            fault.accept(
+                    Annotated.origin(method)
+                            + ": the method is private or static, so @Evicts can't intercept it. Make it a non-private instance method.");
         }
         for (String name : method.declaredAnnotation(Annotated.EVICTS).value().asStringArray()) {
             if (!known.contains(name)) {
-                fault.accept(Annotated.origin(method) + ": @Evicts names \"" + Text.shown(name) + "\", which doesn't exist." + Text.suggestion(name, known)
-                        + " Known names: " + Text.sorted(known) + ".");
+                fault.accept(
+                        Annotated.origin(method) + ": @Evicts names \"" + Text.shown(name) + "\", which doesn't exist."
+                                + Text.suggestion(name, known) + " Known names: " + Text.sorted(known) + ".");
             }
         }
     }
@@ -199,7 +256,11 @@ class DeclarationSteps {
     @BuildStep
     void report(List<FaultBuildItem> faults, BuildProducer<ValidationPhaseBuildItem.ValidationErrorBuildItem> errors) {
         try {
-            SpecCheck.report(faults.stream().map(fault -> fault.message).distinct().sorted().toList());
+            SpecCheck.report(faults.stream()
+                    .map(fault -> fault.message)
+                    .distinct()
+                    .sorted()
+                    .toList());
         } catch (SamovarException e) {
             errors.produce(new ValidationPhaseBuildItem.ValidationErrorBuildItem(e));
         }

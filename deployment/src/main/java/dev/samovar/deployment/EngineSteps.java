@@ -21,9 +21,14 @@ import io.quarkus.deployment.Capability;
 import io.quarkus.deployment.annotations.BuildProducer;
 import io.quarkus.deployment.annotations.BuildStep;
 import io.quarkus.deployment.annotations.ExecutionTime;
+import io.quarkus.deployment.annotations.Record;
 import io.quarkus.deployment.builditem.CombinedIndexBuildItem;
 import io.quarkus.deployment.builditem.FeatureBuildItem;
+import io.quarkus.hibernate.orm.deployment.PersistenceUnitDescriptorBuildItem;
+import io.quarkus.hibernate.orm.deployment.integration.HibernateOrmIntegrationRuntimeConfiguredBuildItem;
+import io.quarkus.hibernate.orm.runtime.JPAConfig;
 import io.quarkus.scheduler.Scheduler;
+import io.quarkus.scheduler.deployment.ForceStartSchedulerBuildItem;
 import jakarta.inject.Singleton;
 import jakarta.transaction.TransactionManager;
 import jakarta.transaction.TransactionSynchronizationRegistry;
@@ -32,11 +37,7 @@ import java.util.List;
 import java.util.UUID;
 import java.util.stream.Collectors;
 import org.hibernate.Session;
-import io.quarkus.hibernate.orm.deployment.PersistenceUnitDescriptorBuildItem;
-import io.quarkus.hibernate.orm.deployment.integration.HibernateOrmIntegrationRuntimeConfiguredBuildItem;
-import io.quarkus.scheduler.deployment.ForceStartSchedulerBuildItem;
-import io.quarkus.deployment.annotations.Record;
-import io.quarkus.hibernate.orm.runtime.JPAConfig;
+
 /** Puts the engine into the application, and hooks it into Hibernate. */
 class EngineSteps {
     private static final String FEATURE = "samovar";
@@ -49,48 +50,83 @@ class EngineSteps {
     @BuildStep
     AdditionalBeanBuildItem beans() {
         return AdditionalBeanBuildItem.builder()
-                .addBeanClasses(Engine.class, DrinkInterceptor.class, EvictInterceptor.class, Drinks.class, Clears.class, WarmerName.class)
+                .addBeanClasses(
+                        Engine.class,
+                        DrinkInterceptor.class,
+                        EvictInterceptor.class,
+                        Drinks.class,
+                        Clears.class,
+                        WarmerName.class)
                 .setUnremovable()
                 .build();
     }
 
     @BuildStep
     UnremovableBeanBuildItem beansThatAreLookedUp() {
-        return UnremovableBeanBuildItem.beanTypes(FillHook.class, Store.class, Codec.class, Timers.class, Session.class, Scheduler.class,
-                JPAConfig.class, TransactionManager.class, TransactionSynchronizationRegistry.class);
+        return UnremovableBeanBuildItem.beanTypes(
+                FillHook.class,
+                Store.class,
+                Codec.class,
+                Timers.class,
+                Session.class,
+                Scheduler.class,
+                JPAConfig.class,
+                TransactionManager.class,
+                TransactionSynchronizationRegistry.class);
     }
 
     @BuildStep
     @Record(ExecutionTime.RUNTIME_INIT)
-    SyntheticBeanBuildItem manifest(SamovarRecorder recorder, DeclarationsBuildItem declarations, List<PersistenceUnitDescriptorBuildItem> units, List<PouredBuildItem> poured) {
+    SyntheticBeanBuildItem manifest(
+            SamovarRecorder recorder,
+            DeclarationsBuildItem declarations,
+            List<PersistenceUnitDescriptorBuildItem> units,
+            List<PouredBuildItem> poured) {
         Manifest manifest = new Manifest(
                 new ArrayList<>(declarations.declared.keySet()),
-                units.stream().collect(Collectors.toMap(PersistenceUnitDescriptorBuildItem::getPersistenceUnitName, unit -> unit.getConfig().getMultiTenancyStrategy().name(), (one, same) -> one)),
+                units.stream()
+                        .collect(Collectors.toMap(
+                                PersistenceUnitDescriptorBuildItem::getPersistenceUnitName,
+                                unit -> unit.getConfig()
+                                        .getMultiTenancyStrategy()
+                                        .name(),
+                                (one, same) -> one)),
                 poured.stream().map(item -> item.typeName).distinct().collect(Collectors.toCollection(ArrayList::new)),
                 // A digest of the application's classes would miss a changed library or template.
                 UUID.randomUUID().toString());
-        return SyntheticBeanBuildItem.configure(Manifest.class).scope(Singleton.class).setRuntimeInit().supplier(recorder.manifest(manifest)).done();
+        return SyntheticBeanBuildItem.configure(Manifest.class)
+                .scope(Singleton.class)
+                .setRuntimeInit()
+                .supplier(recorder.manifest(manifest))
+                .done();
     }
 
     @BuildStep
     @Record(ExecutionTime.RUNTIME_INIT)
-    void watchStatements(SamovarRecorder recorder, List<PersistenceUnitDescriptorBuildItem> units, BuildProducer<HibernateOrmIntegrationRuntimeConfiguredBuildItem> integrations) {
+    void watchStatements(
+            SamovarRecorder recorder,
+            List<PersistenceUnitDescriptorBuildItem> units,
+            BuildProducer<HibernateOrmIntegrationRuntimeConfiguredBuildItem> integrations) {
         units.forEach(unit -> integrations.produce(
-                new HibernateOrmIntegrationRuntimeConfiguredBuildItem(FEATURE, unit.getPersistenceUnitName()).setInitListener(recorder.watchStatements())));
+                new HibernateOrmIntegrationRuntimeConfiguredBuildItem(FEATURE, unit.getPersistenceUnitName())
+                        .setInitListener(recorder.watchStatements())));
     }
 
     @BuildStep
     void refuseHibernateReactive(Capabilities capabilities, BuildProducer<FaultBuildItem> faults) {
         if (capabilities.isPresent(Capability.HIBERNATE_REACTIVE)) {
-            faults.produce(new FaultBuildItem("The application uses Hibernate Reactive, whose writes Samovar can't see, so values would go"
-                    + " stale unnoticed. Write through quarkus-hibernate-orm and remove quarkus-hibernate-reactive, or remove Samovar."));
+            faults.produce(
+                    new FaultBuildItem(
+                            "The application uses Hibernate Reactive, whose writes Samovar can't see, so values would go"
+                                    + " stale unnoticed. Write through quarkus-hibernate-orm and remove quarkus-hibernate-reactive, or remove Samovar."));
         }
     }
 
     /** The scheduler starts only where something may need it, so that an idle application does no work. */
     @BuildStep
     void startScheduler(CombinedIndexBuildItem index, BuildProducer<ForceStartSchedulerBuildItem> start) {
-        boolean annotated = index.getIndex().getAnnotations(Annotated.REFRESH).stream().anyMatch(refresh -> refresh.value("cron") != null || refresh.value("every") != null);
+        boolean annotated = index.getIndex().getAnnotations(Annotated.REFRESH).stream()
+                .anyMatch(refresh -> refresh.value("cron") != null || refresh.value("every") != null);
         if (annotated || !index.getIndex().getKnownUsers(Definition.class).isEmpty()) {
             start.produce(new ForceStartSchedulerBuildItem());
         }

@@ -8,6 +8,7 @@ import io.quarkus.deployment.annotations.BuildStep;
 import io.quarkus.deployment.annotations.BuildSteps;
 import io.quarkus.deployment.builditem.CombinedIndexBuildItem;
 import io.quarkus.deployment.builditem.nativeimage.ReflectiveClassBuildItem;
+import io.quarkus.deployment.pkg.steps.NativeOrNativeSourcesBuild;
 import io.quarkus.runtime.annotations.RegisterForReflection;
 import jakarta.persistence.Entity;
 import java.lang.reflect.Type;
@@ -18,12 +19,15 @@ import java.util.function.Consumer;
 import org.jboss.jandex.AnnotationInstance;
 import org.jboss.jandex.ClassInfo;
 import org.jboss.jandex.IndexView;
-import io.quarkus.deployment.pkg.steps.NativeOrNativeSourcesBuild;
+
 /** What a native image must know: the annotated methods, and every class that values and keys are made of. */
 @BuildSteps(onlyIf = NativeOrNativeSourcesBuild.class)
 class NativeSteps {
     @BuildStep
-    void reflection(DeclarationsBuildItem declarations, CombinedIndexBuildItem index, BuildProducer<ReflectiveClassBuildItem> classes) {
+    void reflection(
+            DeclarationsBuildItem declarations,
+            CombinedIndexBuildItem index,
+            BuildProducer<ReflectiveClassBuildItem> classes) {
         Set<String> data = new TreeSet<>();
         Set<String> beans = new TreeSet<>();
         Consumer<Type> register = root -> Types.visit(root, (type, path) -> {
@@ -44,22 +48,37 @@ class NativeSteps {
         // A builder's types can't be seen here, so the application names them, and this completes them to any depth.
         for (AnnotationInstance named : index.getIndex().getAnnotations(RegisterForReflection.class)) {
             if (usesBuilder(named.target().asClass(), index.getIndex()) && named.value("targets") != null) {
-                Arrays.stream(named.value("targets").asClassArray()).forEach(type -> register.accept(Declared.load(type.name().toString())));
+                Arrays.stream(named.value("targets").asClassArray())
+                        .forEach(type ->
+                                register.accept(Declared.load(type.name().toString())));
             }
         }
-        classes.produce(ReflectiveClassBuildItem.builder(data.toArray(String[]::new)).constructors().methods().fields().classes().reason("Samovar values and keys").build());
-        classes.produce(ReflectiveClassBuildItem.builder(beans.toArray(String[]::new)).constructors(false).methods().reason("Samovar definitions").build());
+        classes.produce(ReflectiveClassBuildItem.builder(data.toArray(String[]::new))
+                .constructors()
+                .methods()
+                .fields()
+                .classes()
+                .reason("Samovar values and keys")
+                .build());
+        classes.produce(ReflectiveClassBuildItem.builder(beans.toArray(String[]::new))
+                .constructors(false)
+                .methods()
+                .reason("Samovar definitions")
+                .build());
     }
 
     private static boolean usesBuilder(ClassInfo type, IndexView index) {
-        return index.getKnownUsers(Definition.class).stream().anyMatch(user -> user.name().equals(type.name()));
+        return index.getKnownUsers(Definition.class).stream()
+                .anyMatch(user -> user.name().equals(type.name()));
     }
 
     /** Caffeine picks the classes of a cache with a size bound by name. */
     @BuildStep
     ReflectiveClassBuildItem caffeine() {
-        return ReflectiveClassBuildItem.builder("com.github.benmanes.caffeine.cache.SSMS", "com.github.benmanes.caffeine.cache.PSMS").methods().fields().build();
+        return ReflectiveClassBuildItem.builder(
+                        "com.github.benmanes.caffeine.cache.SSMS", "com.github.benmanes.caffeine.cache.PSMS")
+                .methods()
+                .fields()
+                .build();
     }
-
-    
 }

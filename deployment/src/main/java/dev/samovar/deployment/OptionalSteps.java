@@ -6,18 +6,22 @@ import io.quarkus.deployment.Capabilities;
 import io.quarkus.deployment.Capability;
 import io.quarkus.deployment.annotations.BuildProducer;
 import io.quarkus.deployment.annotations.BuildStep;
-import java.util.Optional;
-import java.util.function.Consumer;
 import io.quarkus.deployment.metrics.MetricsCapabilityBuildItem;
 import io.quarkus.runtime.metrics.MetricsFactory;
 import io.quarkus.smallrye.health.deployment.spi.HealthBuildItem;
+import java.util.Optional;
+import java.util.function.Consumer;
 import org.eclipse.microprofile.config.ConfigProvider;
+
 /** Adds the beans for extensions that may be absent. They are named as text, so that their classes stay unloaded. */
 class OptionalSteps {
     private static final String RUNTIME = "dev.samovar.runtime.";
 
     @BuildStep
-    void beans(Capabilities capabilities, Optional<MetricsCapabilityBuildItem> metrics, BuildProducer<AdditionalBeanBuildItem> beans) {
+    void beans(
+            Capabilities capabilities,
+            Optional<MetricsCapabilityBuildItem> metrics,
+            BuildProducer<AdditionalBeanBuildItem> beans) {
         Consumer<String> add = name -> beans.produce(AdditionalBeanBuildItem.unremovableOf(RUNTIME + name));
         if (capabilities.isPresent(Capability.REDIS_CLIENT)) {
             add.accept("cdi.RedisClients");
@@ -31,14 +35,18 @@ class OptionalSteps {
         if (capabilities.isPresent(Capability.SECURITY)) {
             add.accept("cdi.SecurityCaller");
         }
-        if (metrics.filter(capability -> capability.metricsSupported(MetricsFactory.MICROMETER)).isPresent()) {
+        if (metrics.filter(capability -> capability.metricsSupported(MetricsFactory.MICROMETER))
+                .isPresent()) {
             add.accept("observe.Meters");
         }
     }
 
     @BuildStep
     void requireRedisClient(Capabilities capabilities, BuildProducer<FaultBuildItem> faults) {
-        if (capabilities.isMissing(Capability.REDIS_CLIENT) && setting("quarkus.samovar.store").filter("redis"::equalsIgnoreCase).isPresent()) {
+        if (capabilities.isMissing(Capability.REDIS_CLIENT)
+                && setting("quarkus.samovar.store")
+                        .filter("redis"::equalsIgnoreCase)
+                        .isPresent()) {
             faults.produce(new FaultBuildItem(Engine.NO_REDIS_CLIENT));
         }
     }
@@ -50,6 +58,8 @@ class OptionalSteps {
 
     /** These are run-time settings, so they may be absent here, or refer to something that is. */
     private static Optional<String> setting(String key) {
-        return Optional.ofNullable(ConfigProvider.getConfig().getConfigValue(key).getValue()).filter(value -> !value.isEmpty());
+        return Optional.ofNullable(
+                        ConfigProvider.getConfig().getConfigValue(key).getValue())
+                .filter(value -> !value.isEmpty());
     }
 }

@@ -10,6 +10,8 @@ import io.quarkus.deployment.Capability;
 import io.quarkus.deployment.annotations.BuildProducer;
 import io.quarkus.deployment.annotations.BuildStep;
 import io.quarkus.deployment.builditem.CombinedIndexBuildItem;
+import io.quarkus.resteasy.reactive.server.spi.MethodScannerBuildItem;
+import io.quarkus.smallrye.openapi.deployment.spi.AddToOpenAPIDefinitionBuildItem;
 import java.lang.reflect.Type;
 import java.util.Arrays;
 import java.util.List;
@@ -21,16 +23,17 @@ import java.util.stream.Stream;
 import org.jboss.jandex.ClassInfo;
 import org.jboss.jandex.DotName;
 import org.jboss.jandex.MethodInfo;
-import io.quarkus.smallrye.openapi.deployment.spi.AddToOpenAPIDefinitionBuildItem;
-import io.quarkus.resteasy.reactive.server.spi.MethodScannerBuildItem;
-import org.jboss.resteasy.reactive.server.processor.scanning.MethodScanner;
 import org.jboss.resteasy.reactive.server.model.HandlerChainCustomizer;
+import org.jboss.resteasy.reactive.server.processor.scanning.MethodScanner;
+
 /** Lets Quarkus REST methods return cups. */
 class RestSteps {
     private static final DotName CUP = DotName.createSimple(Cup.class);
     private static final DotName PRODUCES = DotName.createSimple("jakarta.ws.rs.Produces");
-    private static final Set<String> RESPONSES = Set.of("jakarta.ws.rs.core.Response", "org.jboss.resteasy.reactive.RestResponse");
-    private static final List<String> BY_CALLER = List.of("com.fasterxml.jackson.annotation.JsonView", "io.quarkus.resteasy.reactive.jackson.CustomSerialization");
+    private static final Set<String> RESPONSES =
+            Set.of("jakarta.ws.rs.core.Response", "org.jboss.resteasy.reactive.RestResponse");
+    private static final List<String> BY_CALLER = List.of(
+            "com.fasterxml.jackson.annotation.JsonView", "io.quarkus.resteasy.reactive.jackson.CustomSerialization");
 
     @BuildStep
     void handleCups(Capabilities capabilities, BuildProducer<MethodScannerBuildItem> scanners) {
@@ -47,29 +50,42 @@ class RestSteps {
                 return List.of();
             }
             CupHandler handler = new CupHandler();
-            handler.setDeclaresMediaType(method.hasDeclaredAnnotation(PRODUCES) || endpoint.hasDeclaredAnnotation(PRODUCES) || method.declaringClass().hasDeclaredAnnotation(PRODUCES));
+            handler.setDeclaresMediaType(method.hasDeclaredAnnotation(PRODUCES)
+                    || endpoint.hasDeclaredAnnotation(PRODUCES)
+                    || method.declaringClass().hasDeclaredAnnotation(PRODUCES));
             return List.of(handler);
         }
     }
 
     private static boolean mentions(org.jboss.jandex.Type type, Predicate<DotName> wanted) {
         return wanted.test(type.name())
-                || (type.kind() == org.jboss.jandex.Type.Kind.PARAMETERIZED_TYPE && type.asParameterizedType().arguments().stream().anyMatch(argument -> mentions(argument, wanted)));
+                || (type.kind() == org.jboss.jandex.Type.Kind.PARAMETERIZED_TYPE
+                        && type.asParameterizedType().arguments().stream()
+                                .anyMatch(argument -> mentions(argument, wanted)));
     }
 
     @BuildStep
-    void findPouring(CombinedIndexBuildItem index, BuildProducer<PouredBuildItem> poured, BuildProducer<FaultBuildItem> faults) {
-        for (MethodInfo info : Annotated.methods(index.getIndex(), Stream.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE").map(verb -> DotName.createSimple("jakarta.ws.rs." + verb)).toArray(DotName[]::new))) {
+    void findPouring(
+            CombinedIndexBuildItem index, BuildProducer<PouredBuildItem> poured, BuildProducer<FaultBuildItem> faults) {
+        for (MethodInfo info : Annotated.methods(
+                index.getIndex(),
+                Stream.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE")
+                        .map(verb -> DotName.createSimple("jakarta.ws.rs." + verb))
+                        .toArray(DotName[]::new))) {
             if (!mentions(info.returnType(), CUP::equals)) {
                 continue;
             }
             Class<?> resource = Declared.load(info.declaringClass().name().toString());
-            Consumer<String> refuse = what -> faults.produce(new FaultBuildItem(Annotated.origin(info) + ": " + Renderer.refusal(what)));
-            BY_CALLER.stream().map(DotName::createSimple)
-                    .filter(annotation -> info.hasDeclaredAnnotation(annotation) || info.declaringClass().hasDeclaredAnnotation(annotation))
+            Consumer<String> refuse =
+                    what -> faults.produce(new FaultBuildItem(Annotated.origin(info) + ": " + Renderer.refusal(what)));
+            BY_CALLER.stream()
+                    .map(DotName::createSimple)
+                    .filter(annotation -> info.hasDeclaredAnnotation(annotation)
+                            || info.declaringClass().hasDeclaredAnnotation(annotation))
                     .forEach(annotation -> refuse.accept("@" + annotation.withoutPackagePrefix()));
             Arrays.stream(resource.getDeclaredMethods())
-                    .filter(method -> method.getName().equals(info.name()) && method.getParameterCount() == info.parametersCount())
+                    .filter(method -> method.getName().equals(info.name())
+                            && method.getParameterCount() == info.parametersCount())
                     .flatMap(method -> valueTypes(method.getGenericReturnType()))
                     .map(type -> Types.resolve(type, resource))
                     .forEach(type -> {

@@ -1,5 +1,7 @@
 package dev.samovar.test;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.Cached;
 import dev.samovar.Cup;
 import dev.samovar.Evicts;
@@ -7,6 +9,8 @@ import dev.samovar.Freshness;
 import dev.samovar.KeepWarm;
 import dev.samovar.Refresh;
 import dev.samovar.test.shop.Shop;
+import dev.samovar.test.shop.Shop.Category;
+import dev.samovar.test.shop.Shop.Product;
 import dev.samovar.test.support.Apps;
 import io.quarkus.test.QuarkusUnitTest;
 import io.smallrye.mutiny.Multi;
@@ -22,37 +26,36 @@ import java.util.function.Supplier;
 import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import static org.assertj.core.api.Assertions.assertThat;
-import dev.samovar.test.shop.Shop.Category;
-import dev.samovar.test.shop.Shop.Item;
-import dev.samovar.test.shop.Shop.Product;
 
 class BuildFaultsTest {
     @RegisterExtension
-    static final QuarkusUnitTest APP = Apps.with(Shop.class).assertException(failure -> assertThat(failure).hasMessageContainingAll(
-            "Warmer \"typo\" (Faulty#typo): deps path \"items.prodcut\" has no attribute \"prodcut\" on Item. Did you mean \"product\"? Its associations: category, product.",
-            "(Faulty#basic): deps path \"name\" names \"name\" on Category, which is no association",
-            "(Faulty#basic): ignore path \"items.name\" leads through \"items\", which deps doesn't cover",
-            "(Faulty#noEntity): the root java.lang.String is no entity",
-            "Warmer \"twice\" (Faulty#twice",
-            "the name is taken by Faulty#twice",
-            "(Faulty#wrongKey): the key's type is java.lang.String, but the id of Category is a java.lang.Long",
-            "(Faulty#wrongLookup): lookupKey \"slugg\" is no basic attribute of Category. Did you mean \"slug\"?",
-            "(Faulty#hidden): the method is private",
-            "(Faulty#secured): the method has a security annotation",
-            "(Faulty#entity): the value holds the entity Product at List.product",
-            "(Faulty#entity): freshFor \"a while\" is no duration",
-            "(Faulty#nothing): the method returns nothing",
-            "(Faulty#stream): the method returns a Multi",
-            "(Faulty#lambda): java.util.function.Supplier has no value identity",
-            "(Faulty#lambda): java.io.InputStream has no value identity",
-            "(Faulty#unscheduled): a refresh can't guess the arguments",
-            "Faulty#clear: @Evicts names \"tpyo\", which doesn't exist. Did you mean \"typo\"?",
-            "Faulty#alone: @Freshness and @Refresh do nothing alone",
-            "NoBean#value: the class is no bean",
-            "(ShortLived#value): the bean lives shorter than the application",
-            "Resource#secret: a cup's bytes are rendered once for all callers, so @SecureField in Secret can't apply",
-            "Resource#view: a cup's bytes are rendered once for all callers, so @JsonView can't apply"));
+    static final QuarkusUnitTest APP = Apps.with(Shop.class)
+            .assertException(
+                    failure -> assertThat(failure)
+                            .hasMessageContainingAll(
+                                    "Warmer \"typo\" (Faulty#typo): deps path \"items.prodcut\" has no attribute \"prodcut\" on Item. Did you mean \"product\"? Its associations: category, product.",
+                                    "(Faulty#basic): deps path \"name\" names \"name\" on Category, which is no association",
+                                    "(Faulty#basic): ignore path \"items.name\" leads through \"items\", which deps doesn't cover",
+                                    "(Faulty#noEntity): the root java.lang.String is no entity",
+                                    "Warmer \"twice\" (Faulty#twice",
+                                    "the name is taken by Faulty#twice",
+                                    "(Faulty#wrongKey): the key's type is java.lang.String, but the id of Category is a java.lang.Long",
+                                    "(Faulty#wrongLookup): lookupKey \"slugg\" is no basic attribute of Category. Did you mean \"slug\"?",
+                                    "(Faulty#hidden): the method is private",
+                                    "(Faulty#secured): the method has a security annotation",
+                                    "(Faulty#entity): the value holds the entity Product at List.product",
+                                    "(Faulty#entity): freshFor \"a while\" is no duration",
+                                    "(Faulty#nothing): the method returns nothing",
+                                    "(Faulty#stream): the method returns a Multi",
+                                    "(Faulty#lambda): java.util.function.Supplier has no value identity",
+                                    "(Faulty#lambda): java.io.InputStream has no value identity",
+                                    "(Faulty#unscheduled): a refresh can't guess the arguments",
+                                    "Faulty#clear: @Evicts names \"tpyo\", which doesn't exist. Did you mean \"typo\"?",
+                                    "Faulty#alone: @Freshness and @Refresh do nothing alone",
+                                    "NoBean#value: the class is no bean",
+                                    "(ShortLived#value): the bean lives shorter than the application",
+                                    "Resource#secret: a cup's bytes are rendered once for all callers, so @SecureField in Secret can't apply",
+                                    "Resource#view: a cup's bytes are rendered once for all callers, so @JsonView can't apply"));
 
     record Holder(Product product) {}
 
@@ -60,49 +63,75 @@ class BuildFaultsTest {
     @SuppressWarnings("UnusedMethod")
     static class Faulty {
         @KeepWarm(name = "typo", entity = Category.class, deps = "items.prodcut")
-        String typo(long id) { return ""; }
+        String typo(long id) {
+            return "";
+        }
 
         @KeepWarm(name = "basic", entity = Category.class, deps = "name", ignore = "items.name")
-        String basic(long id) { return ""; }
+        String basic(long id) {
+            return "";
+        }
 
         @KeepWarm(name = "noEntity", entity = String.class)
-        String noEntity(long id) { return ""; }
+        String noEntity(long id) {
+            return "";
+        }
 
         @KeepWarm(name = "twice", entity = Category.class)
-        String twice(long id) { return ""; }
+        String twice(long id) {
+            return "";
+        }
 
         @KeepWarm(name = "twice", entity = Category.class)
-        String twiceAgain(long id) { return ""; }
+        String twiceAgain(long id) {
+            return "";
+        }
 
         @KeepWarm(name = "wrongKey", entity = Category.class)
-        String wrongKey(String id) { return ""; }
+        String wrongKey(String id) {
+            return "";
+        }
 
         @KeepWarm(name = "wrongLookup", entity = Category.class, lookupKey = "slugg")
-        String wrongLookup(String slug) { return ""; }
+        String wrongLookup(String slug) {
+            return "";
+        }
 
         @Cached
-        private String hidden() { return ""; }
+        private String hidden() {
+            return "";
+        }
 
         @KeepWarm(name = "secured", entity = Category.class)
         @RolesAllowed("admin")
-        String secured(long id) { return ""; }
+        String secured(long id) {
+            return "";
+        }
 
         @KeepWarm(name = "entity", entity = Category.class)
         @Freshness(freshFor = "a while")
-        List<Holder> entity(long id) { return List.of(); }
+        List<Holder> entity(long id) {
+            return List.of();
+        }
 
         @Cached
         void nothing() {}
 
         @Cached
-        Multi<String> stream() { return null; }
+        Multi<String> stream() {
+            return null;
+        }
 
         @Cached
-        String lambda(Supplier<String> supplier, List<InputStream> streams) { return ""; }
+        String lambda(Supplier<String> supplier, List<InputStream> streams) {
+            return "";
+        }
 
         @Cached
         @Refresh(every = "1m")
-        String unscheduled(int key) { return ""; }
+        String unscheduled(int key) {
+            return "";
+        }
 
         @Evicts("tpyo")
         void clear() {}
@@ -113,13 +142,17 @@ class BuildFaultsTest {
 
     static class NoBean {
         @Cached
-        String value() { return ""; }
+        String value() {
+            return "";
+        }
     }
 
     @RequestScoped
     static class ShortLived {
         @Cached
-        String value() { return ""; }
+        String value() {
+            return "";
+        }
     }
 
     public static class Secret {
@@ -130,11 +163,15 @@ class BuildFaultsTest {
     @jakarta.ws.rs.Path("/")
     public static class Resource {
         @GET
-        public Uni<Cup<List<Secret>>> secret() { return null; }
+        public Uni<Cup<List<Secret>>> secret() {
+            return null;
+        }
 
         @POST
         @com.fasterxml.jackson.annotation.JsonView(Object.class)
-        public Uni<Cup<String>> view() { return null; }
+        public Uni<Cup<String>> view() {
+            return null;
+        }
     }
 
     @Test

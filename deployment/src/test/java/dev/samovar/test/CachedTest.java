@@ -1,5 +1,11 @@
 package dev.samovar.test;
 
+import static dev.samovar.test.support.Transactions.inTx;
+import static dev.samovar.test.support.Transactions.tx;
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.samovar.Cached;
 import dev.samovar.Definition;
 import dev.samovar.Evicts;
@@ -10,6 +16,7 @@ import dev.samovar.KeyState;
 import dev.samovar.Refresh;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
+import dev.samovar.Warmer.State;
 import dev.samovar.runtime.cdi.Engine;
 import dev.samovar.runtime.fill.Refreshes;
 import dev.samovar.runtime.read.Handle;
@@ -20,6 +27,10 @@ import dev.samovar.testing.Waiting;
 import io.quarkus.arc.Arc;
 import io.quarkus.arc.ManagedContext;
 import io.quarkus.scheduler.Scheduler;
+import io.quarkus.security.identity.CurrentIdentityAssociation;
+import io.quarkus.security.identity.SecurityIdentity;
+import io.quarkus.security.runtime.QuarkusPrincipal;
+import io.quarkus.security.runtime.QuarkusSecurityIdentity;
 import io.quarkus.test.QuarkusUnitTest;
 import io.smallrye.mutiny.Uni;
 import jakarta.annotation.security.RolesAllowed;
@@ -58,26 +69,17 @@ import org.hibernate.Hibernate;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import static dev.samovar.test.support.Transactions.inTx;
-import static dev.samovar.test.support.Transactions.tx;
-import static dev.samovar.testing.Waiting.until;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import dev.samovar.Warmer.State;
-import io.quarkus.security.identity.CurrentIdentityAssociation;
-import io.quarkus.security.identity.SecurityIdentity;
-import io.quarkus.security.runtime.QuarkusPrincipal;
-import io.quarkus.security.runtime.QuarkusSecurityIdentity;
 
 /** Keys, clearing, scopes, security and schedules of cached methods. */
 class CachedTest {
     @RegisterExtension
-    static final QuarkusUnitTest APP = Apps.patient()
-            .overrideConfigKey("quarkus.samovar.warmer.off.enabled", "false");
+    static final QuarkusUnitTest APP = Apps.patient().overrideConfigKey("quarkus.samovar.warmer.off.enabled", "false");
 
-    static EntityManager em() { return Arc.container().instance(EntityManager.class).get(); }
+    static EntityManager em() {
+        return Arc.container().instance(EntityManager.class).get();
+    }
 
-private static final AtomicInteger CALLS = new AtomicInteger();
+    private static final AtomicInteger CALLS = new AtomicInteger();
 
     @Entity(name = "Account")
     public static class Account {
@@ -266,7 +268,8 @@ private static final AtomicInteger CALLS = new AtomicInteger();
 
         @Cached(name = "total")
         String total(int discount) {
-            return owner + CALLS.incrementAndGet() + " on " + Thread.currentThread().getName();
+            return owner + CALLS.incrementAndGet() + " on "
+                    + Thread.currentThread().getName();
         }
     }
 
@@ -322,7 +325,10 @@ private static final AtomicInteger CALLS = new AtomicInteger();
         ManagedContext request = Arc.container().requestContext();
         request.activate();
         try {
-            association.setIdentity(QuarkusSecurityIdentity.builder().setPrincipal(new QuarkusPrincipal(user)).addRole(user).build());
+            association.setIdentity(QuarkusSecurityIdentity.builder()
+                    .setPrincipal(new QuarkusPrincipal(user))
+                    .addRole(user)
+                    .build());
             return work.get();
         } finally {
             request.terminate();
@@ -332,8 +338,15 @@ private static final AtomicInteger CALLS = new AtomicInteger();
     @Test
     void argumentsAreKeysByValueAndNullIsCached() {
         int first = service.any(Map.of("a", List.of(LocalDate.EPOCH)), new int[] {1});
-        assertThat(service.any(new TreeMap<>(Map.of("a", new ArrayList<>(List.of(LocalDate.EPOCH)))), new int[] {1})).isEqualTo(first);
-        assertThat(List.of(first, service.any(null, new int[] {1}), service.any(null, null), service.any(1, null), service.any(1L, null))).doesNotHaveDuplicates();
+        assertThat(service.any(new TreeMap<>(Map.of("a", new ArrayList<>(List.of(LocalDate.EPOCH)))), new int[] {1}))
+                .isEqualTo(first);
+        assertThat(List.of(
+                        first,
+                        service.any(null, new int[] {1}),
+                        service.any(null, null),
+                        service.any(1, null),
+                        service.any(1L, null)))
+                .doesNotHaveDuplicates();
         assertThat(Arrays.asList(service.nothing(), service.nothing())).containsOnlyNulls();
         assertThat(fills.settled()).containsExactly("null");
     }
@@ -348,8 +361,12 @@ private static final AtomicInteger CALLS = new AtomicInteger();
 
     @Test
     void theUsersOwnKeys() {
-        assertThat(service.ignoring("a", () -> {})).isEqualTo(service.ignoring("a", null)).isNotEqualTo(service.ignoring("b", null));
-        assertThat(service.generated(new StringBuilder("TEA"))).isEqualTo(service.generated(new StringBuilder("tea"))).isNotEqualTo(service.generated(new StringBuilder()));
+        assertThat(service.ignoring("a", () -> {}))
+                .isEqualTo(service.ignoring("a", null))
+                .isNotEqualTo(service.ignoring("b", null));
+        assertThat(service.generated(new StringBuilder("TEA")))
+                .isEqualTo(service.generated(new StringBuilder("tea")))
+                .isNotEqualTo(service.generated(new StringBuilder()));
         assertThat(service.constant("a")).isEqualTo(service.constant("b"));
     }
 
@@ -359,7 +376,8 @@ private static final AtomicInteger CALLS = new AtomicInteger();
         String farewell = french.farewell();
         assertThat(english.farewell()).startsWith("hello");
         assertThat(french.farewell()).isEqualTo(farewell);
-        assertThat(samovar.warmer(French.class.getName() + "#greeting").state(List.of())).isEqualTo(State.FRESH);
+        assertThat(samovar.warmer(French.class.getName() + "#greeting").state(List.of()))
+                .isEqualTo(State.FRESH);
         service.change(() -> {});
         assertThat(french.farewell()).isNotEqualTo(farewell);
     }
@@ -386,8 +404,10 @@ private static final AtomicInteger CALLS = new AtomicInteger();
             managed.name = "second";
             assertThat(service.owner(new Query(Set.of(), managed))).startsWith("second");
         });
-        assertThat(inTx(() -> service.owner(new Query(Set.of(), em().find(Account.class, 1L))))).startsWith("second");
-        assertThat(service.owner(new Query(Set.of(), new Account()))).isNotEqualTo(service.owner(new Query(Set.of(), new Account())));
+        assertThat(inTx(() -> service.owner(new Query(Set.of(), em().find(Account.class, 1L)))))
+                .startsWith("second");
+        assertThat(service.owner(new Query(Set.of(), new Account())))
+                .isNotEqualTo(service.owner(new Query(Set.of(), new Account())));
     }
 
     @Test
@@ -405,9 +425,13 @@ private static final AtomicInteger CALLS = new AtomicInteger();
         ann.owner = "ann";
         bob.owner = "bob";
         Warmer<Integer, String> totals = samovar.warmer("total");
-        Supplier<List<State>> states = () -> Stream.of(ann, bob).flatMap(basket -> Stream.of(1, 2).map(totals.of(basket)::state)).toList();
+        Supplier<List<State>> states = () -> Stream.of(ann, bob)
+                .flatMap(basket -> Stream.of(1, 2).map(totals.of(basket)::state))
+                .toList();
         Stream.of(ann, bob).forEach(basket -> Stream.of(1, 2).forEach(basket::total));
-        assertThat(ann.total(1)).startsWith("ann").endsWith(Thread.currentThread().getName());
+        assertThat(ann.total(1))
+                .startsWith("ann")
+                .endsWith(Thread.currentThread().getName());
 
         totals.of(ann).evict(1);
         assertThat(states.get()).containsExactly(State.COLD, State.FRESH, State.FRESH, State.FRESH);
@@ -423,13 +447,16 @@ private static final AtomicInteger CALLS = new AtomicInteger();
         List<Object> key = Arrays.asList("a", null);
         int cached = any.drink(key);
         assertThatThrownBy(() -> service.change(() -> {
-            throw new IllegalStateException();
-        })).isInstanceOf(IllegalStateException.class);
+                    throw new IllegalStateException();
+                }))
+                .isInstanceOf(IllegalStateException.class);
         Transactions.rolledBack(() -> service.change(() -> {}));
         tx(() -> {
             service.change(() -> {});
             assertThat(any.state(key)).isEqualTo(State.FRESH);
-            assertThat(any.drink(key)).as("its own transaction reads past the cache").isNotEqualTo(cached);
+            assertThat(any.drink(key))
+                    .as("its own transaction reads past the cache")
+                    .isNotEqualTo(cached);
         });
         assertThat(any.state(key)).isEqualTo(State.COLD);
 
@@ -446,14 +473,16 @@ private static final AtomicInteger CALLS = new AtomicInteger();
         long transactions = TRANSACTIONS.get();
         assertThat(as("admin", service::secret)).isEqualTo(cached);
         assertThat(TRANSACTIONS).hasValue(transactions);
-        assertThatThrownBy(() -> as("guest", service::secret)).isInstanceOf(io.quarkus.security.ForbiddenException.class);
+        assertThatThrownBy(() -> as("guest", service::secret))
+                .isInstanceOf(io.quarkus.security.ForbiddenException.class);
         assertThatThrownBy(() -> samovar.drink("secret", List.of())).hasMessageContaining("secured");
     }
 
     @Test
     void onlyAPerCallerMethodKnowsItsCaller() {
         assertThat(as("ann", service::anonymous)).isTrue();
-        for (Supplier<String> mine : List.<Supplier<String>>of(service::mine, () -> service.mineLater().await().indefinitely())) {
+        for (Supplier<String> mine : List.<Supplier<String>>of(
+                service::mine, () -> service.mineLater().await().indefinitely())) {
             String anns = as("ann", mine);
             assertThat(anns).startsWith("ann").isEqualTo(as("ann", mine));
             assertThat(as("bob", mine)).startsWith("bob");
@@ -477,10 +506,18 @@ private static final AtomicInteger CALLS = new AtomicInteger();
     @Test
     void aRefreshRunsOnStartFillsOnlyColdAndStaleKeysAndNeverOverlaps() {
         assertThat(filledOnStart).containsExactlyInAnyOrder("forecast north", "forecast south");
-        assertThat(Arc.container().instance(Scheduler.class).get().getScheduledJob(Refreshes.job("forecast"))).isNotNull();
+        assertThat(Arc.container().instance(Scheduler.class).get().getScheduledJob(Refreshes.job("forecast")))
+                .isNotNull();
         Handle<?, ?> forecast = (Handle<?, ?>) samovar.warmer("forecast");
-        Supplier<CompletableFuture<Void>> run = () -> Arc.container().instance(Engine.class).get().refreshes()
-                .run(forecast.filler().spec, 0, Duration.ZERO, () -> forecast.warm(null, org.jboss.logging.Logger.Level.DEBUG));
+        Supplier<CompletableFuture<Void>> run = () -> Arc.container()
+                .instance(Engine.class)
+                .get()
+                .refreshes()
+                .run(
+                        forecast.filler().spec,
+                        0,
+                        Duration.ZERO,
+                        () -> forecast.warm(null, org.jboss.logging.Logger.Level.DEBUG));
         service.forecast("north");
         Fills.Gate south = fills.hold("forecast south");
         CompletableFuture<Void> first = run.get();
@@ -499,8 +536,13 @@ private static final AtomicInteger CALLS = new AtomicInteger();
 
     @Test
     void theBuilderCachesAPlainFunction() {
-        Warmer<String, Integer> lengths = samovar.fill(Definition.of("length", String.class, Integer.class).fill(word -> fills.of("length", word.length())));
-        assertThat(List.of(lengths.drink("tea"), lengths.drinkAsync("tea").await().indefinitely(), lengths.drink("x".repeat(500)))).containsExactly(3, 3, 500);
+        Warmer<String, Integer> lengths = samovar.fill(
+                Definition.of("length", String.class, Integer.class).fill(word -> fills.of("length", word.length())));
+        assertThat(List.of(
+                        lengths.drink("tea"),
+                        lengths.drinkAsync("tea").await().indefinitely(),
+                        lengths.drink("x".repeat(500))))
+                .containsExactly(3, 3, 500);
         assertThat(fills.settled()).hasSize(2);
     }
 

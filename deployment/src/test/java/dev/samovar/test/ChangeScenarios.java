@@ -1,10 +1,29 @@
 package dev.samovar.test;
 
-import jakarta.ws.rs.NotFoundException;
+import static dev.samovar.test.shop.Shop.add;
+import static dev.samovar.test.shop.Shop.addCategory;
+import static dev.samovar.test.shop.Shop.addItem;
+import static dev.samovar.test.shop.Shop.category;
+import static dev.samovar.test.shop.Shop.item;
+import static dev.samovar.test.shop.Shop.page;
+import static dev.samovar.test.shop.Shop.product;
+import static dev.samovar.test.shop.Shop.rename;
+import static dev.samovar.test.support.Transactions.inTx;
+import static dev.samovar.test.support.Transactions.tx;
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.samovar.KeepWarm;
 import dev.samovar.Warmer;
 import dev.samovar.test.shop.Catalog;
 import dev.samovar.test.shop.Shop;
+import dev.samovar.test.shop.Shop.Category;
+import dev.samovar.test.shop.Shop.Item;
+import dev.samovar.test.shop.Shop.Note;
+import dev.samovar.test.shop.Shop.Product;
+import dev.samovar.test.shop.Shop.Store;
+import dev.samovar.test.shop.Shop.Tag;
 import dev.samovar.test.shop.ShopFixture;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
@@ -19,7 +38,7 @@ import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
 import jakarta.transaction.Synchronization;
 import jakarta.transaction.TransactionSynchronizationRegistry;
-import java.io.IOException;
+import jakarta.ws.rs.NotFoundException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -36,30 +55,12 @@ import org.hibernate.Session;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static dev.samovar.test.support.Transactions.inTx;
-import static dev.samovar.test.support.Transactions.tx;
-import static dev.samovar.testing.Waiting.until;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static dev.samovar.test.shop.Shop.add;
-import static dev.samovar.test.shop.Shop.addCategory;
-import static dev.samovar.test.shop.Shop.addItem;
-import static dev.samovar.test.shop.Shop.category;
-import static dev.samovar.test.shop.Shop.item;
-import static dev.samovar.test.shop.Shop.page;
-import static dev.samovar.test.shop.Shop.product;
-import static dev.samovar.test.shop.Shop.rename;
-import dev.samovar.test.shop.Shop.Category;
-import dev.samovar.test.shop.Shop.Item;
-import dev.samovar.test.shop.Shop.Note;
-import dev.samovar.test.shop.Shop.Product;
-import dev.samovar.test.shop.Shop.Store;
-import dev.samovar.test.shop.Shop.Tag;
 
 /** From commits to refills. */
 abstract class ChangeScenarios extends ShopFixture {
     static QuarkusUnitTest app() {
-        return Apps.patient(Shop.class, Catalog.class, ChangeScenarios.class).overrideConfigKey("quarkus.samovar.audit", "fail");
+        return Apps.patient(Shop.class, Catalog.class, ChangeScenarios.class)
+                .overrideConfigKey("quarkus.samovar.audit", "fail");
     }
 
     public static class OnlyTea implements Predicate<Category> {
@@ -76,18 +77,30 @@ abstract class ChangeScenarios extends ShopFixture {
 
         @KeepWarm(name = "slug", entity = Category.class, lookupKey = "slug")
         String bySlug(String slug) {
-            return fills.of("slug " + slug, Category.<Category>find("slug", slug).firstResultOptional().map(category -> category.name).orElse(null));
+            return fills.of(
+                    "slug " + slug,
+                    Category.<Category>find("slug", slug)
+                            .firstResultOptional()
+                            .map(category -> category.name)
+                            .orElse(null));
         }
 
         @KeepWarm(name = "filtered", entity = Category.class, deps = "items.product", filter = OnlyTea.class)
         int filtered(long id) {
-            return fills.of("filtered " + id, category(id) == null ? 0 : category(id).items.size());
+            return fills.of(
+                    "filtered " + id,
+                    category(id) == null ? 0 : category(id).items.size());
         }
 
-        @KeepWarm(name = "family", entity = Category.class, deps = {"parent.parent", "children.children"}, onlyCached = true)
+        @KeepWarm(
+                name = "family",
+                entity = Category.class,
+                deps = {"parent.parent", "children.children"},
+                onlyCached = true)
         String family(long id) {
             Category category = category(id);
-            return fills.of("family " + id, category.parent == null ? "" : category.parent.name + category.parent.parent.name);
+            return fills.of(
+                    "family " + id, category.parent == null ? "" : category.parent.name + category.parent.parent.name);
         }
 
         @KeepWarm(name = "local", entity = Product.class)
@@ -97,7 +110,10 @@ abstract class ChangeScenarios extends ShopFixture {
 
         @KeepWarm(name = "batch", entity = Product.class)
         Map<Long, String> names(Set<Long> ids) {
-            return fills.of("batch " + new TreeSet<>(ids), Product.<Product>list("id in ?1", ids).stream().collect(Collectors.toMap(each -> each.id, each -> each.name)));
+            return fills.of(
+                    "batch " + new TreeSet<>(ids),
+                    Product.<Product>list("id in ?1", ids).stream()
+                            .collect(Collectors.toMap(each -> each.id, each -> each.name)));
         }
 
         @KeepWarm(name = "uni", entity = Store.class)
@@ -113,7 +129,9 @@ abstract class ChangeScenarios extends ShopFixture {
     Catalog catalog;
 
     private List<String> fillsOf(String warmer) {
-        return fills.settled().stream().filter(fill -> fill.startsWith(warmer + " ")).toList();
+        return fills.settled().stream()
+                .filter(fill -> fill.startsWith(warmer + " "))
+                .toList();
     }
 
     @Test
@@ -187,7 +205,8 @@ abstract class ChangeScenarios extends ShopFixture {
         assertThat(slugs.drink("tea")).isEqualTo("c1");
         tx(() -> category(1).slug = "teas");
         assertThat(fillsOf("slug")).containsExactly("slug tea", "slug teas");
-        assertThat(List.of(slugs.state("tea"), slugs.state("teas"))).containsExactly(Warmer.State.COLD, Warmer.State.FRESH);
+        assertThat(List.of(slugs.state("tea"), slugs.state("teas")))
+                .containsExactly(Warmer.State.COLD, Warmer.State.FRESH);
 
         tx(() -> {
             category(1).slug = "coffee";
@@ -250,15 +269,18 @@ abstract class ChangeScenarios extends ShopFixture {
         tx(() -> {
             category(1).name = "committed";
             em.flush();
-            Arc.container().instance(TransactionSynchronizationRegistry.class).get().registerInterposedSynchronization(new Synchronization() {
-                @Override
-                public void beforeCompletion() {}
+            Arc.container()
+                    .instance(TransactionSynchronizationRegistry.class)
+                    .get()
+                    .registerInterposedSynchronization(new Synchronization() {
+                        @Override
+                        public void beforeCompletion() {}
 
-                @Override
-                public void afterCompletion(int status) {
-                    read.set(categories.drink(1L));
-                }
-            });
+                        @Override
+                        public void afterCompletion(int status) {
+                            read.set(categories.drink(1L));
+                        }
+                    });
         });
         assertThat(read.get()).startsWith("committed");
     }
@@ -267,7 +289,7 @@ abstract class ChangeScenarios extends ShopFixture {
     void aBurstOfCommitsCollapses() {
         List<Fills.Gate> running = List.of(fills.hold("category 1"), fills.hold("category 1"));
         for (Fills.Gate gate : running) {
-            rename(1, gate.toString());
+            rename(1, "held " + running.indexOf(gate));
             gate.awaitReached();
         }
         IntStream.range(0, 20).forEach(i -> rename(1, "v" + i));
@@ -279,7 +301,10 @@ abstract class ChangeScenarios extends ShopFixture {
     void concurrentReadersShareOneFill() {
         categories.evict(1L);
         Fills.Gate gate = fills.hold("category 1");
-        List<CompletableFuture<String>> reads = Stream.generate(() -> categories.drinkAsync(1L).subscribeAsCompletionStage()).limit(500).toList();
+        List<CompletableFuture<String>> reads = Stream.generate(
+                        () -> categories.drinkAsync(1L).subscribeAsCompletionStage())
+                .limit(500)
+                .toList();
         gate.awaitReached();
         gate.open();
         assertThat(reads).map(Waiting::result).containsOnly(truth(1));
@@ -359,10 +384,11 @@ abstract class ChangeScenarios extends ShopFixture {
             em.flush();
         });
         assertThatThrownBy(() -> QuarkusTransaction.requiringNew().timeout(1).run(() -> {
-            product(1).name = "x";
-            em.flush();
-            until(() -> QuarkusTransaction.getStatus() == jakarta.transaction.Status.STATUS_ROLLEDBACK);
-        })).isInstanceOf(QuarkusTransactionException.class);
+                    product(1).name = "x";
+                    em.flush();
+                    until(() -> QuarkusTransaction.getStatus() == jakarta.transaction.Status.STATUS_ROLLEDBACK);
+                }))
+                .isInstanceOf(QuarkusTransactionException.class);
         refilled();
     }
 
@@ -487,7 +513,8 @@ abstract class ChangeScenarios extends ShopFixture {
             boolean dirty = em.unwrap(Session.class).isDirty();
             assertThat(categories.drink(1L)).isNotEqualTo(before);
             assertThat(em.unwrap(Session.class).isDirty()).as("still unflushed").isEqualTo(dirty);
-            assertThat(Waiting.result(Waiting.inThread(() -> categories.drink(1L)))).isEqualTo(before);
+            assertThat(Waiting.result(Waiting.inThread(() -> categories.drink(1L))))
+                    .isEqualTo(before);
             assertThat(categories.drinkAsync(1L).await().indefinitely()).isNotEqualTo(before);
         });
         assertThat(categories.drink(1L)).isEqualTo(before);
@@ -571,11 +598,15 @@ abstract class ChangeScenarios extends ShopFixture {
 
     @Test
     void keysAreConvertedAndBadOnesRefusedByName() {
-        assertThat(List.of(1, "1", 1L)).map(key -> samovar.<String>drink("category", key)).containsOnly(truth(1));
+        assertThat(List.of(1, "1", 1L))
+                .map(key -> samovar.<String>drink("category", key))
+                .containsOnly(truth(1));
         assertThat(fills.settled()).isEmpty();
-        assertThatThrownBy(() -> samovar.drink("category", "one")).hasMessageContainingAll("java.lang.String", "java.lang.Long");
+        assertThatThrownBy(() -> samovar.drink("category", "one"))
+                .hasMessageContainingAll("java.lang.String", "java.lang.Long");
         assertThatThrownBy(() -> samovar.drink("category", null)).hasMessageContainingAll("\"category\"", "null");
-        assertThatThrownBy(() -> samovar.drink("catgory", 1)).hasMessageContainingAll("Did you mean \"category\"", "slug");
+        assertThatThrownBy(() -> samovar.drink("catgory", 1))
+                .hasMessageContainingAll("Did you mean \"category\"", "slug");
     }
 
     @Test

@@ -1,25 +1,31 @@
 package dev.samovar.test;
 
+import static dev.samovar.testing.Waiting.until;
+import static io.restassured.RestAssured.given;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.testing.Waiting;
 import io.quarkus.test.QuarkusDevModeTest;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import static dev.samovar.testing.Waiting.until;
-import static io.restassured.RestAssured.given;
-import static org.assertj.core.api.Assertions.assertThat;
-import jakarta.ws.rs.Path;
 
 class DevModeTest {
     private static final int PORT = Waiting.freePort();
 
     @RegisterExtension
-    static final QuarkusDevModeTest APP = new QuarkusDevModeTest().withApplicationRoot(jar -> jar.addClass(Reloaded.class)
-            .addAsResource(new org.jboss.shrinkwrap.api.asset.StringAsset(
-                    "quarkus.http.port=" + PORT + "\nquarkus.hibernate-orm.enabled=false\nquarkus.datasource.active=false\nquarkus.live-reload.instrumentation=false"), "application.properties"));
+    static final QuarkusDevModeTest APP = new QuarkusDevModeTest()
+            .withApplicationRoot(jar -> jar.addClass(Reloaded.class)
+                    .addAsResource(
+                            new org.jboss.shrinkwrap.api.asset.StringAsset(
+                                    "quarkus.http.port=" + PORT
+                                            + "\nquarkus.hibernate-orm.enabled=false\nquarkus.datasource.active=false\nquarkus.live-reload.instrumentation=false"),
+                            "application.properties"));
 
     private static List<Thread> threads() {
-        return Thread.getAllStackTraces().keySet().stream().filter(thread -> thread.getName().startsWith("samovar-")).toList();
+        return Thread.getAllStackTraces().keySet().stream()
+                .filter(thread -> thread.getName().startsWith("samovar-"))
+                .toList();
     }
 
     @Test

@@ -1,13 +1,19 @@
 package dev.samovar.test;
 
-import java.util.concurrent.CompletionException;
-import dev.samovar.test.support.FakeTime;
+import static dev.samovar.testing.Waiting.until;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
 import dev.samovar.Cached;
 import dev.samovar.Freshness;
 import dev.samovar.Samovar;
 import dev.samovar.SamovarException;
 import dev.samovar.Warmer;
+import dev.samovar.Warmer.State;
 import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.FakeTime;
 import dev.samovar.test.support.Fills;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.Waiting;
@@ -21,19 +27,13 @@ import jakarta.inject.Inject;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static dev.samovar.testing.Waiting.until;
-import static java.util.concurrent.CompletableFuture.completedFuture;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.catchThrowable;
-import dev.samovar.Warmer.State;
 
 /** The freshness policy on a fake clock. Each scenario runs through a plain method, a Uni and a CompletionStage. */
 abstract class FreshnessScenarios {
@@ -45,7 +45,6 @@ abstract class FreshnessScenarios {
                 .overrideConfigKey("quarkus.samovar.drain", "0s")
                 .overrideConfigKey("quarkus.samovar.warmer.configured.fresh-for", "1m");
     }
-
 
     @ApplicationScoped
     static class Prices {
@@ -144,7 +143,9 @@ abstract class FreshnessScenarios {
 
     private CompletableFuture<String> read(String name, boolean async) {
         Warmer<String, String> warmer = samovar.warmer(name);
-        return async ? warmer.drinkAsync("tea").subscribeAsCompletionStage() : Waiting.inThread(() -> warmer.drink("tea"));
+        return async
+                ? warmer.drinkAsync("tea").subscribeAsCompletionStage()
+                : Waiting.inThread(() -> warmer.drink("tea"));
     }
 
     private State state(String name) {
@@ -212,7 +213,9 @@ abstract class FreshnessScenarios {
         never.awaitReached();
         awaitReader();
         clock.advance(Duration.ofSeconds(30));
-        assertThatThrownBy(() -> Waiting.result(read)).isInstanceOf(SamovarException.class).hasMessageContainingAll("tea", "30000 ms", "fill-limit");
+        assertThatThrownBy(() -> Waiting.result(read))
+                .isInstanceOf(SamovarException.class)
+                .hasMessageContainingAll("tea", "30000 ms", "fill-limit");
         assertThat(Waiting.result(call(way))).isEqualTo("v2");
     }
 
@@ -287,11 +290,14 @@ abstract class FreshnessScenarios {
     @Test
     void aReactiveCallerResumesOnItsOwnContextAndCancellingLeavesTheFill() {
         Fills.Gate gate = fills.hold("price");
-        io.smallrye.mutiny.subscription.Cancellable first = prices.uni("tea").subscribe().with(value -> {});
+        io.smallrye.mutiny.subscription.Cancellable first =
+                prices.uni("tea").subscribe().with(value -> {});
         gate.awaitReached();
-        Context own = io.smallrye.common.vertx.VertxContext.getOrCreateDuplicatedContext(Arc.container().instance(Vertx.class).get());
+        Context own = io.smallrye.common.vertx.VertxContext.getOrCreateDuplicatedContext(
+                Arc.container().instance(Vertx.class).get());
         CompletableFuture<Context> resumedOn = new CompletableFuture<>();
-        own.runOnContext(ignored -> prices.uni("tea").subscribe().with(value -> resumedOn.complete(Vertx.currentContext())));
+        own.runOnContext(
+                ignored -> prices.uni("tea").subscribe().with(value -> resumedOn.complete(Vertx.currentContext())));
         until(() -> clock.pending(Duration.ofSeconds(30)) == 3);
         first.cancel();
         gate.open();
@@ -302,7 +308,10 @@ abstract class FreshnessScenarios {
     @Test
     void aBlockingReadThatWouldWaitOnAnEventLoopPointsToDrinkAsync() {
         CompletableFuture<Throwable> thrown = new CompletableFuture<>();
-        Arc.container().instance(Vertx.class).get().runOnContext(ignored -> thrown.complete(catchThrowable(() -> prices.blocking("tea"))));
+        Arc.container()
+                .instance(Vertx.class)
+                .get()
+                .runOnContext(ignored -> thrown.complete(catchThrowable(() -> prices.blocking("tea"))));
         assertThat(Waiting.result(thrown)).hasMessageContaining("drinkAsync");
     }
 }

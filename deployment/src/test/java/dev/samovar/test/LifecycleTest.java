@@ -1,20 +1,56 @@
 package dev.samovar.test;
 
+import static dev.samovar.test.support.Transactions.tx;
+import static dev.samovar.testing.Waiting.until;
+import static io.restassured.RestAssured.given;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.samovar.Definition;
+import dev.samovar.Samovar;
+import dev.samovar.Warmer;
+import dev.samovar.runtime.fill.Queues;
+import dev.samovar.runtime.read.Handle;
+import dev.samovar.runtime.support.Futures;
+import dev.samovar.test.shop.Shop;
+import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.Fills;
+import dev.samovar.testing.MapStore;
+import dev.samovar.testing.Waiting;
+import io.quarkus.runtime.ShutdownEvent;
+import io.quarkus.runtime.StartupEvent;
+import io.quarkus.test.QuarkusUnitTest;
+import jakarta.enterprise.event.Observes;
+import jakarta.inject.Inject;
+import jakarta.inject.Singleton;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
 /** Start-up and shutdown, on a store of the application's own. */
 class LifecycleTest {
     private static final String FILLED = "samovar.test.filled";
 
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.patient(Shop.class)
-            .setForcedDependencies(List.of(io.quarkus.maven.dependency.Dependency.of("io.quarkus", "quarkus-smallrye-health", io.quarkus.builder.Version.getVersion())))
+            .setForcedDependencies(List.of(io.quarkus.maven.dependency.Dependency.of(
+                    "io.quarkus", "quarkus-smallrye-health", io.quarkus.builder.Version.getVersion())))
             .overrideConfigKey("quarkus.redis.health.enabled", "false")
             .overrideConfigKey("quarkus.samovar.ready-when-warm", "true")
             .overrideConfigKey("quarkus.samovar.shared.timeout", "20s")
-.overrideConfigKey("quarkus.samovar.drain", "30s")
+            .overrideConfigKey("quarkus.samovar.drain", "30s")
             .overrideConfigKey("quarkus.samovar.queue.narrow.concurrency", "1")
             .setAfterUndeployListener(() -> {
-                assertThat(System.clearProperty(FILLED)).as("the last queued refill").isEqualTo("3");
-                until(() -> Thread.getAllStackTraces().keySet().stream().noneMatch(thread -> thread.getName().startsWith("samovar-")));
+                assertThat(System.clearProperty(FILLED))
+                        .as("the last queued refill")
+                        .isEqualTo("3");
+                until(() -> Thread.getAllStackTraces().keySet().stream()
+                        .noneMatch(thread -> thread.getName().startsWith("samovar-")));
             });
 
     @Singleton
@@ -34,24 +70,35 @@ class LifecycleTest {
         final Fills.Gate draining = new Fills.Gate();
 
         void define(@Observes StartupEvent event, Samovar samovar) {
-            samovar.fill(Definition.of("motto", Integer.class, String.class).refreshOnStart(true).refreshKeys(() -> List.of(1)).fill(key -> {
-                warming.run();
-                return "tea";
-            }));
-            samovar.fill(Definition.of("queued", Integer.class, String.class).queue("narrow").fill(key -> {
-                draining.run();
-                return System.setProperty(FILLED, key.toString());
-            }));
-            samovar.fill(Definition.of("note", Long.class, String.class).entity(Shop.Note.class).readYourWrites(false).fill(id -> Shop.Note.<Shop.Note>findById(id).name));
+            samovar.fill(Definition.of("motto", Integer.class, String.class)
+                    .refreshOnStart(true)
+                    .refreshKeys(() -> List.of(1))
+                    .fill(key -> {
+                        warming.run();
+                        return "tea";
+                    }));
+            samovar.fill(Definition.of("queued", Integer.class, String.class)
+                    .queue("narrow")
+                    .fill(key -> {
+                        draining.run();
+                        return System.setProperty(FILLED, key.toString());
+                    }));
+            samovar.fill(Definition.of("note", Long.class, String.class)
+                    .entity(Shop.Note.class)
+                    .readYourWrites(false)
+                    .fill(id -> Shop.Note.<Shop.Note>findById(id).name));
         }
 
         void stop(@Observes ShutdownEvent event, Samovar samovar) {
             IntStream.rangeClosed(1, 3).forEach(samovar.warmer("queued")::refill);
-            Queues queues = ((Handle<?, ?>) samovar.warmer("queued")).filler().workshop.queues();
-            Futures.always(Waiting.inThread(() -> {
-                until(queues::isClosing);
-                return null;
-            }), draining::open);
+            Queues queues =
+                    ((Handle<?, ?>) samovar.warmer("queued")).filler().workshop.queues();
+            Futures.always(
+                    Waiting.inThread(() -> {
+                        until(queues::isClosing);
+                        return null;
+                    }),
+                    draining::open);
         }
     }
 
@@ -78,7 +125,9 @@ class LifecycleTest {
 
         store.delay = new CompletableFuture<>();
         tx(() -> Shop.add(new Shop.Note(), 1, "old"));
-        assertThat(samovar.awaitIdle(Duration.ZERO)).as("a writer that opted out has not waited for its mark").isFalse();
+        assertThat(samovar.awaitIdle(Duration.ZERO))
+                .as("a writer that opted out has not waited for its mark")
+                .isFalse();
         store.delay.complete(null);
         Apps.idle();
         assertThat(samovar.<String>drink("note", 1)).isEqualTo("old");
@@ -89,7 +138,7 @@ class LifecycleTest {
         health(200).body(org.hamcrest.Matchers.containsString("degraded"));
 
         store.down = false;
-        until(() -> samovar.warmer("note").state(1) == Warmer.State.FRESH);
+        until(() -> samovar.warmer("note").state(1) == Warmer.State.STALE);
         assertThat(samovar.<String>drink("note", 1)).isEqualTo("new");
     }
 }

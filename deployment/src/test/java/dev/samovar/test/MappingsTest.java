@@ -1,5 +1,8 @@
 package dev.samovar.test;
 
+import static dev.samovar.test.support.Transactions.tx;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.Change;
 import dev.samovar.KeepWarm;
 import dev.samovar.Samovar;
@@ -37,6 +40,7 @@ import jakarta.persistence.OrderColumn;
 import jakarta.persistence.SecondaryTable;
 import jakarta.persistence.Table;
 import jakarta.persistence.UniqueConstraint;
+import jakarta.persistence.Version;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -51,15 +55,12 @@ import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.hibernate.annotations.Formula;
 import org.hibernate.annotations.SQLRestriction;
 import org.hibernate.annotations.SoftDelete;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import static dev.samovar.test.support.Transactions.tx;
-import static org.assertj.core.api.Assertions.assertThat;
-import org.hibernate.annotations.Formula;
-import jakarta.persistence.Version;
 
 /** Mappings that are followed exactly, and those that widen the mark. */
 class MappingsTest {
@@ -247,7 +248,9 @@ class MappingsTest {
     public static class HomesOfTax implements Function<Change, Collection<Object>> {
         @Override
         public Collection<Object> apply(Change change) {
-            return Stream.of(change.before("homeId"), change.after("homeId")).filter(Objects::nonNull).toList();
+            return Stream.of(change.before("homeId"), change.after("homeId"))
+                    .filter(Objects::nonNull)
+                    .toList();
         }
     }
 
@@ -316,15 +319,19 @@ class MappingsTest {
 
     @Test
     void eachInheritanceStrategy() {
-        mirror.expect(() -> add(new Dog(), 1L, dog -> {
-            dog.home = home(1);
-            dog.collar = em.find(Code.class, "c");
-        }), "kin", 1);
+        mirror.expect(
+                () -> add(new Dog(), 1L, dog -> {
+                    dog.home = home(1);
+                    dog.collar = em.find(Code.class, "c");
+                }),
+                "kin",
+                1);
         mirror.expect(() -> em.find(Code.class, "c").name = "x", "kin", 1);
         mirror.expect(() -> add(new Drill(), 1L, drill -> drill.home = home(2)), "kin", 2);
         mirror.expect(() -> em.find(Drill.class, 1L).watts++, "kin", 2);
         mirror.expect(() -> em.find(Drill.class, 1L).home = home(1), "kin", 1, 2);
-        mirror.expect(() -> em.createQuery("update Drill set watts = 5, name = 'x'").executeUpdate(), "kin", 1, 2);
+        mirror.expect(
+                () -> em.createQuery("update Drill set watts = 5, name = 'x'").executeUpdate(), "kin", 1, 2);
         mirror.expect(() -> home(2).plant = add(new Fern(), 1L, fern -> {}), "fern", 1);
         mirror.expect(() -> em.find(Plant.class, 1L).name = "x", "kin", 2);
     }
@@ -332,42 +339,55 @@ class MappingsTest {
     @Test
     void compositeAndDerivedIdsASecondaryTableAndALazyAttribute() {
         RoomId hall = new RoomId(1L, "hall");
-        mirror.expect(() -> {
-            Room room = new Room();
-            room.id = hall;
-            em.persist(room);
-        }, "ids", 1);
+        mirror.expect(
+                () -> {
+                    Room room = new Room();
+                    room.id = hall;
+                    em.persist(room);
+                },
+                "ids",
+                1);
         mirror.expect(() -> em.find(Room.class, hall).colour = "red", "room", hall);
         mirror.expect(() -> em.find(Room.class, hall).story = "long", "ids", 1);
         mirror.expect(() -> em.find(Room.class, hall).noise++, "ids");
         mirror.expect(() -> home(1).name = "x", "room", hall);
-        assertThat(Waiting.result(samovar.warmer("room").warmAll().toCompletableFuture())).isOne();
+        assertThat(Waiting.result(samovar.warmer("room").warmAll().toCompletableFuture()))
+                .isOne();
         mirror.expect(() -> em.remove(em.find(Room.class, hall)), "ids", 1);
         mirror.expect(() -> add(new Deed(), 2L, deed -> deed.home = home(2)), "ids", 2);
         mirror.expect(() -> em.find(Deed.class, 2L).name = "x", "ids", 2);
-        mirror.expect(() -> {
-            Seat seat = new Seat();
-            seat.line = 1;
-            seat.place = 2;
-            seat.code = em.find(Code.class, "d");
-            em.persist(seat);
-        }, "seat", new SeatId(1, 2));
+        mirror.expect(
+                () -> {
+                    Seat seat = new Seat();
+                    seat.line = 1;
+                    seat.place = 2;
+                    seat.code = em.find(Code.class, "d");
+                    em.persist(seat);
+                },
+                "seat",
+                new SeatId(1, 2));
         mirror.expect(() -> em.find(Code.class, "d").name = "x", "seat", new SeatId(1, 2));
-        assertThat(Waiting.result(samovar.warmer("seat").warmAll().toCompletableFuture())).isOne();
+        assertThat(Waiting.result(samovar.warmer("seat").warmAll().toCompletableFuture()))
+                .isOne();
     }
 
     @Test
     void aSoftDeleteAndARestriction() {
         mirror.expect(() -> IDS.forEach(id -> add(new Guest(), id, guest -> guest.home = home(id))), "guests", 1, 2);
         mirror.expect(() -> em.find(Guest.class, 1L).name = "hidden", "guests", 1);
-        mirror.expect(() -> em.createNativeQuery("update Guest set name = 'back' where id = 1").executeUpdate(), "guests", 1);
+        mirror.expect(
+                () -> em.createNativeQuery("update Guest set name = 'back' where id = 1")
+                        .executeUpdate(),
+                "guests",
+                1);
         mirror.expect(() -> em.remove(em.find(Guest.class, 2L)), "guests", 2);
         mirror.expect(() -> em.createQuery("delete from Guest where id = 1").executeUpdate(), "guest");
     }
 
     @Test
     void orderedListsMapsAndTwoEntitiesOnOneTable() {
-        mirror.expect(() -> home(1).codes.addAll(List.of(em.find(Code.class, "a"), em.find(Code.class, "b"))), "lists", 1);
+        mirror.expect(
+                () -> home(1).codes.addAll(List.of(em.find(Code.class, "a"), em.find(Code.class, "b"))), "lists", 1);
         mirror.expect(() -> Collections.reverse(home(1).codes), "lists", 1);
         mirror.expect(() -> home(2).remarks.put(em.find(Token.class, TOKEN), "fine"), "lists", 2);
         mirror.expect(() -> em.find(Token.class, TOKEN).name = "x", "lists", 2);
@@ -411,7 +431,8 @@ class MappingsTest {
 
     @Test
     void aKeyThatTheDatabaseSpellsDifferentlyIsNeverStale() {
-        tx(() -> em.createNativeQuery("insert into Word (id, name) values ('tea', 'old')").executeUpdate());
+        tx(() -> em.createNativeQuery("insert into Word (id, name) values ('tea', 'old')")
+                .executeUpdate());
         mirror.warm();
         tx(() -> em.find(Word.class, "tea").name = "new");
         assertThat(mirror.wrong()).isEmpty();

@@ -1,5 +1,13 @@
 package dev.samovar.test;
 
+import static dev.samovar.test.shop.Shop.category;
+import static dev.samovar.test.shop.Shop.item;
+import static dev.samovar.test.shop.Shop.product;
+import static dev.samovar.test.shop.Shop.rename;
+import static dev.samovar.test.support.Transactions.tx;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.samovar.Cached;
 import dev.samovar.Definition;
 import dev.samovar.Freshness;
@@ -9,6 +17,11 @@ import dev.samovar.SamovarException;
 import dev.samovar.Warmer;
 import dev.samovar.test.shop.Catalog;
 import dev.samovar.test.shop.Shop;
+import dev.samovar.test.shop.Shop.Category;
+import dev.samovar.test.shop.Shop.Item;
+import dev.samovar.test.shop.Shop.Note;
+import dev.samovar.test.shop.Shop.Product;
+import dev.samovar.test.shop.Shop.Store;
 import dev.samovar.test.shop.ShopFixture;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
@@ -23,19 +36,6 @@ import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import static dev.samovar.test.support.Transactions.tx;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static dev.samovar.test.shop.Shop.category;
-import static dev.samovar.test.shop.Shop.item;
-import static dev.samovar.test.shop.Shop.product;
-import static dev.samovar.test.shop.Shop.rename;
-import dev.samovar.test.shop.Shop.Category;
-import dev.samovar.test.shop.Shop.Item;
-import dev.samovar.test.shop.Shop.Note;
-import dev.samovar.test.shop.Shop.Product;
-import dev.samovar.test.shop.Shop.Store;
-import dev.samovar.test.shop.Shop.Tag;
 
 /** Fills that use other fills, and what the auditor makes of their reads. */
 class NestingTest extends ShopFixture {
@@ -103,19 +103,22 @@ class NestingTest extends ShopFixture {
     @Test
     void anOuterValueIsNeverBuiltFromAStaleInnerOne() {
         pages.name(1);
-Fills.Gate innerRefill = fills.hold("name 1");
-rename(1, "new");
-innerRefill.awaitReached();
-assertThat(pages.name(1)).as("the inner value is stale").isEqualTo("p1");
-assertThat(pages.line(1)).isEqualTo("new");
+        Fills.Gate innerRefill = fills.hold("name 1");
+        rename(1, "new");
+        innerRefill.awaitReached();
+        assertThat(pages.name(1)).as("the inner value is stale").isEqualTo("p1");
+        assertThat(pages.line(1)).isEqualTo("new");
         assertThat(logs.warnings()).isEmpty();
     }
 
     @Test
     void aFillThatNeedsItselfShowsTheCycle() {
-        assertThatThrownBy(() -> pages.ping(1)).isInstanceOf(SamovarException.class).hasMessageContaining("ping 1 -> ping 1");
+        assertThatThrownBy(() -> pages.ping(1))
+                .isInstanceOf(SamovarException.class)
+                .hasMessageContaining("ping 1 -> ping 1");
         assertThatThrownBy(() -> pages.ping(2)).hasMessageContaining("ping 2 -> pong 2 -> ping 2");
-        assertThatThrownBy(() -> pages.left(1)).hasMessageMatching(".*(left 1 -> right 1 -> left 1|right 1 -> left 1 -> right 1).*");
+        assertThatThrownBy(() -> pages.left(1))
+                .hasMessageMatching(".*(left 1 -> right 1 -> left 1|right 1 -> left 1 -> right 1).*");
     }
 
     @Test
@@ -125,8 +128,11 @@ assertThat(pages.line(1)).isEqualTo("new");
 
     private List<String> findings(UnaryOperator<Definition<Long, String>> paths, Function<Long, Object> fill) {
         try (Logs heard = new Logs()) {
-            Warmer<Long, String> audited = samovar.fill(paths.apply(Definition.of(UUID.randomUUID().toString(), Long.class, String.class)
-                    .entity(Category.class).onlyCached(true).fill(id -> String.valueOf(fill.apply(id)))));
+            Warmer<Long, String> audited =
+                    samovar.fill(paths.apply(Definition.of(UUID.randomUUID().toString(), Long.class, String.class)
+                            .entity(Category.class)
+                            .onlyCached(true)
+                            .fill(id -> String.valueOf(fill.apply(id)))));
             audited.drink(1L);
             audited.drink(2L);
             audited.evictAll();
@@ -136,26 +142,44 @@ assertThat(pages.line(1)).isEqualTo("new");
 
     @Test
     void theAuditorNamesEachMissingPathOnce() {
-        assertThat(findings(definition -> definition.deps("items"), Shop::page)).satisfiesExactly(
-                line -> assertThat(line).contains("Add \"items.product.tags\" to deps"),
-                line -> assertThat(line).contains("Add \"store\" to deps"));
-        assertThat(findings(definition -> definition.deps("items.product.tags").ignore("store"), Shop::page)).isEmpty();
+        assertThat(findings(definition -> definition.deps("items"), Shop::page))
+                .satisfiesExactly(
+                        line -> assertThat(line).contains("Add \"items.product.tags\" to deps"),
+                        line -> assertThat(line).contains("Add \"store\" to deps"));
+        assertThat(findings(definition -> definition.deps("items.product.tags").ignore("store"), Shop::page))
+                .isEmpty();
     }
 
     @Test
     void theAuditorSeesALinkBackToTheSameType() {
         tx(() -> category(1).parent = category(2).parent = category(3));
-        assertThat(findings(definition -> definition, id -> category(id).parent.name)).singleElement().asString().contains("Add \"parent\" to deps");
+        assertThat(findings(definition -> definition, id -> category(id).parent.name))
+                .singleElement()
+                .asString()
+                .contains("Add \"parent\" to deps");
     }
 
     @Test
     void theAuditorSeesProjectionsNativeQueriesAndNestedWarmers() {
-        assertThat(findings(definition -> definition, id -> em.createQuery("select i.product.name from Item i where i.category.id = " + id).getResultList()))
+        assertThat(findings(
+                        definition -> definition,
+                        id -> em.createQuery("select i.product.name from Item i where i.category.id = " + id)
+                                .getResultList()))
                 .anyMatch(line -> line.contains("\"items.product\" to deps"));
-        Function<Long, Object> notes = id -> em.createNativeQuery("select count(*) from NOTE").getSingleResult();
-        assertThat(findings(definition -> definition, notes)).singleElement().asString().contains("Note.class to alsoOn");
+        Function<Long, Object> notes =
+                id -> em.createNativeQuery("select count(*) from NOTE").getSingleResult();
+        assertThat(findings(definition -> definition, notes))
+                .singleElement()
+                .asString()
+                .contains("Note.class to alsoOn");
         assertThat(findings(definition -> definition.alsoOn(Note.class), notes)).isEmpty();
-        assertThat(findings(definition -> definition, id -> pages.name(4))).singleElement().asString().contains("Product.class to alsoOn");
-        assertThat(findings(definition -> definition.deps("items.product"), id -> Item.<Item>list("category.id", id).get(0).product.name)).isEmpty();
+        assertThat(findings(definition -> definition, id -> pages.name(4)))
+                .singleElement()
+                .asString()
+                .contains("Product.class to alsoOn");
+        assertThat(findings(
+                        definition -> definition.deps("items.product"),
+                        id -> Item.<Item>list("category.id", id).get(0).product.name))
+                .isEmpty();
     }
 }

@@ -1,5 +1,10 @@
 package dev.samovar.test;
 
+import static dev.samovar.test.support.Transactions.inTx;
+import static dev.samovar.test.support.Transactions.tx;
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.Cached;
 import dev.samovar.Warmer;
 import dev.samovar.runtime.support.Futures;
@@ -18,10 +23,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import static dev.samovar.test.support.Transactions.inTx;
-import static dev.samovar.test.support.Transactions.tx;
-import static dev.samovar.testing.Waiting.until;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class OneConnectionTest extends ShopFixture {
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.with(Shop.class, Catalog.class)
@@ -50,18 +52,20 @@ class OneConnectionTest extends ShopFixture {
 
     @Test
     void transactionsThatCommitAndDrinkColdKeysAllFinishAndNothingIsStale() {
-        List<CompletableFuture<Object>> writers = LongStream.rangeClosed(1, 3).mapToObj(id -> Waiting.inThread(() -> {
-            for (int round = 0; round < 5; round++) {
-                categories.evict(id);
-                tx(() -> {
-                    Shop.Product product = Shop.product(id);
-                    assertThat(categories.drink(id)).contains(product.name);
-                    assertThat(counts.products()).isEqualTo(4);
-                    product.name += "!";
-                });
-            }
-            return null;
-        })).toList();
+        List<CompletableFuture<Object>> writers = LongStream.rangeClosed(1, 3)
+                .mapToObj(id -> Waiting.inThread(() -> {
+                    for (int round = 0; round < 5; round++) {
+                        categories.evict(id);
+                        tx(() -> {
+                            Shop.Product product = Shop.product(id);
+                            assertThat(categories.drink(id)).contains(product.name);
+                            assertThat(counts.products()).isEqualTo(4);
+                            product.name += "!";
+                        });
+                    }
+                    return null;
+                }))
+                .toList();
         writers.forEach(Waiting::result);
         fills.settled();
         refilled();
@@ -75,12 +79,16 @@ class OneConnectionTest extends ShopFixture {
             Shop.product(1).name = "x";
             em.flush();
             // Asks for the connection before the walk can, and keeps it.
-            Futures.pipe(Waiting.inThread(() -> inTx(() -> {
-                Shop.product(4);
-                hog.run();
-                return null;
-            })), other);
-            until(() -> Arrays.stream(Thread.getAllStackTraces().values().toArray(StackTraceElement[][]::new)).flatMap(Arrays::stream).anyMatch(frame -> frame.getMethodName().equals("waitAvailableHandler")));
+            Futures.pipe(
+                    Waiting.inThread(() -> inTx(() -> {
+                        Shop.product(4);
+                        hog.run();
+                        return null;
+                    })),
+                    other);
+            until(() -> Arrays.stream(Thread.getAllStackTraces().values().toArray(StackTraceElement[][]::new))
+                    .flatMap(Arrays::stream)
+                    .anyMatch(frame -> frame.getMethodName().equals("waitAvailableHandler")));
         });
         assertThat(categories.state(2L)).isEqualTo(Warmer.State.STALE);
         hog.open();

@@ -1,11 +1,21 @@
 package dev.samovar.test;
 
+import static dev.samovar.test.shop.Shop.add;
+import static dev.samovar.test.shop.Shop.addCategory;
+import static dev.samovar.test.shop.Shop.category;
+import static dev.samovar.test.shop.Shop.item;
+import static dev.samovar.test.shop.Shop.product;
+import static dev.samovar.test.support.Transactions.tx;
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.Cached;
 import dev.samovar.Warmer;
 import dev.samovar.runtime.fill.Queues;
 import dev.samovar.runtime.read.Handle;
 import dev.samovar.test.shop.Catalog;
 import dev.samovar.test.shop.Shop;
+import dev.samovar.test.shop.Shop.Product;
 import dev.samovar.test.shop.ShopFixture;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
@@ -18,17 +28,6 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import static dev.samovar.test.support.Transactions.tx;
-import static dev.samovar.testing.Waiting.until;
-import static org.assertj.core.api.Assertions.assertThat;
-import static dev.samovar.test.shop.Shop.add;
-import static dev.samovar.test.shop.Shop.addCategory;
-import static dev.samovar.test.shop.Shop.category;
-import static dev.samovar.test.shop.Shop.item;
-import static dev.samovar.test.shop.Shop.product;
-import dev.samovar.test.shop.Shop.Product;
-import dev.samovar.test.shop.Shop.Store;
-import dev.samovar.test.shop.Shop.Tag;
 
 class OverloadTest extends ShopFixture {
     @RegisterExtension
@@ -100,7 +99,9 @@ class OverloadTest extends ShopFixture {
     void tooManyRootsBecomeAWholeMarkThatRefillsOnlyWhatWasCached() {
         tx(() -> LongStream.range(10, 20).forEach(id -> addCategory(id, "s" + id)));
         refilled(1, 2, 3);
-        assertThat(Waiting.result(categories.warmAll().toCompletableFuture())).as("in pages of four").isEqualTo(13);
+        assertThat(Waiting.result(categories.warmAll().toCompletableFuture()))
+                .as("in pages of four")
+                .isEqualTo(13);
         refilled(LongStream.range(10, 20).toArray());
     }
 

@@ -1,5 +1,13 @@
 package dev.samovar.test;
 
+import static io.restassured.RestAssured.given;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.hamcrest.Matchers.containsString;
+import static org.hamcrest.Matchers.equalTo;
+import static org.hamcrest.Matchers.nullValue;
+import static org.hamcrest.Matchers.startsWith;
+
 import dev.samovar.Cup;
 import dev.samovar.KeepWarm;
 import dev.samovar.Samovar;
@@ -17,21 +25,14 @@ import jakarta.annotation.security.RolesAllowed;
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
 import jakarta.ws.rs.GET;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
-import static io.restassured.RestAssured.given;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
-import jakarta.ws.rs.Path;
-import jakarta.ws.rs.Produces;
-import static org.hamcrest.Matchers.containsString;
-import static org.hamcrest.Matchers.equalTo;
-import static org.hamcrest.Matchers.nullValue;
-import static org.hamcrest.Matchers.startsWith;
 
 /** Cups over HTTP. */
 abstract class PouringScenarios extends ShopFixture {
@@ -58,7 +59,9 @@ abstract class PouringScenarios extends ShopFixture {
 
         @KeepWarm(name = "view", entity = Shop.Product.class, onlyCached = true)
         List<View> view(long id) {
-            return Shop.product(id) == null ? null : fills.of("view", List.of(new View(Shop.product(id).name, Instant.EPOCH)));
+            return Shop.product(id) == null
+                    ? null
+                    : fills.of("view", List.of(new View(Shop.product(id).name, Instant.EPOCH)));
         }
     }
 
@@ -96,7 +99,10 @@ abstract class PouringScenarios extends ShopFixture {
         @GET
         @Path("wrapped/{id}")
         public Uni<Response> wrapped(long id) {
-            return samovar.warmer("category").pour(id).map(cup -> Response.ok(cup).header("Cache-Control", "no-cache").build());
+            return samovar.warmer("category")
+                    .pour(id)
+                    .map(cup ->
+                            Response.ok(cup).header("Cache-Control", "no-cache").build());
         }
 
         @GET
@@ -110,7 +116,11 @@ abstract class PouringScenarios extends ShopFixture {
     public static class Filters {
         @org.jboss.resteasy.reactive.server.ServerResponseFilter
         public void tell(jakarta.ws.rs.container.ContainerResponseContext response) {
-            response.getHeaders().add("Seen", response.getStatus() + " on " + Thread.currentThread().getName());
+            response.getHeaders()
+                    .add(
+                            "Seen",
+                            response.getStatus() + " on "
+                                    + Thread.currentThread().getName());
         }
     }
 
@@ -119,9 +129,16 @@ abstract class PouringScenarios extends ShopFixture {
         io.restassured.response.Response plain = given().get("/plain/1");
         int rendered = RENDERED.get();
         for (int i = 0; i < 3; i++) {
-            byte[] body = given().get("/products/1").then().statusCode(200).contentType(plain.contentType())
-                    .header("Cache-Status", "Samovar; hit").header("Age", org.hamcrest.Matchers.matchesPattern("\\d+"))
-                    .header("Seen", startsWith("200 on vert.x-eventloop")).header("Content-Encoding", "gzip").extract().asByteArray();
+            byte[] body = given().get("/products/1")
+                    .then()
+                    .statusCode(200)
+                    .contentType(plain.contentType())
+                    .header("Cache-Status", "Samovar; hit")
+                    .header("Age", org.hamcrest.Matchers.matchesPattern("\\d+"))
+                    .header("Seen", startsWith("200 on vert.x-eventloop"))
+                    .header("Content-Encoding", "gzip")
+                    .extract()
+                    .asByteArray();
             assertThat(body).isEqualTo(plain.asByteArray()).asString(UTF_8).contains("product_name");
         }
         assertThat(RENDERED).hasValue(rendered);
@@ -130,22 +147,46 @@ abstract class PouringScenarios extends ShopFixture {
     @Test
     void ifNoneMatchFollowsTheRfc() {
         String etag = given().get("/html/1").header("ETag");
-        assertThat(etag).as("from the bytes alone").isEqualTo('"' + Text.digest(truth(1).getBytes(UTF_8)).substring(0, 27) + '"');
+        assertThat(etag)
+                .as("from the bytes alone")
+                .isEqualTo('"' + Text.digest(truth(1).getBytes(UTF_8)).substring(0, 27) + '"');
         for (String match : List.of(etag, "W/" + etag, "\"a,b\", " + etag, "*", ", " + etag)) {
-            given().header("If-None-Match", match).get("/html/1").then().statusCode(304).header("ETag", etag).body(equalTo(""));
+            given().header("If-None-Match", match)
+                    .get("/html/1")
+                    .then()
+                    .statusCode(304)
+                    .header("ETag", etag)
+                    .body(equalTo(""));
             given().header("If-None-Match", match).head("/html/1").then().statusCode(304);
         }
-        for (String other : List.of("\"other\"", etag.substring(1), etag + etag, etag + ", oops", "W/", "\"x\", ".repeat(2000) + etag)) {
+        for (String other : List.of(
+                "\"other\"", etag.substring(1), etag + etag, etag + ", oops", "W/", "\"x\", ".repeat(2000) + etag)) {
             given().header("If-None-Match", other).get("/html/1").then().statusCode(200);
         }
-        given().head("/html/1").then().statusCode(200).header("ETag", etag).contentType("text/html").body(equalTo(""));
+        given().head("/html/1")
+                .then()
+                .statusCode(200)
+                .header("ETag", etag)
+                .contentType("text/html")
+                .body(equalTo(""));
         Shop.rename(1, "x");
-        assertThat(given().header("If-None-Match", etag).get("/html/1").then().statusCode(200).extract().header("ETag")).isNotEqualTo(etag);
+        assertThat(given().header("If-None-Match", etag)
+                        .get("/html/1")
+                        .then()
+                        .statusCode(200)
+                        .extract()
+                        .header("ETag"))
+                .isNotEqualTo(etag);
     }
 
     @Test
     void aNullValueIsNotFound() {
-        given().header("If-None-Match", "*").get("/products/99").then().statusCode(404).header("ETag", nullValue()).header("Cache-Status", "Samovar; fwd=miss");
+        given().header("If-None-Match", "*")
+                .get("/products/99")
+                .then()
+                .statusCode(404)
+                .header("ETag", nullValue())
+                .header("Cache-Status", "Samovar; fwd=miss");
     }
 
     @Test
@@ -154,13 +195,22 @@ abstract class PouringScenarios extends ShopFixture {
         Fills.Gate slow = fills.hold("view");
         Shop.rename(1, "x");
         slow.awaitReached();
-        given().get("/products/1").then().statusCode(200).header("ETag", etag).header("Cache-Status", "Samovar; hit; detail=stale").body(containsString("p1"));
+        given().get("/products/1")
+                .then()
+                .statusCode(200)
+                .header("ETag", etag)
+                .header("Cache-Status", "Samovar; hit; detail=stale")
+                .body(containsString("p1"));
     }
 
     @Test
     void stringsPourAsTheyAreAndSecurityAndOwnHeadersApply() {
         given().get("/html/1").then().contentType("text/html;charset=UTF-8").body(equalTo(truth(1)));
-        given().get("/wrapped/1").then().contentType("text/plain").header("Cache-Control", "no-cache").body(equalTo(truth(1)));
+        given().get("/wrapped/1")
+                .then()
+                .contentType("text/plain")
+                .header("Cache-Control", "no-cache")
+                .body(equalTo(truth(1)));
         given().get("/secured/1").then().statusCode(org.hamcrest.Matchers.oneOf(401, 403));
     }
 }

@@ -1,8 +1,23 @@
 package dev.samovar.test;
 
-import dev.samovar.test.shop.Shop.Category;
-import jakarta.ws.rs.Path;
+import static io.restassured.RestAssured.given;
 import static org.hamcrest.Matchers.contains;
+
+import dev.samovar.KeepWarm;
+import dev.samovar.Samovar;
+import dev.samovar.test.shop.Shop;
+import dev.samovar.test.shop.Shop.Category;
+import dev.samovar.test.support.Apps;
+import io.quarkus.test.QuarkusUnitTest;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.persistence.EntityManager;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.NotFoundException;
+import jakarta.ws.rs.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** The README's quick start. */
 class QuickStartTest {
@@ -22,7 +37,9 @@ class QuickStartTest {
             if (category == null) {
                 throw new NotFoundException();
             }
-            return new CategoryView(category.name, category.items.stream().map(item -> item.product.name).toList());
+            return new CategoryView(
+                    category.name,
+                    category.items.stream().map(item -> item.product.name).toList());
         }
     }
 

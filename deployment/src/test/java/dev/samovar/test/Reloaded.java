@@ -2,6 +2,7 @@ package dev.samovar.test;
 
 import dev.samovar.Cached;
 import jakarta.ws.rs.GET;
+
 @jakarta.ws.rs.Path("/word")
 public class Reloaded {
     public record Word(String text) {}

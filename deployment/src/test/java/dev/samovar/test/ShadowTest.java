@@ -1,5 +1,10 @@
 package dev.samovar.test;
 
+import static dev.samovar.test.support.Transactions.inTx;
+import static dev.samovar.test.support.Transactions.tx;
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.runtime.cdi.Optionals;
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.definition.Spec;
@@ -24,17 +29,13 @@ import java.util.stream.IntStream;
 import org.hibernate.Session;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import static dev.samovar.test.support.Transactions.inTx;
-import static dev.samovar.test.support.Transactions.tx;
-import static dev.samovar.testing.Waiting.until;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class ShadowTest extends ShopFixture {
     private static final Duration EVERY = Duration.ofSeconds(7);
 
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.patient(Shop.class, Catalog.class, FakeTime.class)
             .overrideConfigKey("quarkus.samovar.verify-every", "7s")
-            
             .overrideConfigKey("quarkus.samovar.fill-limit", "1h")
             .overrideConfigKey("quarkus.samovar.drain", "0s");
 
@@ -76,12 +77,19 @@ class ShadowTest extends ShopFixture {
     @Test
     void aRowChangedByPlainJdbcIsFoundLoggedWithoutItsValueAndRepaired() {
         int before = counts.mismatches.get();
-        tx(() -> em.unwrap(Session.class).doWork(connection -> connection.createStatement().executeUpdate("update Product set name = 'confidential' where id = 2")));
+        tx(() -> em.unwrap(Session.class)
+                .doWork(connection -> connection
+                        .createStatement()
+                        .executeUpdate("update Product set name = 'confidential' where id = 2")));
         assertThat(categories.drink(2L)).doesNotContain("confidential");
         verify(20);
         settle();
         assertThat(counts.mismatches).hasValue(before + 1);
-        assertThat(logs.warnings()).singleElement().asString().contains("\"category\"", "key 2").doesNotContain("confidential");
+        assertThat(logs.warnings())
+                .singleElement()
+                .asString()
+                .contains("\"category\"", "key 2")
+                .doesNotContain("confidential");
         assertThat(categories.drink(2L)).contains("confidential");
     }
 
@@ -93,15 +101,19 @@ class ShadowTest extends ShopFixture {
         CompletableFuture<Object> writer = Waiting.inThread(() -> inTx(() -> {
             Shop.product(1).name = "committed";
             em.flush();
-            Arc.container().instance(TransactionManager.class).get().getTransaction().registerSynchronization(new Synchronization() {
-                @Override
-                public void beforeCompletion() {}
+            Arc.container()
+                    .instance(TransactionManager.class)
+                    .get()
+                    .getTransaction()
+                    .registerSynchronization(new Synchronization() {
+                        @Override
+                        public void beforeCompletion() {}
 
-                @Override
-                public void afterCompletion(int status) {
-                    beforeTheMark.run();
-                }
-            });
+                        @Override
+                        public void afterCompletion(int status) {
+                            beforeTheMark.run();
+                        }
+                    });
             return null;
         }));
         beforeTheMark.awaitReached();

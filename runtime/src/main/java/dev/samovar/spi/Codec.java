@@ -1,6 +1,7 @@
 package dev.samovar.spi;
 
 import java.io.IOException;
+
 /**
  * Encodes one class for a shared store, wherever a value declares it. Provide it as a thread-safe bean. By default
  * Samovar encodes the JDK's value types, collections, records, beans and sealed types by itself.

@@ -1,11 +1,13 @@
 package dev.samovar.spi;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import static java.util.concurrent.CompletableFuture.completedFuture;
+
 /**
  * A key-value store that nodes share, such as memcached or Infinispan. Provide one as a bean, and leave
  * {@code quarkus.samovar.store} unset. Samovar builds marks, leases and counters from these operations, and adds

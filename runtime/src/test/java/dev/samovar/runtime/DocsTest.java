@@ -1,7 +1,19 @@
 package dev.samovar.runtime;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 
 /** Keeps the manual true to the code. */
 class DocsTest {
@@ -10,7 +22,8 @@ class DocsTest {
     private static List<String> read(Predicate<String> wanted) throws IOException {
         List<String> texts = new ArrayList<>();
         try (Stream<Path> files = Files.walk(PROJECT)) {
-            for (Path file : files.filter(each -> wanted.test(each.toString().replace('\\', '/'))).toList()) {
+            for (Path file : files.filter(each -> wanted.test(each.toString().replace('\\', '/')))
+                    .toList()) {
                 texts.add(Files.readString(file));
             }
         }
@@ -19,23 +32,31 @@ class DocsTest {
 
     private static Stream<String> inManual(String regex) throws IOException {
         return read(name -> name.matches("\\.\\./(README|docs/.*)\\.md")).stream()
-                .flatMap(page -> Pattern.compile(regex, Pattern.DOTALL).matcher(page).results()).map(match -> match.group(1));
+                .flatMap(page ->
+                        Pattern.compile(regex, Pattern.DOTALL).matcher(page).results())
+                .map(match -> match.group(1));
     }
 
     private static String tests() throws IOException {
-        return String.join("", read(name -> name.matches(".*/src/test/.*\\.java"))).replaceAll("\\s", "");
+        return String.join("", read(name -> name.matches(".*/src/test/.*\\.java")))
+                .replace("static class", "class")
+                .replaceAll("\\s", "");
     }
 
     @Test
     void everySnippetIsPartOfATest() throws IOException {
         String tests = tests();
-        assertThat(inManual("```(?:java|sql)\n(.*?)```")).isNotEmpty().allMatch(snippet -> tests.contains(snippet.replaceAll("\\s", "")));
+        assertThat(inManual("```(?:java|sql)\n(.*?)```"))
+                .isNotEmpty()
+                .allMatch(snippet -> tests.contains(snippet.replaceAll("\\s", "")));
     }
 
     @Test
     void everyTestThatATableNamesExists() throws IOException {
         String tests = tests();
-        assertThat(inManual("\\| `([a-z]\\w{16,})` \\|\n")).isNotEmpty().allMatch(name -> tests.contains("void" + name + "("));
+        assertThat(inManual("\\| `([a-z]\\w{16,})` \\|\n"))
+                .isNotEmpty()
+                .allMatch(name -> tests.contains("void" + name + "("));
     }
 
     /** Run with {@code -Dsamovar.docs=write} to bring the page up to date. */
@@ -43,7 +64,9 @@ class DocsTest {
     void theConfigurationReferenceIsTheGeneratedOne() throws IOException {
         ObjectMapper mapper = new ObjectMapper();
         Path models = Path.of("target/classes/META-INF/quarkus-config-doc");
-        JsonNode javadoc = mapper.readTree(models.resolve("quarkus-config-javadoc.json").toFile()).get("elements");
+        JsonNode javadoc = mapper.readTree(
+                        models.resolve("quarkus-config-javadoc.json").toFile())
+                .get("elements");
         StringBuilder page = new StringBuilder("""
                 # Configuration
 
@@ -54,13 +77,27 @@ class DocsTest {
                 | key | type | meaning |
                 |---|---|---|
                 """);
-        for (JsonNode property : mapper.readTree(models.resolve("quarkus-config-model.json").toFile()).findParents("typeDescription")) {
+        for (JsonNode property : mapper.readTree(
+                        models.resolve("quarkus-config-model.json").toFile())
+                .findParents("typeDescription")) {
             String key = property.at("/path/property").asText().substring("quarkus.samovar.".length());
             if (!key.startsWith("warmer.")) {
-                String type = property.has("enumAcceptedValues") ? String.join(", ", property.findValuesAsText("configValue")) : property.get("typeDescription").asText();
-                String meaning = javadoc.get(property.get("sourceType").asText() + "." + property.get("sourceElementName").asText()).get("description").asText();
-                page.append("| `%s` | %s | %s%s |\n".formatted(key, type, meaning.replaceAll("\\s+", " "),
-                        property.has("defaultValue") ? " By default, `" + property.get("defaultValue").asText() + "`." : ""));
+                String type = property.has("enumAcceptedValues")
+                        ? String.join(", ", property.findValuesAsText("configValue"))
+                        : property.get("typeDescription").asText();
+                String meaning = javadoc.get(property.get("sourceType").asText() + "."
+                                + property.get("sourceElementName").asText())
+                        .get("description")
+                        .asText();
+                page.append("| `%s` | %s | %s%s |\n"
+                        .formatted(
+                                key,
+                                type,
+                                meaning.replaceAll("\\s+", " "),
+                                property.has("defaultValue")
+                                        ? " By default, `"
+                                                + property.get("defaultValue").asText() + "`."
+                                        : ""));
             }
         }
         Path file = PROJECT.resolve("docs/configuration.md");

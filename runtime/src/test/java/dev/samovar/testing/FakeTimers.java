@@ -5,11 +5,13 @@ import java.time.Duration;
 import java.util.Comparator;
 import java.util.NavigableSet;
 import java.util.TreeSet;
+
 /** Time that moves only when a test moves it. */
 public final class FakeTimers implements Timers {
     private record Due(long at, long order, Duration delay, Runnable task) {}
 
-    private final NavigableSet<Due> timers = new TreeSet<>(Comparator.comparingLong(Due::at).thenComparingLong(Due::order));
+    private final NavigableSet<Due> timers =
+            new TreeSet<>(Comparator.comparingLong(Due::at).thenComparingLong(Due::order));
     private volatile long now = System.nanoTime();
     private long count;
 

@@ -21,8 +21,11 @@ public final class Logs extends Handler implements AutoCloseable {
     }
 
     public List<String> atLeast(Level level) {
-        return records.stream().filter(each -> each.getLevel().intValue() >= level.intValue())
-                .map(each -> each instanceof org.jboss.logmanager.ExtLogRecord formatted ? new org.jboss.logmanager.formatters.PatternFormatter("%s").format(formatted) : each.getMessage())
+        return records.stream()
+                .filter(each -> each.getLevel().intValue() >= level.intValue())
+                .map(each -> each instanceof org.jboss.logmanager.ExtLogRecord formatted
+                        ? new org.jboss.logmanager.formatters.PatternFormatter("%s").format(formatted)
+                        : each.getMessage())
                 .toList();
     }
 

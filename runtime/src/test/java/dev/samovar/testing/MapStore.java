@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+
 /** The least that a store must be. */
 public class MapStore implements Store {
     private final Map<String, byte[]> values = new HashMap<>();
@@ -18,7 +19,8 @@ public class MapStore implements Store {
     }
 
     @Override
-    public synchronized CompletionStage<Boolean> compareAndSet(String key, byte[] expected, byte[] update, Duration timeToLive) {
+    public synchronized CompletionStage<Boolean> compareAndSet(
+            String key, byte[] expected, byte[] update, Duration timeToLive) {
         boolean same = Arrays.equals(values.get(key), expected);
         if (same) {
             values.compute(key, (ignored, old) -> update);

@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
+
 /** A real Redis on a free loopback port, which a test can freeze, kill and start again. */
 public final class RedisProcess implements AutoCloseable {
     private static File binary;
@@ -32,7 +33,10 @@ public final class RedisProcess implements AutoCloseable {
         try {
             directory = Files.createTempDirectory("samovar-redis");
             Path file = directory.resolve("redis.conf");
-            Files.writeString(file, "port " + port + "\nbind 127.0.0.1\nsave \"\"\ndir " + directory + "\n" + String.join("\n", settings) + "\n");
+            Files.writeString(
+                    file,
+                    "port " + port + "\nbind 127.0.0.1\nsave \"\"\ndir " + directory + "\n"
+                            + String.join("\n", settings) + "\n");
             command.addAll(List.of(binary().getPath(), file.toString()));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
@@ -45,7 +49,8 @@ public final class RedisProcess implements AutoCloseable {
 
     private static synchronized File binary() throws IOException {
         if (binary == null) {
-            binary = redis.embedded.core.ExecutableProvider.newJarResourceProvider().get();
+            binary = redis.embedded.core.ExecutableProvider.newJarResourceProvider()
+                    .get();
         }
         return binary;
     }
@@ -68,7 +73,10 @@ public final class RedisProcess implements AutoCloseable {
 
     public void start() {
         try {
-            process = new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(directory.resolve("log").toFile()).start();
+            process = new ProcessBuilder(command)
+                    .redirectErrorStream(true)
+                    .redirectOutput(directory.resolve("log").toFile())
+                    .start();
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -95,7 +103,10 @@ public final class RedisProcess implements AutoCloseable {
 
     private void signal(String name) {
         try {
-            new ProcessBuilder("sh", "-c", "kill " + name + " " + process.pid()).start().onExit().join();
+            new ProcessBuilder("sh", "-c", "kill " + name + " " + process.pid())
+                    .start()
+                    .onExit()
+                    .join();
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -106,7 +117,11 @@ public final class RedisProcess implements AutoCloseable {
         try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
             StringBuilder request = new StringBuilder("*" + arguments.length + "\r\n");
             for (Object argument : arguments) {
-                request.append('$').append(argument.toString().length()).append("\r\n").append(argument).append("\r\n");
+                request.append('$')
+                        .append(argument.toString().length())
+                        .append("\r\n")
+                        .append(argument)
+                        .append("\r\n");
             }
             socket.getOutputStream().write(request.toString().getBytes(StandardCharsets.ISO_8859_1));
             return reply(new BufferedInputStream(socket.getInputStream()));
@@ -116,7 +131,8 @@ public final class RedisProcess implements AutoCloseable {
     }
 
     public List<String> keys(String pattern) {
-        return ((List<?>) send("KEYS", pattern)).stream().map(String::valueOf).sorted().toList();
+        return ((List<?>) send("KEYS", pattern))
+                .stream().map(String::valueOf).sorted().toList();
     }
 
     private static Object reply(InputStream in) throws IOException {

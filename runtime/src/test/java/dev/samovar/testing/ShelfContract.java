@@ -1,5 +1,8 @@
 package dev.samovar.testing;
 
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Variant;
 import dev.samovar.runtime.store.Entry;
@@ -25,8 +28,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static dev.samovar.testing.Waiting.until;
-import static org.assertj.core.api.Assertions.assertThat;
+
 /** What every store must do. To run it on a {@link Store} of your own, extend {@link StoreContract}. */
 public abstract class ShelfContract {
     private static final EntryKey ONE = Shelved.key(1);
@@ -89,7 +91,11 @@ public abstract class ShelfContract {
     final void stalenessCountsFromTheFirstMark(boolean whole) {
         values.fill(ONE, "a");
         for (int minutes = 0; minutes < 30; minutes += 3) {
-            assertThat(whole ? values.shelf.markAll(false).join() : values.mark(ONE).delivered()).isTrue();
+            assertThat(
+                            whole
+                                    ? values.shelf.markAll(false).join()
+                                    : values.mark(ONE).delivered())
+                    .isTrue();
             assertThat(values.show(ONE)).isEqualTo("stale a");
             clock.advance(Duration.ofSeconds(181));
         }
@@ -103,7 +109,8 @@ public abstract class ShelfContract {
         values.mark(ONE);
         Lease overtaken = values.lease(ONE);
         assertThat(values.look(ONE).satisfiedBy().test(overtaken)).isTrue();
-        assertThat(whole ? values.shelf.markAll(false).join() : values.mark(ONE).delivered()).isTrue();
+        assertThat(whole ? values.shelf.markAll(false).join() : values.mark(ONE).delivered())
+                .isTrue();
         assertThat(values.look(ONE).satisfiedBy().test(overtaken)).isFalse();
         overtaken.put("newer", null).join();
         assertThat(values.show(ONE)).isEqualTo("stale newer");
@@ -132,7 +139,11 @@ public abstract class ShelfContract {
         values.fill(ONE, "a");
         values.mark(ONE);
         Lease underWay = values.lease(ONE);
-        assertThat(how.equals("key") ? values.evict(ONE).delivered() : (how.equals("all") ? values.shelf.evictAll() : values.shelf.markAll(true)).join()).isTrue();
+        assertThat(
+                        how.equals("key")
+                                ? values.evict(ONE).delivered()
+                                : (how.equals("all") ? values.shelf.evictAll() : values.shelf.markAll(true)).join())
+                .isTrue();
         assertThat(values.show(ONE)).isEqualTo("cold");
         assertThat(values.look(ONE).satisfiedBy().test(underWay)).isFalse();
         underWay.put("b", null).join();
@@ -153,9 +164,13 @@ public abstract class ShelfContract {
     @Test
     final void aMarkCoversEveryVariantAndNamesThem() {
         Shelved pages = new Shelved(shelves, Shelved.warmer("pages", String.class, Locale.class));
-        List<EntryKey> variants = Stream.of(Locale.FRENCH, Locale.GERMAN).map(locale -> ONE.with(new Variant(pages.keys.text(List.of(locale)), List.of(locale)))).toList();
+        List<EntryKey> variants = Stream.of(Locale.FRENCH, Locale.GERMAN)
+                .map(locale -> ONE.with(new Variant(pages.keys.text(List.of(locale)), List.of(locale))))
+                .toList();
         variants.forEach(key -> pages.fill(key, key.variant().arguments().toString()));
-        assertThat(pages.mark(ONE).entries()).extracting(EntryKey::arguments).containsExactlyInAnyOrder(List.of(1L, Locale.FRENCH), List.of(1L, Locale.GERMAN));
+        assertThat(pages.mark(ONE).entries())
+                .extracting(EntryKey::arguments)
+                .containsExactlyInAnyOrder(List.of(1L, Locale.FRENCH), List.of(1L, Locale.GERMAN));
         assertThat(variants).map(pages::show).containsExactly("stale [fr]", "stale [de]");
     }
 
@@ -174,35 +189,49 @@ public abstract class ShelfContract {
 
     @Test
     final void tenantsAndDefinitionsNeverShareAnEntry() {
-        List<EntryKey> keys = Stream.of(null, "", "a", "a,", "t=a", "a:h:b", "x".repeat(300), "x".repeat(301)).map(tenant -> EntryKey.root(tenant, 1L)).toList();
+        List<EntryKey> keys = Stream.of(null, "", "a", "a,", "t=a", "a:h:b", "x".repeat(300), "x".repeat(301))
+                .map(tenant -> EntryKey.root(tenant, 1L))
+                .toList();
         keys.forEach(key -> values.fill(key, String.valueOf(key.tenant())));
         keys.forEach(key -> assertThat(values.show(key)).isEqualTo("fresh " + key.tenant()));
-        assertThat(new Shelved(shelves, Shelved.warmer("values:h", String.class)).show(ONE)).isEqualTo("cold");
+        assertThat(new Shelved(shelves, Shelved.warmer("values:h", String.class)).show(ONE))
+                .isEqualTo("cold");
     }
 
     @Test
     final void whatIsCachedCanBeListedAndAFailedFillLeavesNothing() {
-        List<EntryKey> keys = LongStream.range(0, 40).mapToObj(id -> EntryKey.root(id % 2 == 0 ? null : "tenant", id)).toList();
+        List<EntryKey> keys = LongStream.range(0, 40)
+                .mapToObj(id -> EntryKey.root(id % 2 == 0 ? null : "tenant", id))
+                .toList();
         keys.forEach(key -> values.fill(key, "a"));
         values.lease(Shelved.key(99)).release().join();
         values.shelf.markAll(true).join();
-        assertThat(new HashSet<>(Lists.take(values.shelf.cached(), 1000))).containsExactlyInAnyOrderElementsOf(listsKeys() ? keys : List.of());
+        assertThat(new HashSet<>(Lists.take(values.shelf.cached(), 1000)))
+                .containsExactlyInAnyOrderElementsOf(listsKeys() ? keys : List.of());
     }
 
     @Test
     final void manyKeysKeepTheirOrder() {
         List<EntryKey> keys = LongStream.range(0, 600).mapToObj(Shelved::key).toList();
         List<Lease> leases = values.shelf.lease(keys, true).join();
-        Futures.all(IntStream.range(0, 600).mapToObj(i -> leases.get(i).put("v" + i, null)).toList()).join();
-        assertThat(values.shelf.look(keys, true).join()).map(look -> look.entry().value()).isEqualTo(IntStream.range(0, 600).mapToObj(i -> "v" + i).toList());
+        Futures.all(IntStream.range(0, 600)
+                        .mapToObj(i -> leases.get(i).put("v" + i, null))
+                        .toList())
+                .join();
+        assertThat(values.shelf.look(keys, true).join())
+                .map(look -> look.entry().value())
+                .isEqualTo(IntStream.range(0, 600).mapToObj(i -> "v" + i).toList());
         assertThat(values.shelf.mark(keys, false).join().entries()).hasSize(600);
         assertThat(values.shelf.look(keys, true).join()).noneMatch(Look::fresh);
     }
 
     @Test
     final void renderedBytesAreKeptBesideTheValue() {
-        values.lease(ONE).put("a", new Entry.Rendered(new byte[] {1, 2}, "\"tag\"")).join();
-        Entry.Rendered rendered = values.shelf.look(List.of(ONE), false).join().get(0).entry().rendered();
+        values.lease(ONE)
+                .put("a", new Entry.Rendered(new byte[] {1, 2}, "\"tag\""))
+                .join();
+        Entry.Rendered rendered =
+                values.shelf.look(List.of(ONE), false).join().get(0).entry().rendered();
         assertThat(rendered.bytes()).containsExactly(1, 2);
         assertThat(rendered.etag()).isEqualTo("\"tag\"");
     }
@@ -219,23 +248,31 @@ public abstract class ShelfContract {
     final void underRacingFillsAndMarksAFreshValueIsNeverBehind() {
         AtomicLong truth = new AtomicLong();
         AtomicLong marked = new AtomicLong();
-        List<CompletableFuture<Object>> racers = IntStream.range(0, 4).mapToObj(racer -> Waiting.inThread(() -> {
-            for (int round = 0; round < 100; round++) {
-                if (racer < 2) {
-                    long committed = truth.incrementAndGet();
-                    assertThat(values.mark(ONE).delivered()).isTrue();
-                    marked.accumulateAndGet(committed, Math::max);
-                }
-                Lease lease = values.shelf.lease(List.of(ONE), false).join().get(0);
-                if (lease.ready() == null) {
-                    lease.put(Long.toString(truth.get()), null).join();
-                }
-                long atLeast = marked.get();
-                Look look = values.look(ONE);
-                assertThat(look.fresh() ? Long.parseLong((String) look.entry().value()) : atLeast).isGreaterThanOrEqualTo(atLeast);
-            }
-            return null;
-        })).toList();
+        List<CompletableFuture<Object>> racers = IntStream.range(0, 4)
+                .mapToObj(racer -> Waiting.inThread(() -> {
+                    for (int round = 0; round < 100; round++) {
+                        if (racer < 2) {
+                            long committed = truth.incrementAndGet();
+                            assertThat(values.mark(ONE).delivered()).isTrue();
+                            marked.accumulateAndGet(committed, Math::max);
+                        }
+                        Lease lease =
+                                values.shelf.lease(List.of(ONE), false).join().get(0);
+                        if (lease.ready() == null) {
+                            lease.put(Long.toString(truth.get()), null).join();
+                        }
+                        long atLeast = marked.get();
+                        Look look = values.look(ONE);
+                        assertThat(
+                                        look.fresh()
+                                                ? Long.parseLong(
+                                                        (String) look.entry().value())
+                                                : atLeast)
+                                .isGreaterThanOrEqualTo(atLeast);
+                    }
+                    return null;
+                }))
+                .toList();
         racers.forEach(Waiting::result);
     }
 }

@@ -14,10 +14,23 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
+
 /** One definition's shelf, with the steps of a fill as plain calls. */
 public final class Shelved {
-    public static final Policy POLICY = new Policy(true, Duration.ofMinutes(5), Duration.ofMinutes(30), Duration.ofMillis(300),
-            false, false, "default", 1000, 4, 100, Duration.ofSeconds(30), 3, Duration.ofMillis(100));
+    public static final Policy POLICY = new Policy(
+            true,
+            Duration.ofMinutes(5),
+            Duration.ofMinutes(30),
+            Duration.ofMillis(300),
+            false,
+            false,
+            "default",
+            1000,
+            4,
+            100,
+            Duration.ofSeconds(30),
+            3,
+            Duration.ofMillis(100));
 
     public final Shelf shelf;
     public final ValueKeys keys;
@@ -30,15 +43,27 @@ public final class Shelved {
     }
 
     public static Spec warmer(String name, Type value, Type... variants) {
-        Spec spec = new Spec(name, "test", Stream.concat(Stream.of(Long.class), Stream.of(variants)).toList(), value);
+        Spec spec = new Spec(
+                name,
+                "test",
+                Stream.concat(Stream.of(Long.class), Stream.of(variants)).toList(),
+                value);
         spec.entity = Object.class;
         return spec;
     }
 
     /** Settings with patience enough for a busy machine. */
     public static SharedSettings settings(String application, String build, long nearEntries) {
-        return new SharedSettings(List.of(application, ""), build, Duration.ofSeconds(5), Duration.ofSeconds(60), Duration.ofSeconds(60),
-                Duration.ofSeconds(10), 1 << 20, nearEntries, List.of());
+        return new SharedSettings(
+                List.of(application, ""),
+                build,
+                Duration.ofSeconds(5),
+                Duration.ofSeconds(60),
+                Duration.ofSeconds(60),
+                Duration.ofSeconds(10),
+                1 << 20,
+                nearEntries,
+                List.of());
     }
 
     public static EntryKey key(long id) {
@@ -60,7 +85,9 @@ public final class Shelved {
     /** "cold", or "fresh" or "stale" and the value. */
     public String show(EntryKey key) {
         Look look = look(key);
-        return look.entry() == null ? "cold" : (look.fresh() ? "fresh " : "stale ") + look.entry().value();
+        return look.entry() == null
+                ? "cold"
+                : (look.fresh() ? "fresh " : "stale ") + look.entry().value();
     }
 
     public Shelf.Marked mark(EntryKey key) {

@@ -5,6 +5,7 @@ import dev.samovar.runtime.store.shared.Server;
 import dev.samovar.runtime.store.shared.SharedShelves;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.spi.Store;
+
 /** Extend this to test a {@link Store}. */
 public abstract class StoreContract extends ShelfContract {
     protected abstract Store store();

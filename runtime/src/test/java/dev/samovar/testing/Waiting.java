@@ -10,6 +10,7 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.function.Supplier;
+
 /** Waits on conditions and latches, with a limit that only a failing test reaches. */
 public final class Waiting {
     public static final Duration LIMIT = Duration.ofSeconds(30);
@@ -17,7 +18,12 @@ public final class Waiting {
     private Waiting() {}
 
     public static void until(Callable<Boolean> condition) {
-        org.awaitility.Awaitility.await().pollInSameThread().pollDelay(Duration.ZERO).pollInterval(Duration.ofMillis(2)).atMost(LIMIT).until(condition);
+        org.awaitility.Awaitility.await()
+                .pollInSameThread()
+                .pollDelay(Duration.ZERO)
+                .pollInterval(Duration.ofMillis(2))
+                .atMost(LIMIT)
+                .until(condition);
     }
 
     /** The result, or the failure as itself. */

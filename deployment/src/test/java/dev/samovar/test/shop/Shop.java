@@ -1,5 +1,7 @@
 package dev.samovar.test.shop;
 
+import static dev.samovar.test.support.Transactions.tx;
+
 import io.quarkus.arc.Arc;
 import io.quarkus.hibernate.orm.panache.PanacheEntityBase;
 import jakarta.persistence.Cacheable;
@@ -19,11 +21,10 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.hibernate.annotations.Cache;
 import org.hibernate.annotations.CacheConcurrencyStrategy;
 import org.hibernate.annotations.OnDelete;
 import org.hibernate.annotations.OnDeleteAction;
-import static dev.samovar.test.support.Transactions.tx;
-import org.hibernate.annotations.Cache;
 
 /** The scenarios' shop. No entity has a version. */
 public final class Shop {
@@ -61,9 +62,14 @@ public final class Shop {
         public List<Category> children = new ArrayList<>();
 
         public String page() {
-            return name + " at " + store.name + " " + items.stream()
-                    .map(item -> item.name + "=" + item.product.name + item.product.tags.stream().map(tag -> "#" + tag.name).sorted().collect(Collectors.joining()))
-                    .toList();
+            return name + " at " + store.name + " "
+                    + items.stream()
+                            .map(item -> item.name + "=" + item.product.name
+                                    + item.product.tags.stream()
+                                            .map(tag -> "#" + tag.name)
+                                            .sorted()
+                                            .collect(Collectors.joining()))
+                            .toList();
         }
     }
 
@@ -137,7 +143,8 @@ public final class Shop {
     public static void stock() {
         tx(() -> {
             em().createQuery("update Category set parent = null").executeUpdate();
-            Stream.of("Item", "Category", "Product", "Tag", "Store", "Note").forEach(entity -> em().createQuery("delete from " + entity).executeUpdate());
+            Stream.of("Item", "Category", "Product", "Tag", "Store", "Note")
+                    .forEach(entity -> em().createQuery("delete from " + entity).executeUpdate());
             LongStream.rangeClosed(1, 2).forEach(id -> add(new Store(), id, "s" + id));
             LongStream.rangeClosed(1, 4).forEach(id -> add(new Product(), id, "p" + id));
             add(new Tag(), 1, "t1");

@@ -1,5 +1,8 @@
 package dev.samovar.test.shop;
 
+import static dev.samovar.test.support.Transactions.inTx;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
 import dev.samovar.WarmerName;
@@ -15,8 +18,7 @@ import org.hibernate.CacheMode;
 import org.hibernate.Session;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
-import static dev.samovar.test.support.Transactions.inTx;
-import static org.assertj.core.api.Assertions.assertThat;
+
 /** Starts each test with a stocked shop and its three categories warm. */
 public abstract class ShopFixture {
     @Inject
@@ -59,8 +61,10 @@ public abstract class ShopFixture {
 
     /** Exactly these categories were refilled, once each and without a read, and every category is right. */
     protected void refilled(long... ids) {
-        assertThat(fills.settled()).filteredOn(fill -> fill.startsWith("category "))
-                .containsExactlyInAnyOrderElementsOf(Arrays.stream(ids).mapToObj(id -> "category " + id).toList());
+        assertThat(fills.settled())
+                .filteredOn(fill -> fill.startsWith("category "))
+                .containsExactlyInAnyOrderElementsOf(
+                        Arrays.stream(ids).mapToObj(id -> "category " + id).toList());
         Arrays.stream(ids).forEach(id -> assertThat(categories.state(id)).isEqualTo(Warmer.State.FRESH));
         for (long id = 1; id <= 3; id++) {
             assertThat(categories.drink(id)).isEqualTo(truth(id));

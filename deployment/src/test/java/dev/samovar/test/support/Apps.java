@@ -1,14 +1,13 @@
 package dev.samovar.test.support;
 
-import dev.samovar.Samovar;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.samovar.Samovar;
 import dev.samovar.testing.Waiting;
 import io.quarkus.arc.Arc;
 import io.quarkus.test.QuarkusUnitTest;
-import jakarta.enterprise.inject.Produces;
-import jakarta.inject.Singleton;
 import java.util.UUID;
-import static org.assertj.core.api.Assertions.assertThat;
+
 /** Miniature applications. */
 public final class Apps {
     private Apps() {}
@@ -16,9 +15,11 @@ public final class Apps {
     /** With the given classes, and the test's own nested ones, on an H2 database of its own. */
     public static QuarkusUnitTest with(Class<?>... classes) {
         return new QuarkusUnitTest()
-                .withApplicationRoot(jar -> jar.addClasses(classes).addClasses(Fills.class, Transactions.class, Apps.class, Servers.class))
+                .withApplicationRoot(jar ->
+                        jar.addClasses(classes).addClasses(Fills.class, Transactions.class, Apps.class, Servers.class))
                 .overrideConfigKey("quarkus.datasource.db-kind", "h2")
-                .overrideConfigKey("quarkus.datasource.jdbc.url", "jdbc:h2:mem:" + UUID.randomUUID() + ";LOCK_TIMEOUT=20000")
+                .overrideConfigKey(
+                        "quarkus.datasource.jdbc.url", "jdbc:h2:mem:" + UUID.randomUUID() + ";LOCK_TIMEOUT=20000")
                 .overrideConfigKey("quarkus.hibernate-orm.schema-management.strategy", "drop-and-create")
                 .overrideConfigKey("quarkus.log.category.\"io.quarkus\".level", "WARN")
                 // A busy machine must not turn a precise mark into a whole one, or a fresh read into a stale one.
@@ -34,7 +35,8 @@ public final class Apps {
     public static QuarkusUnitTest onRedis(QuarkusUnitTest app) {
         return app.overrideConfigKey("quarkus.samovar.store", "redis")
                 .overrideConfigKey("quarkus.redis.hosts", Servers.redis())
-                .overrideConfigKey("quarkus.samovar.shared.prefix", UUID.randomUUID().toString())
+                .overrideConfigKey(
+                        "quarkus.samovar.shared.prefix", UUID.randomUUID().toString())
                 .overrideConfigKey("quarkus.samovar.shared.timeout", "10s")
                 // A fake clock may jump past a lease that real time would have renewed.
                 .overrideConfigKey("quarkus.samovar.shared.lease-time", "1h");
@@ -49,8 +51,8 @@ public final class Apps {
     }
 
     public static void idle() {
-        assertThat(Arc.container().instance(Samovar.class).get().awaitIdle(Waiting.LIMIT)).as("idle").isTrue();
+        assertThat(Arc.container().instance(Samovar.class).get().awaitIdle(Waiting.LIMIT))
+                .as("idle")
+                .isTrue();
     }
-
-    
 }

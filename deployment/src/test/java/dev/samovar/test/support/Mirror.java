@@ -1,5 +1,9 @@
 package dev.samovar.test.support;
 
+import static dev.samovar.test.support.Transactions.inTx;
+import static dev.samovar.test.support.Transactions.tx;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.Definition;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
@@ -24,9 +28,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.hibernate.Hibernate;
 import org.hibernate.collection.spi.PersistentList;
-import static dev.samovar.test.support.Transactions.inTx;
-import static dev.samovar.test.support.Transactions.tx;
-import static org.assertj.core.api.Assertions.assertThat;
+
 /** Warmers whose value is all that their paths reach, so that any missed change shows. */
 @Singleton
 public class Mirror {
@@ -48,16 +50,30 @@ public class Mirror {
     @SuppressWarnings("unchecked")
     public void add(String name, Class<?> root, List<?> watchedKeys, String... paths) {
         boolean bySlug = List.of(paths).contains("@slug");
-        List<String> deps = Arrays.stream(paths).filter(path -> !path.startsWith("@") && !path.endsWith("noise")).toList();
-        Function<Object, String> truth = key -> dump(bySlug
-                ? em.createQuery("from " + root.getName() + " where slug = ?1", root).setParameter(1, key).getResultList().stream().findAny().orElse(null)
-                : em.find(root, key), "", deps);
-        Warmer<Object, String> warmer = samovar.fill(Definition.of(name, (Class<Object>) watchedKeys.get(0).getClass(), String.class)
-                .entity(root)
-                .deps(deps.toArray(String[]::new))
-                .ignore(Arrays.stream(paths).filter(path -> path.endsWith("noise")).toArray(String[]::new))
-                .lookupKey(bySlug ? "slug" : "")
-                .fill(key -> fills.of(name + " " + key, truth.apply(key))));
+        List<String> deps = Arrays.stream(paths)
+                .filter(path -> !path.startsWith("@") && !path.endsWith("noise"))
+                .toList();
+        Function<Object, String> truth = key -> dump(
+                bySlug
+                        ? em
+                                .createQuery("from " + root.getName() + " where slug = ?1", root)
+                                .setParameter(1, key)
+                                .getResultList()
+                                .stream()
+                                .findAny()
+                                .orElse(null)
+                        : em.find(root, key),
+                "",
+                deps);
+        Warmer<Object, String> warmer = samovar.fill(
+                Definition.of(name, (Class<Object>) watchedKeys.get(0).getClass(), String.class)
+                        .entity(root)
+                        .deps(deps.toArray(String[]::new))
+                        .ignore(Arrays.stream(paths)
+                                .filter(path -> path.endsWith("noise"))
+                                .toArray(String[]::new))
+                        .lookupKey(bySlug ? "slug" : "")
+                        .fill(key -> fills.of(name + " " + key, truth.apply(key))));
         warmers.put(name, new Mirrored(name, warmer, truth));
         keys.put(name, watchedKeys);
     }
@@ -68,16 +84,23 @@ public class Mirror {
             return String.valueOf(value);
         }
         if (value instanceof Map<?, ?> map) {
-            return map.entrySet().stream().map(each -> dump(each.getKey(), "-", deps) + "=" + dump(each.getValue(), path, deps)).sorted().toList().toString();
+            return map.entrySet().stream()
+                    .map(each -> dump(each.getKey(), "-", deps) + "=" + dump(each.getValue(), path, deps))
+                    .sorted()
+                    .toList()
+                    .toString();
         }
         if (value instanceof Collection<?> all) {
             Stream<String> parts = all.stream().map(each -> dump(each, path, deps));
-            return (value instanceof PersistentList ? parts : parts.sorted()).toList().toString();
+            return (value instanceof PersistentList ? parts : parts.sorted())
+                    .toList()
+                    .toString();
         }
         StringJoiner out = new StringJoiner(",", "{", "}");
         for (Field field : Types.fields(value.getClass())) {
             String next = path + field.getName() + ".";
-            boolean basic = Scalars.family(field.getType()) != null && !Set.of("noise", "version").contains(field.getName());
+            boolean basic = Scalars.family(field.getType()) != null
+                    && !Set.of("noise", "version").contains(field.getName());
             if (basic || deps.stream().anyMatch(dep -> (dep + ".").startsWith(next))) {
                 out.add(field.getName() + ":" + dump(read(value, field), next, deps));
             }
@@ -89,7 +112,9 @@ public class Mirror {
     private static Object read(Object owner, Field field) {
         try {
             field.setAccessible(true);
-            Optional<Method> reader = Arrays.stream(owner.getClass().getMethods()).filter(method -> method.getName().equals("$$_hibernate_read_" + field.getName())).findAny();
+            Optional<Method> reader = Arrays.stream(owner.getClass().getMethods())
+                    .filter(method -> method.getName().equals("$$_hibernate_read_" + field.getName()))
+                    .findAny();
             reader.ifPresent(method -> method.setAccessible(true));
             return reader.isPresent() ? reader.get().invoke(owner) : field.get(owner);
         } catch (ReflectiveOperationException e) {
@@ -105,7 +130,8 @@ public class Mirror {
     public List<String> wrong() {
         Apps.idle();
         Map<String, String> cached = new HashMap<>();
-        warmers.forEach((name, each) -> each.warmer.drinkAll(keys.get(name)).forEach((key, value) -> cached.put(name + " " + key, value)));
+        warmers.forEach((name, each) ->
+                each.warmer.drinkAll(keys.get(name)).forEach((key, value) -> cached.put(name + " " + key, value)));
         return inTx(() -> {
             List<String> wrong = new ArrayList<>();
             warmers.forEach((name, each) -> keys.get(name).forEach(key -> {
@@ -128,8 +154,11 @@ public class Mirror {
     /** Commits, and expects of one warmer exactly these refills, and of all that nothing is stale. */
     public void expect(Runnable write, String warmer, Object... refilledKeys) {
         tx(write);
-        assertThat(fills.settled()).filteredOn(fill -> fill.startsWith(warmer + " "))
-                .containsExactlyInAnyOrderElementsOf(Arrays.stream(refilledKeys).map(key -> warmer + " " + key).toList());
+        assertThat(fills.settled())
+                .filteredOn(fill -> fill.startsWith(warmer + " "))
+                .containsExactlyInAnyOrderElementsOf(Arrays.stream(refilledKeys)
+                        .map(key -> warmer + " " + key)
+                        .toList());
         assertThat(wrong()).isEmpty();
         fills.settled();
     }

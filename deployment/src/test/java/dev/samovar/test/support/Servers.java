@@ -1,10 +1,10 @@
 package dev.samovar.test.support;
 
 import dev.samovar.testing.RedisProcess;
+import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.function.Supplier;
-import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 
 /**
  * One Redis and one PostgreSQL for all tests, stopped with the JVM. Each application loads this class anew, so their
@@ -24,9 +24,13 @@ public final class Servers {
     public static String postgres() {
         return once("samovar.test.postgres", () -> {
             try {
-                return EmbeddedPostgres.builder().setServerConfig("listen_addresses", "127.0.0.1").setServerConfig("deadlock_timeout", "50ms")
-                        .setOutputRedirector(ProcessBuilder.Redirect.DISCARD).setErrorRedirector(ProcessBuilder.Redirect.DISCARD)
-                        .start().getJdbcUrl("postgres", "postgres");
+                return EmbeddedPostgres.builder()
+                        .setServerConfig("listen_addresses", "127.0.0.1")
+                        .setServerConfig("deadlock_timeout", "50ms")
+                        .setOutputRedirector(ProcessBuilder.Redirect.DISCARD)
+                        .setErrorRedirector(ProcessBuilder.Redirect.DISCARD)
+                        .start()
+                        .getJdbcUrl("postgres", "postgres");
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }

@@ -1,9 +1,11 @@
 package dev.samovar.test.support;
 
-import java.util.concurrent.CancellationException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import io.quarkus.narayana.jta.QuarkusTransaction;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CancellationException;
+
 /** Runs work in a transaction of its own, suspending any other. */
 public final class Transactions {
     private Transactions() {}
@@ -19,8 +21,9 @@ public final class Transactions {
     public static void rolledBack(Runnable work) {
         RuntimeException rollBack = new CancellationException();
         assertThatThrownBy(() -> tx(() -> {
-            work.run();
-            throw rollBack;
-        })).isSameAs(rollBack);
+                    work.run();
+                    throw rollBack;
+                }))
+                .isSameAs(rollBack);
     }
 }

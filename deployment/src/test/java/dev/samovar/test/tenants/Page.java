@@ -2,6 +2,7 @@ package dev.samovar.test.tenants;
 
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
+
 @Entity
 public class Page {
     @Id

@@ -1,5 +1,10 @@
 package dev.samovar.test.tenants;
 
+import static dev.samovar.test.support.Transactions.tx;
+import static java.util.Objects.requireNonNull;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.samovar.Definition;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
@@ -13,10 +18,7 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.hibernate.Session;
-import static dev.samovar.test.support.Transactions.tx;
-import static java.util.Objects.requireNonNull;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 /** No tenant ever drinks another's value. */
 abstract class TenantScenarios {
     @RequestScoped
@@ -72,18 +74,28 @@ abstract class TenantScenarios {
 
     /** Tenant a has the root 1, and tenant b the root {@code other}. */
     void keepsTenantsApart(Class<?> entity, long other) {
-        Function<Long, String> text = id -> em.createQuery("select text from " + entity.getName() + " where id = " + id, String.class).getSingleResultOrNull();
-        Warmer<Long, String> pages = samovar.fill(Definition.of("page", Long.class, String.class).entity(entity)
+        Function<Long, String> text =
+                id -> em.createQuery("select text from " + entity.getName() + " where id = " + id, String.class)
+                        .getSingleResultOrNull();
+        Warmer<Long, String> pages = samovar.fill(Definition.of("page", Long.class, String.class)
+                .entity(entity)
                 .fill(id -> fills.of(em.unwrap(Session.class).getTenantIdentifierValue() + " " + id, text.apply(id))));
-        Warmer<Long, String> cached = samovar.fill(Definition.of("cached", Long.class, String.class).fill(text));
-        assertThat(List.of(as("a", () -> cached.drink(1L)), as("b", () -> cached.drink(other)))).containsExactly("of a", "of b");
-        assertThat(List.of(as("a", () -> pages.drink(1L)), as("b", () -> pages.drink(other)))).containsExactly("of a", "of b");
+        Warmer<Long, String> cached =
+                samovar.fill(Definition.of("cached", Long.class, String.class).fill(text));
+        assertThat(List.of(as("a", () -> cached.drink(1L)), as("b", () -> cached.drink(other))))
+                .containsExactly("of a", "of b");
+        assertThat(List.of(as("a", () -> pages.drink(1L)), as("b", () -> pages.drink(other))))
+                .containsExactly("of a", "of b");
         assertThat(as("b", () -> pages.drink(1L))).isNotEqualTo("of a");
         fills.settled();
 
-        write("a", () -> em.createQuery("update " + entity.getName() + " set text = 'new' where id = 1").executeUpdate());
+        write(
+                "a",
+                () -> em.createQuery("update " + entity.getName() + " set text = 'new' where id = 1")
+                        .executeUpdate());
         assertThat(fills.settled()).containsExactly("a 1");
-        assertThat(List.of(as("a", () -> pages.drink(1L)), as("b", () -> pages.drink(other)))).containsExactly("new", "of b");
+        assertThat(List.of(as("a", () -> pages.drink(1L)), as("b", () -> pages.drink(other))))
+                .containsExactly("new", "of b");
 
         write("b", () -> em.remove(em.find(entity, other)));
         assertThat(as("b", () -> pages.drink(other))).isNull();

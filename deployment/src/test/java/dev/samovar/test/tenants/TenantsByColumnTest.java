@@ -1,5 +1,7 @@
 package dev.samovar.test.tenants;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.Definition;
 import dev.samovar.Warmer;
 import dev.samovar.test.support.Apps;
@@ -12,10 +14,11 @@ import jakarta.persistence.Table;
 import org.hibernate.annotations.TenantId;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class TenantsByColumnTest extends TenantScenarios {
     @RegisterExtension
-    static final QuarkusUnitTest APP = Apps.patient(Page.class, TenantScenarios.class).overrideConfigKey("quarkus.hibernate-orm.multitenant", "discriminator");
+    static final QuarkusUnitTest APP = Apps.patient(Page.class, TenantScenarios.class)
+            .overrideConfigKey("quarkus.hibernate-orm.multitenant", "discriminator");
 
     @Entity
     @Table(name = "Post")
@@ -53,7 +56,10 @@ class TenantsByColumnTest extends TenantScenarios {
         page.id = 1L;
         write("a", () -> em.persist(page));
         post("b", 3, page);
-        Warmer<Long, String> posts = samovar.fill(Definition.of("post", Long.class, String.class).entity(Post.class).deps("shared").onlyCached(true)
+        Warmer<Long, String> posts = samovar.fill(Definition.of("post", Long.class, String.class)
+                .entity(Post.class)
+                .deps("shared")
+                .onlyCached(true)
                 .fill(id -> em.find(Post.class, id).shared.text));
         assertThat(as("b", () -> posts.drink(3L))).isNull();
         write("a", () -> em.find(Page.class, 1L).text = "new");

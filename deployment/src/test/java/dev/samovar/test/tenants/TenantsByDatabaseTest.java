@@ -1,5 +1,8 @@
 package dev.samovar.test.tenants;
 
+import static dev.samovar.test.support.Transactions.tx;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.Definition;
 import dev.samovar.Warmer;
 import dev.samovar.test.shop.Catalog;
@@ -9,23 +12,26 @@ import io.quarkus.test.QuarkusUnitTest;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import static dev.samovar.test.support.Transactions.tx;
-import static org.assertj.core.api.Assertions.assertThat;
+
 /** Also with a second persistence unit, which has no tenants. */
 class TenantsByDatabaseTest extends TenantScenarios {
     @RegisterExtension
-    static final QuarkusUnitTest APP = Stream.of("a", "b").reduce(
-            Apps.patient(Page.class, TenantScenarios.class, Shop.class, Catalog.class)
-                    .overrideConfigKey("quarkus.hibernate-orm.multitenant", "database")
-                    .overrideConfigKey("quarkus.hibernate-orm.packages", Page.class.getPackageName())
-                    .overrideConfigKey("quarkus.hibernate-orm.schema-management.strategy", "none")
-                    .overrideConfigKey("quarkus.hibernate-orm.shop.datasource", "<default>")
-                    .overrideConfigKey("quarkus.hibernate-orm.shop.packages", Shop.class.getPackageName())
-                    .overrideConfigKey("quarkus.hibernate-orm.shop.schema-management.strategy", "drop-and-create"),
-            (app, tenant) -> app.overrideConfigKey("quarkus.datasource." + tenant + ".db-kind", "h2")
-                    .overrideConfigKey("quarkus.datasource." + tenant + ".jdbc.url",
-                            "jdbc:h2:mem:%1$s;INIT=create table if not exists Page (id bigint primary key, text varchar) as select 1, 'of %1$s'".formatted(tenant)),
-            (one, same) -> one);
+    static final QuarkusUnitTest APP = Stream.of("a", "b")
+            .reduce(
+                    Apps.patient(Page.class, TenantScenarios.class, Shop.class, Catalog.class)
+                            .overrideConfigKey("quarkus.hibernate-orm.multitenant", "database")
+                            .overrideConfigKey("quarkus.hibernate-orm.packages", Page.class.getPackageName())
+                            .overrideConfigKey("quarkus.hibernate-orm.schema-management.strategy", "none")
+                            .overrideConfigKey("quarkus.hibernate-orm.shop.datasource", "<default>")
+                            .overrideConfigKey("quarkus.hibernate-orm.shop.packages", Shop.class.getPackageName())
+                            .overrideConfigKey(
+                                    "quarkus.hibernate-orm.shop.schema-management.strategy", "drop-and-create"),
+                    (app, tenant) -> app.overrideConfigKey("quarkus.datasource." + tenant + ".db-kind", "h2")
+                            .overrideConfigKey(
+                                    "quarkus.datasource." + tenant + ".jdbc.url",
+                                    "jdbc:h2:mem:%1$s;INIT=create table if not exists Page (id bigint primary key, text varchar) as select 1, 'of %1$s'"
+                                            .formatted(tenant)),
+                    (one, same) -> one);
 
     @Test
     void tenantsAreApart() {
@@ -34,7 +40,8 @@ class TenantsByDatabaseTest extends TenantScenarios {
 
     @Test
     void anotherUnitsRootsAreKeptWarm() {
-        Warmer<Long, String> stores = samovar.fill(Definition.of("store", Long.class, String.class).entity(Shop.Store.class)
+        Warmer<Long, String> stores = samovar.fill(Definition.of("store", Long.class, String.class)
+                .entity(Shop.Store.class)
                 .fill(id -> fills.of("store " + id, Shop.Store.<Shop.Store>findById(id).name)));
         fills.settled();
         tx(() -> {

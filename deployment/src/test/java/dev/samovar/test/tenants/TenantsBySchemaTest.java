@@ -9,6 +9,7 @@ import java.sql.Statement;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+
 class TenantsBySchemaTest extends TenantScenarios {
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.patient(Page.class, TenantScenarios.class)
@@ -20,9 +21,12 @@ class TenantsBySchemaTest extends TenantScenarios {
 
     @Test
     void tenantsAreApart() throws SQLException {
-        try (Connection connection = database.getConnection(); Statement statement = connection.createStatement()) {
+        try (Connection connection = database.getConnection();
+                Statement statement = connection.createStatement()) {
             for (String tenant : List.of("a", "b")) {
-                statement.execute("create schema \"%1$s\"; create table \"%1$s\".Page (id bigint primary key, text varchar); insert into \"%1$s\".Page values (1, 'of %1$s')".formatted(tenant));
+                statement.execute(
+                        "create schema \"%1$s\"; create table \"%1$s\".Page (id bigint primary key, text varchar); insert into \"%1$s\".Page values (1, 'of %1$s')"
+                                .formatted(tenant));
             }
         }
         keepsTenantsApart(Page.class, 1);

@@ -1,16 +1,5 @@
 package dev.samovar.test.zoo;
 
-import dev.samovar.Samovar;
-import io.quarkus.arc.Arc;
-import java.util.ArrayList;
-import java.util.Collection;
-import java.util.HashSet;
-import java.util.List;
-import java.util.Objects;
-import java.util.Random;
-import java.util.stream.Stream;
-import org.hibernate.Hibernate;
-import static java.util.Objects.requireNonNull;
 import static dev.samovar.test.zoo.Zoo.em;
 import static dev.samovar.test.zoo.Zoo.get;
 import static dev.samovar.test.zoo.Zoo.hql;
@@ -19,6 +8,9 @@ import static dev.samovar.test.zoo.Zoo.jdbc;
 import static dev.samovar.test.zoo.Zoo.row;
 import static dev.samovar.test.zoo.Zoo.sql;
 import static dev.samovar.test.zoo.Zoo.stateless;
+import static java.util.Objects.requireNonNull;
+
+import dev.samovar.Samovar;
 import dev.samovar.test.zoo.Zoo.Badge;
 import dev.samovar.test.zoo.Zoo.Hub;
 import dev.samovar.test.zoo.Zoo.Kid;
@@ -28,16 +20,57 @@ import dev.samovar.test.zoo.Zoo.Part;
 import dev.samovar.test.zoo.Zoo.Place;
 import dev.samovar.test.zoo.Zoo.Row;
 import dev.samovar.test.zoo.Zoo.Topic;
+import io.quarkus.arc.Arc;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.hibernate.Hibernate;
 
 /** One random write. It may name rows that don't exist or break a constraint, and then its transaction rolls back. */
 record Move(Kind kind, long a, long b) {
-    private static final List<Class<? extends Row>> TYPES = List.of(Hub.class, Kid.class, Part.class, Memo.class, Badge.class, Label.class, Topic.class);
+    private static final List<Class<? extends Row>> TYPES =
+            List.of(Hub.class, Kid.class, Part.class, Memo.class, Badge.class, Label.class, Topic.class);
 
     /** Those before {@code BULK_BY_ID} raise the version. */
     enum Kind {
-        RENAME, NOISE, MOVE_KID, RETOPIC, ADD_KID, DELETE_KID, MERGE_KID, TAKE_PART, DROP_PARTS, DELETE_PART, TOGGLE_MEMO, BADGE, TOGGLE_LABEL,
-        REPLACE_LABELS, TOGGLE_TOPIC, WORD, STOP, HOME, PARENT, SLUG, ADD_HUB, DELETE_HUB, FLUSH, STATELESS_MOVE, STATELESS_UPSERT, STATELESS_DELETE,
-        BULK_BY_ID, BULK_DELETE, NATIVE_MOVE, NATIVE_SLUG, BULK_ALL, NATIVE_LINKS, CASCADE, REPORTED;
+        RENAME,
+        NOISE,
+        MOVE_KID,
+        RETOPIC,
+        ADD_KID,
+        DELETE_KID,
+        MERGE_KID,
+        TAKE_PART,
+        DROP_PARTS,
+        DELETE_PART,
+        TOGGLE_MEMO,
+        BADGE,
+        TOGGLE_LABEL,
+        REPLACE_LABELS,
+        TOGGLE_TOPIC,
+        WORD,
+        STOP,
+        HOME,
+        PARENT,
+        SLUG,
+        ADD_HUB,
+        DELETE_HUB,
+        FLUSH,
+        STATELESS_MOVE,
+        STATELESS_UPSERT,
+        STATELESS_DELETE,
+        BULK_BY_ID,
+        BULK_DELETE,
+        NATIVE_MOVE,
+        NATIVE_SLUG,
+        BULK_ALL,
+        NATIVE_LINKS,
+        CASCADE,
+        REPORTED;
 
         static final int EXACT = STATELESS_DELETE.ordinal() + 1;
     }
@@ -45,7 +78,10 @@ record Move(Kind kind, long a, long b) {
     static Move random(Random random, int kinds) {
         // The statements that mark whole warmers would hide the others' faults if they were as common.
         int kind = random.nextInt(kinds);
-        return new Move(Kind.values()[kind >= Kind.BULK_ALL.ordinal() && random.nextInt(3) > 0 ? random.nextInt(kinds) : kind], 1 + random.nextInt(Zoo.IDS.size()), 1 + random.nextInt(Zoo.IDS.size()));
+        return new Move(
+                Kind.values()[kind >= Kind.BULK_ALL.ordinal() && random.nextInt(3) > 0 ? random.nextInt(kinds) : kind],
+                1 + random.nextInt(Zoo.IDS.size()),
+                1 + random.nextInt(Zoo.IDS.size()));
     }
 
     /** Loads what this move writes, so that a later {@link #apply} works from old snapshots. */
@@ -82,23 +118,30 @@ record Move(Kind kind, long a, long b) {
                 detached.version = get(Kid.class, a) == null ? 0 : get(Kid.class, a).version;
                 em().merge(detached);
             }
-            case TAKE_PART -> toggle(hub(a).parts, get(Part.class, b) != null ? get(Part.class, b) : em().merge(row(new Part(), b)));
+            case TAKE_PART ->
+                toggle(hub(a).parts, get(Part.class, b) != null ? get(Part.class, b) : em().merge(row(new Part(), b)));
             case DROP_PARTS -> hub(a).parts = new HashSet<>();
             case DELETE_PART -> em().remove(get(Part.class, a));
             case TOGGLE_MEMO -> toggle(hub(a).memos, get(Memo.class, b));
             case BADGE -> hub(a).badge = get(Badge.class, b);
             case TOGGLE_LABEL -> toggle(hub(a).labels, get(Label.class, b));
             case REPLACE_LABELS -> hub(a).labels = new ArrayList<>(List.of(get(Label.class, b)));
-            case TOGGLE_TOPIC -> toggle(hub(a).topics, get(Topic.class, b) != null ? get(Topic.class, b) : em().merge(row(new Topic(), b)));
+            case TOGGLE_TOPIC ->
+                toggle(
+                        hub(a).topics,
+                        get(Topic.class, b) != null ? get(Topic.class, b) : em().merge(row(new Topic(), b)));
             case WORD -> toggle(hub(a).words, "w" + b);
             case STOP -> {
                 hub(a).stops.add(0, Place.in(get(Label.class, b)));
-                hub(a).stops.subList(Math.min(2, hub(a).stops.size()), hub(a).stops.size()).clear();
+                hub(a).stops
+                        .subList(Math.min(2, hub(a).stops.size()), hub(a).stops.size())
+                        .clear();
             }
             case HOME -> hub(a).home = Place.in(get(Label.class, b));
             case PARENT -> hub(a).parent = hub(b);
             case SLUG -> {
-                Hub other = em().createQuery("from Hub where slug = 's" + b + "'", Hub.class).getSingleResultOrNull();
+                Hub other = em().createQuery("from Hub where slug = 's" + b + "'", Hub.class)
+                        .getSingleResultOrNull();
                 if (other != null) {
                     other.slug = null;
                     em().flush();
@@ -125,7 +168,8 @@ record Move(Kind kind, long a, long b) {
             case STATELESS_DELETE -> stateless().delete(stateless().get(Kid.class, a));
             case BULK_BY_ID -> hql("update Kid set name = '" + stamp + "' where id in (" + a + ", " + b + ")");
             case BULK_DELETE -> hql("delete from Kid where id = " + a);
-            case NATIVE_MOVE -> sql("update " + (stamp.length() % 2 == 0 ? "Kid" : "Part") + " set hub_id = " + b + " where id = " + a);
+            case NATIVE_MOVE ->
+                sql("update " + (stamp.length() % 2 == 0 ? "Kid" : "Part") + " set hub_id = " + b + " where id = " + a);
             case NATIVE_SLUG -> sql("update Hub set slug = 's" + b + "' where id = " + a);
             case BULK_ALL -> hql("update Kid set hub.id = " + b + " where hub.id = " + a);
             case NATIVE_LINKS -> sql("delete from Hub_Topic where topics_id = " + a);

@@ -1,10 +1,14 @@
 package dev.samovar.test.zoo;
 
+import static dev.samovar.test.support.Transactions.tx;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.SamovarException;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Mirror;
 import dev.samovar.testing.Waiting;
+import io.quarkus.arc.Arc;
 import io.quarkus.test.QuarkusUnitTest;
 import jakarta.inject.Inject;
 import java.sql.Connection;
@@ -17,12 +21,12 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.hibernate.Session;
+import org.hibernate.SessionFactory;
 import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestMethodOrder;
-import static dev.samovar.test.support.Transactions.tx;
-import static org.assertj.core.api.Assertions.assertThat;
+
 /**
  * Draws random transactions, and after each round holds every cached value against its fill. The system properties
  * {@code oracle.seed} and {@code oracle.commits} repeat a run or make it longer.
@@ -63,9 +67,17 @@ abstract class Oracle {
     /** Runs first, because after a statement that leaves the version alone, versions are no longer trusted. */
     @Test
     void entityWritesLeaveNothingStaleAndRefillLittle() {
-        assertThat(Arc.container().instance(SessionFactory.class).get().getMetamodel().entity(Zoo.Kid.class).hasVersionAttribute()).isEqualTo(getClass().getName().contains("Versioned"));
-hunt(Move.Kind.EXACT);
-        assertThat((double) refills / commits.get()).as("refills for each commit; marking everything takes about " + mirror.size() * 4 / 5).isLessThan(mirror.size() / 5.0);
+        assertThat(Arc.container()
+                        .instance(SessionFactory.class)
+                        .get()
+                        .getMetamodel()
+                        .entity(Zoo.Kid.class)
+                        .hasVersionAttribute())
+                .isEqualTo(getClass().getName().contains("Versioned"));
+        hunt(Move.Kind.EXACT);
+        assertThat((double) refills / commits.get())
+                .as("refills for each commit; marking everything takes about " + mirror.size() * 4 / 5)
+                .isLessThan(mirror.size() / 5.0);
     }
 
     @Test
@@ -76,23 +88,32 @@ hunt(Move.Kind.EXACT);
     private void hunt(int kinds) {
         for (long seed = SEED; commits.get() < COMMITS; seed++) {
             Random random = new Random(seed * 31 + kinds);
-            List<Round> run = Stream.generate(() -> round(random, kinds)).limit(ROUNDS_PER_RUN).toList();
+            List<Round> run = Stream.generate(() -> round(random, kinds))
+                    .limit(ROUNDS_PER_RUN)
+                    .toList();
             List<String> wrong = play(run);
             if (!wrong.isEmpty()) {
                 Assertions.fail("Seed " + seed + " left values stale: " + wrong + "\nShrunk: " + shrink(run));
             }
         }
-        org.jboss.logging.Logger.getLogger("oracle").infof("%s: %d commits, %d refills, nothing stale", getClass().getSimpleName(), commits.get(), refills);
+        org.jboss.logging.Logger.getLogger("oracle")
+                .infof("%s: %d commits, %d refills, nothing stale", getClass().getSimpleName(), commits.get(), refills);
     }
 
     private static Round round(Random random, int kinds) {
-        long contested = 1 + random.nextInt(Zoo.ROWS);
+        long contested = 1L + random.nextInt(Zoo.ROWS);
         Supplier<Move> moves = () -> {
             Move move = Move.random(random, kinds);
             return random.nextBoolean() ? new Move(move.kind(), contested, move.b()) : move;
         };
-        return new Round(Overlap.values()[random.nextInt(3)], random.nextInt(3) == 0,
-                Stream.generate(() -> Stream.generate(moves).limit(1 + random.nextInt(2)).toList()).limit(2 + random.nextInt(3)).toList());
+        return new Round(
+                Overlap.values()[random.nextInt(3)],
+                random.nextInt(3) == 0,
+                Stream.generate(() -> Stream.generate(moves)
+                                .limit(1 + random.nextInt(2))
+                                .toList())
+                        .limit(2 + random.nextInt(3))
+                        .toList());
     }
 
     private List<String> play(List<Round> run) {
@@ -102,13 +123,17 @@ hunt(Move.Kind.EXACT);
             List<List<Move>> all = round.transactions;
             switch (round.overlap) {
                 case NONE -> all.forEach(moves -> commit(round, moves, () -> {}));
-                case OLD_SNAPSHOT -> commit(round, all.get(0), () -> {
-                    all.stream().skip(1).forEach(moves -> commit(round, moves, () -> {}));
-                    Apps.idle();
-                });
+                case OLD_SNAPSHOT ->
+                    commit(round, all.get(0), () -> {
+                        all.stream().skip(1).forEach(moves -> commit(round, moves, () -> {}));
+                        Apps.idle();
+                    });
                 case THREADS -> {
                     Phaser loaded = new Phaser(all.size());
-                    all.stream().map(moves -> Waiting.inThread(() -> commit(round, moves, loaded::arriveAndAwaitAdvance))).toList().forEach(CompletableFuture::join);
+                    all.stream()
+                            .map(moves -> Waiting.inThread(() -> commit(round, moves, loaded::arriveAndAwaitAdvance)))
+                            .toList()
+                            .forEach(CompletableFuture::join);
                 }
             }
             refills += fills.settled().size();
@@ -125,8 +150,12 @@ hunt(Move.Kind.EXACT);
         try {
             tx(() -> {
                 try {
-                    Zoo.em().unwrap(Session.class).doWork(connection ->
-                            connection.setTransactionIsolation(round.repeatableRead ? Connection.TRANSACTION_REPEATABLE_READ : Connection.TRANSACTION_READ_COMMITTED));
+                    Zoo.em()
+                            .unwrap(Session.class)
+                            .doWork(connection -> connection.setTransactionIsolation(
+                                    round.repeatableRead
+                                            ? Connection.TRANSACTION_REPEATABLE_READ
+                                            : Connection.TRANSACTION_READ_COMMITTED));
                     moves.forEach(Move::load);
                 } finally {
                     afterLoading.run();
@@ -151,7 +180,9 @@ hunt(Move.Kind.EXACT);
                 continue;
             }
             run.add(i, round);
-            for (int t = round.transactions.size() - 1; t >= 0 && run.get(i).transactions.size() > 1; t--) {
+            for (int t = round.transactions.size() - 1;
+                    t >= 0 && run.get(i).transactions.size() > 1;
+                    t--) {
                 Round before = run.get(i);
                 List<List<Move>> fewer = new ArrayList<>(before.transactions);
                 fewer.remove(t);

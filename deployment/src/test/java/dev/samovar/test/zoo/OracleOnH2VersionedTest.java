@@ -2,7 +2,9 @@ package dev.samovar.test.zoo;
 
 import io.quarkus.test.QuarkusUnitTest;
 import org.junit.jupiter.api.extension.RegisterExtension;
+
 class OracleOnH2VersionedTest extends Oracle {
     @RegisterExtension
-    static final QuarkusUnitTest APP = app(true).overrideConfigKey("quarkus.datasource.jdbc.url", "jdbc:h2:mem:versioned;LOCK_TIMEOUT=200");
+    static final QuarkusUnitTest APP =
+            app(true).overrideConfigKey("quarkus.datasource.jdbc.url", "jdbc:h2:mem:versioned;LOCK_TIMEOUT=200");
 }

@@ -3,6 +3,7 @@ package dev.samovar.test.zoo;
 import dev.samovar.test.support.Apps;
 import io.quarkus.test.QuarkusUnitTest;
 import org.junit.jupiter.api.extension.RegisterExtension;
+
 class OracleOnPostgresAndRedisTest extends Oracle {
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.onRedis(Apps.onPostgres(app(false)));

@@ -1,8 +1,28 @@
 package dev.samovar.test.zoo;
 
+import static dev.samovar.test.support.Transactions.tx;
+import static dev.samovar.test.zoo.Zoo.em;
+import static dev.samovar.test.zoo.Zoo.get;
+import static dev.samovar.test.zoo.Zoo.hql;
+import static dev.samovar.test.zoo.Zoo.hub;
+import static dev.samovar.test.zoo.Zoo.jdbc;
+import static dev.samovar.test.zoo.Zoo.row;
+import static dev.samovar.test.zoo.Zoo.sql;
+import static dev.samovar.test.zoo.Zoo.stock;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.samovar.Samovar;
 import dev.samovar.test.support.Mirror;
 import dev.samovar.test.support.Transactions;
+import dev.samovar.test.zoo.Zoo.Badge;
+import dev.samovar.test.zoo.Zoo.Hub;
+import dev.samovar.test.zoo.Zoo.Kid;
+import dev.samovar.test.zoo.Zoo.Label;
+import dev.samovar.test.zoo.Zoo.Memo;
+import dev.samovar.test.zoo.Zoo.Part;
+import dev.samovar.test.zoo.Zoo.Place;
+import dev.samovar.test.zoo.Zoo.Topic;
 import dev.samovar.testing.Logs;
 import io.quarkus.arc.Arc;
 import jakarta.inject.Inject;
@@ -16,25 +36,6 @@ import org.hibernate.SessionFactory;
 import org.hibernate.StatelessSession;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import static dev.samovar.test.support.Transactions.tx;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static dev.samovar.test.zoo.Zoo.em;
-import static dev.samovar.test.zoo.Zoo.get;
-import static dev.samovar.test.zoo.Zoo.hql;
-import static dev.samovar.test.zoo.Zoo.hub;
-import static dev.samovar.test.zoo.Zoo.jdbc;
-import static dev.samovar.test.zoo.Zoo.row;
-import static dev.samovar.test.zoo.Zoo.sql;
-import static dev.samovar.test.zoo.Zoo.stock;
-import dev.samovar.test.zoo.Zoo.Badge;
-import dev.samovar.test.zoo.Zoo.Hub;
-import dev.samovar.test.zoo.Zoo.Kid;
-import dev.samovar.test.zoo.Zoo.Label;
-import dev.samovar.test.zoo.Zoo.Memo;
-import dev.samovar.test.zoo.Zoo.Part;
-import dev.samovar.test.zoo.Zoo.Place;
-import dev.samovar.test.zoo.Zoo.Topic;
 
 /** Each way of writing, and each kind of association: what it refills, and what it doesn't. */
 abstract class WaysOfWriting {
@@ -60,11 +61,14 @@ abstract class WaysOfWriting {
 
     @Test
     void anInverseCollectionByCascadeAndOrphanRemoval() {
-        mirror.expect(() -> {
-            Kid kid = row(new Kid(), 5);
-            kid.hub = hub(2);
-            hub(2).kids.add(kid);
-        }, "kids", 2);
+        mirror.expect(
+                () -> {
+                    Kid kid = row(new Kid(), 5);
+                    kid.hub = hub(2);
+                    hub(2).kids.add(kid);
+                },
+                "kids",
+                2);
         mirror.expect(() -> hub(1).kids.clear(), "kids", 1);
     }
 
@@ -105,15 +109,28 @@ abstract class WaysOfWriting {
 
     @Test
     void aBulkStatementThatNamesItsIdsMarksOnlyTheirRootsOldAndNew() {
-        mirror.expect(() -> em().createQuery("update Kid set name = 'x' where id in :ids").setParameter("ids", List.of(1L, 2L)).executeUpdate(), "kids", 1, 2);
+        mirror.expect(
+                () -> em().createQuery("update Kid set name = 'x' where id in :ids")
+                        .setParameter("ids", List.of(1L, 2L))
+                        .executeUpdate(),
+                "kids",
+                1,
+                2);
         mirror.expect(() -> hql("update Kid set hub.id = 4 where id = 1"), "kids", 1, 4);
         mirror.expect(() -> hql("delete from Kid where id = 2"), "kids", 2);
-        mirror.expect(() -> hql("insert into Kid (id, version, name, noise, hub.id) values (5, 0, '', 0, 3)"), "kids", 3);
-        mirror.expect(() -> {
-            jakarta.persistence.criteria.CriteriaBuilder criteria = em().getCriteriaBuilder();
-            jakarta.persistence.criteria.CriteriaUpdate<Kid> update = criteria.createCriteriaUpdate(Kid.class);
-            em().createQuery(update.where(criteria.equal(update.from(Kid.class).get("id"), 3L)).set("name", "y")).executeUpdate();
-        }, "kids", 3);
+        mirror.expect(
+                () -> hql("insert into Kid (id, version, name, noise, hub.id) values (5, 0, '', 0, 3)"), "kids", 3);
+        mirror.expect(
+                () -> {
+                    jakarta.persistence.criteria.CriteriaBuilder criteria = em().getCriteriaBuilder();
+                    jakarta.persistence.criteria.CriteriaUpdate<Kid> update = criteria.createCriteriaUpdate(Kid.class);
+                    em().createQuery(update.where(criteria.equal(
+                                            update.from(Kid.class).get("id"), 3L))
+                                    .set("name", "y"))
+                            .executeUpdate();
+                },
+                "kids",
+                3);
         mirror.expect(() -> hql("update Hub set slug = 's5' where id = 1"), "slug", "s5");
     }
 
@@ -132,15 +149,29 @@ abstract class WaysOfWriting {
     @Test
     void nativeSqlMarksByItsWrittenTables() {
         mirror.expect(() -> sql("/* Hub */ UPDATE public.kID SET name = 'x' -- Topic\n WHERE ID = 2"), "kids", 2);
-        mirror.expect(() -> em().createNativeQuery("update Kid set hub_id = ? where id = ?").setParameter(1, 4).setParameter(2, 1).executeUpdate(), "kids", 1, 4);
+        mirror.expect(
+                () -> em().createNativeQuery("update Kid set hub_id = ? where id = ?")
+                        .setParameter(1, 4)
+                        .setParameter(2, 1)
+                        .executeUpdate(),
+                "kids",
+                1,
+                4);
         mirror.expect(() -> sql("delete from Hub_Label"), "labels", ALL);
-        mirror.expect(() -> sql("insert into Hub_words (Hub_id, words) select hub_id, name from Kid where id = 3"), "kids");
+        mirror.expect(
+                () -> sql("insert into Hub_words (Hub_id, words) select hub_id, name from Kid where id = 3"), "kids");
         mirror.expect(() -> sql("truncate table Hub_words"), "owned", ALL);
     }
 
     @Test
     void aHundredThousandIdsAtWorstWidenTheMark() {
-        mirror.expect(() -> sql("update Kid set name = 'x' where id in (" + LongStream.rangeClosed(1, 100_000).mapToObj(Long::toString).collect(Collectors.joining(",")) + ")"), "kids", ALL);
+        mirror.expect(
+                () -> sql("update Kid set name = 'x' where id in ("
+                        + LongStream.rangeClosed(1, 100_000)
+                                .mapToObj(Long::toString)
+                                .collect(Collectors.joining(",")) + ")"),
+                "kids",
+                ALL);
     }
 
     @Test
@@ -151,7 +182,12 @@ abstract class WaysOfWriting {
             mirror.expect(() -> em().createStoredProcedureQuery("rename_kids").execute(), "owned", ALL);
             assertThat(logs.warnings()).singleElement().asString().contains("addSynchronizedEntityClass");
         }
-        mirror.expect(() -> em().createNativeQuery(call).unwrap(org.hibernate.query.NativeQuery.class).addSynchronizedEntityClass(Kid.class).executeUpdate(), "owned");
+        mirror.expect(
+                () -> em().createNativeQuery(call)
+                        .unwrap(org.hibernate.query.NativeQuery.class)
+                        .addSynchronizedEntityClass(Kid.class)
+                        .executeUpdate(),
+                "owned");
     }
 
     @Test
@@ -166,16 +202,21 @@ abstract class WaysOfWriting {
         mirror.expect(() -> session.upsert(newKid.apply(3L)), "kids", 2, 3);
         mirror.expect(() -> session.delete(newKid.apply(1L)), "kids", 3);
         mirror.expect(() -> session.upsert(newKid.apply(4L)), "kids", 4);
-        mirror.expect(() -> {
-            Hub hub = row(new Hub(), 5);
-            hub.parts.add(session.get(Part.class, 2L));
-            session.insert(hub);
-        }, "owned", 2, 5);
+        mirror.expect(
+                () -> {
+                    Hub hub = row(new Hub(), 5);
+                    hub.parts.add(session.get(Part.class, 2L));
+                    session.insert(hub);
+                },
+                "owned",
+                2,
+                5);
     }
 
     @Test
     void aStatelessSessionOutsideATransactionCountsAtOnce() {
-        try (StatelessSession own = Arc.container().instance(SessionFactory.class).get().openStatelessSession()) {
+        try (StatelessSession own =
+                Arc.container().instance(SessionFactory.class).get().openStatelessSession()) {
             Kid kid = own.get(Kid.class, 1L);
             kid.hub = own.get(Hub.class, 2L);
             own.update(kid);
@@ -203,15 +244,22 @@ abstract class WaysOfWriting {
         assertThat(mirror.wrong()).isEmpty();
         mirror.warm();
 
-        mirror.expect(() -> {
-            jdbc("update Topic set name = 'y' where id = 2");
-            samovar.changed(Topic.class, 2);
-        }, "kids", 2);
-        mirror.expect(() -> {
-            jdbc("update Kid set hub_id = 4 where id = 1");
-            samovar.changed(Kid.class, 1);
-        }, "kids", ALL);
+        mirror.expect(
+                () -> {
+                    jdbc("update Topic set name = 'y' where id = 2");
+                    samovar.changed(Topic.class, 2);
+                },
+                "kids",
+                2);
+        mirror.expect(
+                () -> {
+                    jdbc("update Kid set hub_id = 4 where id = 1");
+                    samovar.changed(Kid.class, 1);
+                },
+                "kids",
+                ALL);
         assertThatThrownBy(() -> samovar.changed(String.class)).hasMessageContaining("is no entity");
-        assertThatThrownBy(() -> samovar.changed(Kid.class, "one")).hasMessageContainingAll("java.lang.String", "java.lang.Long");
+        assertThatThrownBy(() -> samovar.changed(Kid.class, "one"))
+                .hasMessageContainingAll("java.lang.String", "java.lang.Long");
     }
 }

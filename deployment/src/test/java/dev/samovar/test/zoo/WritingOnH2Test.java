@@ -1,23 +1,40 @@
 package dev.samovar.test.zoo;
 
+import static dev.samovar.test.support.Transactions.tx;
+
 import io.quarkus.test.QuarkusUnitTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import static dev.samovar.test.support.Transactions.tx;
+
 public class WritingOnH2Test extends WaysOfWriting {
     @RegisterExtension
     static final QuarkusUnitTest APP = Zoo.app(false, WaysOfWriting.class);
 
     @Override
     String call() {
-        tx(() -> Zoo.jdbc("create alias if not exists rename_kids as 'void run(java.sql.Connection c) throws Exception {"
-                + " c.createStatement().execute(\"update Kid set name = name || 1\"); }'"));
+        tx(() ->
+                Zoo.jdbc("create alias if not exists rename_kids as 'void run(java.sql.Connection c) throws Exception {"
+                        + " c.createStatement().execute(\"update Kid set name = name || 1\"); }'"));
         return "{call rename_kids()}";
     }
 
     @Test
     void mergeAndAWriteInsideAQuery() {
-        mirror.expect(() -> Zoo.sql("merge into Kid k using Hub h on k.id = h.id when matched then update set name = h.slug"), "kids", 1, 2, 3, 4);
-        mirror.expect(() -> Zoo.em().createNativeQuery("select id from final table (update Kid set name = 'x' where id = 2)").getResultList(), "kids", 1, 2, 3, 4);
+        mirror.expect(
+                () -> Zoo.sql("merge into Kid k using Hub h on k.id = h.id when matched then update set name = h.slug"),
+                "kids",
+                1,
+                2,
+                3,
+                4);
+        mirror.expect(
+                () -> Zoo.em()
+                        .createNativeQuery("select id from final table (update Kid set name = 'x' where id = 2)")
+                        .getResultList(),
+                "kids",
+                1,
+                2,
+                3,
+                4);
     }
 }

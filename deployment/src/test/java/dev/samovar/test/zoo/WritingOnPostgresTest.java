@@ -1,36 +1,61 @@
 package dev.samovar.test.zoo;
 
+import static dev.samovar.test.support.Transactions.tx;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.test.support.Apps;
 import io.quarkus.test.QuarkusUnitTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import static dev.samovar.test.support.Transactions.tx;
+
 class WritingOnPostgresTest extends WaysOfWriting {
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.onPostgres(Zoo.app(false, WaysOfWriting.class));
 
     @Override
     String call() {
-        tx(() -> Zoo.jdbc("create or replace procedure rename_kids() language sql as 'update Kid set name = name || 1'"));
+        tx(() -> Zoo.jdbc(
+                "create or replace procedure rename_kids() language sql as 'update Kid set name = name || 1'"));
         return "call rename_kids()";
     }
 
     @Test
     void aTriggersWriteIsUnseenUntilItIsReported() {
-        tx(() -> Zoo.jdbc("create or replace function touch() returns trigger language plpgsql as 'begin update Topic set name = new.name where id = 1; return new; end'",
+        tx(() -> Zoo.jdbc(
+                "create or replace function touch() returns trigger language plpgsql as 'begin update Topic set name = new.name where id = 1; return new; end'",
                 "create trigger touch after update on Memo for each row execute function touch()"));
         tx(() -> Zoo.get(Zoo.Memo.class, 4).name = "x");
         assertThat(mirror.wrong()).isNotEmpty();
-        mirror.expect(() -> {
-            Zoo.jdbc("drop trigger touch on Memo");
-            samovar.changed(Zoo.Topic.class, 1);
-        }, "kids", 1);
+        mirror.expect(
+                () -> {
+                    Zoo.jdbc("drop trigger touch on Memo");
+                    samovar.changed(Zoo.Topic.class, 1);
+                },
+                "kids",
+                1);
     }
 
     @Test
     void returningAndWith() {
-        mirror.expect(() -> Zoo.em().createNativeQuery("update \"kid\" set name = 'x' where id = 2 returning id").getResultList(), "kids", 2);
-        mirror.expect(() -> Zoo.em().createNativeQuery("with gone as (delete from Kid returning id) select * from gone").getResultList(), "kids", 1, 2, 3, 4);
-        mirror.expect(() -> Zoo.em().createNativeQuery("with all_kids as (select * from Kid) select * from all_kids").getResultList(), "kids");
+        mirror.expect(
+                () -> Zoo.em()
+                        .createNativeQuery("update \"kid\" set name = 'x' where id = 2 returning id")
+                        .getResultList(),
+                "kids",
+                2);
+        mirror.expect(
+                () -> Zoo.em()
+                        .createNativeQuery("with gone as (delete from Kid returning id) select * from gone")
+                        .getResultList(),
+                "kids",
+                1,
+                2,
+                3,
+                4);
+        mirror.expect(
+                () -> Zoo.em()
+                        .createNativeQuery("with all_kids as (select * from Kid) select * from all_kids")
+                        .getResultList(),
+                "kids");
     }
 }

@@ -1,5 +1,7 @@
 package dev.samovar.test.zoo;
 
+import static dev.samovar.test.support.Transactions.tx;
+
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Mirror;
 import io.quarkus.arc.Arc;
@@ -32,11 +34,12 @@ import org.hibernate.Session;
 import org.hibernate.StatelessSession;
 import org.hibernate.annotations.OnDelete;
 import org.hibernate.annotations.OnDeleteAction;
-import static dev.samovar.test.support.Transactions.tx;
+
 /** A model with every kind of association. A mapping file can turn the column "version" into a version. */
 public final class Zoo {
     public static final int ROWS = 4;
-    public static final List<Long> IDS = LongStream.rangeClosed(1, ROWS + 1).boxed().toList();
+    public static final List<Long> IDS =
+            LongStream.rangeClosed(1, ROWS + 1).boxed().toList();
 
     private Zoo() {}
 
@@ -144,7 +147,14 @@ public final class Zoo {
             mirror.add("kids", Hub.class, IDS, "kids.topic", "noise", "kids.noise", "kids.topic.noise");
             mirror.add("owned", Hub.class, IDS, "parts", "memos", "badge", "words");
             mirror.add("labels", Hub.class, IDS, "labels", "stops.city", "home.city");
-            mirror.add("slug", Hub.class, IDS.stream().map(id -> "s" + id).toList(), "@slug", "parent", "children", "topics");
+            mirror.add(
+                    "slug",
+                    Hub.class,
+                    IDS.stream().map(id -> "s" + id).toList(),
+                    "@slug",
+                    "parent",
+                    "children",
+                    "topics");
             mirror.add("label", Label.class, IDS, "hubs.parts");
             mirror.add("topic", Topic.class, IDS, "hubs");
             mirror.add("badge", Badge.class, IDS, "hub");
@@ -153,10 +163,14 @@ public final class Zoo {
     }
 
     public static QuarkusUnitTest app(boolean versioned, Class<?>... more) {
-        QuarkusUnitTest app = Apps.patient(Stream.concat(Stream.of(Zoo.class, Mirror.class), Stream.of(more)).toArray(Class<?>[]::new))
+        QuarkusUnitTest app = Apps.patient(Stream.concat(Stream.of(Zoo.class, Mirror.class), Stream.of(more))
+                        .toArray(Class<?>[]::new))
                 .overrideConfigKey("quarkus.samovar.audit", "off")
                 .overrideConfigKey("quarkus.hibernate-orm.fetch.batch-size", "8");
-        return versioned ? app.withAdditionalDependency(jar -> jar.addAsResource("zoo-versioned.xml")).overrideConfigKey("quarkus.hibernate-orm.mapping-files", "zoo-versioned.xml") : app;
+        return versioned
+                ? app.withAdditionalDependency(jar -> jar.addAsResource("zoo-versioned.xml"))
+                        .overrideConfigKey("quarkus.hibernate-orm.mapping-files", "zoo-versioned.xml")
+                : app;
     }
 
     public static EntityManager em() {
@@ -202,12 +216,27 @@ public final class Zoo {
     public static void stock() {
         tx(() -> {
             jdbc("update Hub set parent_id = null");
-            jdbc(Stream.of("Hub_Memo", "Hub_Label", "Hub_Topic", "Hub_words", "Hub_stops", "Kid", "Part", "Hub", "Memo", "Badge", "Label", "Topic").map(table -> "delete from " + table).toArray(String[]::new));
+            jdbc(Stream.of(
+                            "Hub_Memo",
+                            "Hub_Label",
+                            "Hub_Topic",
+                            "Hub_words",
+                            "Hub_stops",
+                            "Kid",
+                            "Part",
+                            "Hub",
+                            "Memo",
+                            "Badge",
+                            "Label",
+                            "Topic")
+                    .map(table -> "delete from " + table)
+                    .toArray(String[]::new));
             for (long id = 1; id <= ROWS; id++) {
                 Hub hub = row(new Hub(), id);
                 hub.slug = "s" + id;
                 Kid kid = row(new Kid(), id);
-                Stream.of(new Part(), new Memo(), new Badge(), new Label(), new Topic()).forEach(each -> em().persist(row(each, hub.id)));
+                Stream.of(new Part(), new Memo(), new Badge(), new Label(), new Topic())
+                        .forEach(each -> em().persist(row(each, hub.id)));
                 em().persist(hub);
                 em().persist(kid);
                 if (id < ROWS) {

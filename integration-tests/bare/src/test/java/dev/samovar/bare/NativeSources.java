@@ -1,12 +1,26 @@
 package dev.samovar.bare;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.quarkus.test.ProdModeTestResults;
+import io.quarkus.test.QuarkusProdModeTest;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipFile;
+
 /** Runs every native build step, and reads the configuration that {@code native-image} would get. */
 abstract class NativeSources {
     static QuarkusProdModeTest build(String... extensions) {
         return new QuarkusProdModeTest()
                 .withApplicationRoot(jar -> jar.addClass(Prices.class))
                 .setForcedDependencies(Stream.of(extensions)
-                        .map(name -> io.quarkus.maven.dependency.Dependency.of("io.quarkus", name, io.quarkus.builder.Version.getVersion()))
+                        .map(name -> io.quarkus.maven.dependency.Dependency.of(
+                                "io.quarkus", name, io.quarkus.builder.Version.getVersion()))
                         .toList())
                 .overrideConfigKey("quarkus.native.enabled", "true")
                 .overrideConfigKey("quarkus.native.sources-only", "true");
@@ -16,15 +30,23 @@ abstract class NativeSources {
     static List<String> check(ProdModeTestResults results) throws IOException {
         Path runner;
         try (Stream<Path> files = Files.walk(results.getBuildDir())) {
-            runner = files.filter(file -> file.toString().endsWith("-runner.jar")).findAny().orElseThrow();
+            runner = files.filter(file -> file.toString().endsWith("-runner.jar"))
+                    .findAny()
+                    .orElseThrow();
         }
         try (ZipFile jar = new ZipFile(runner.toFile())) {
-            String reflection = new String(jar.getInputStream(jar.getEntry("META-INF/native-image/reflect-config.json")).readAllBytes(), UTF_8);
-            assertThat(Stream.of("", "$Quote", "$Firm", "$Refused", "$Amount", "$Basket", "$Line", "$Receipt", "$Stamp"))
+            String reflection = new String(
+                    jar.getInputStream(jar.getEntry("META-INF/native-image/reflect-config.json"))
+                            .readAllBytes(),
+                    UTF_8);
+            assertThat(Stream.of(
+                            "", "$Quote", "$Firm", "$Refused", "$Amount", "$Basket", "$Line", "$Receipt", "$Stamp"))
                     .allSatisfy(nested -> assertThat(reflection).contains('"' + Prices.class.getName() + nested + '"'));
             assertThat(reflection).contains("caffeine.cache.SSMS\"", "caffeine.cache.PSMS\"");
             List<String> names = jar.stream().map(ZipEntry::getName).toList();
-            assertThat(names).anyMatch(name -> name.contains("Engine_Bean")).noneMatch(name -> name.contains("DevService") || name.contains("DevProbes"));
+            assertThat(names)
+                    .anyMatch(name -> name.contains("Engine_Bean"))
+                    .noneMatch(name -> name.contains("observe/Dev"));
             return names;
         }
     }

@@ -1,5 +1,18 @@
 package dev.samovar.bare;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.samovar.Samovar;
+import io.quarkus.test.QuarkusUnitTest;
+import jakarta.inject.Inject;
+import java.util.HashSet;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 /** No entities, no data source, and none of the optional extensions. */
 class NoOptionalExtensionsTest {
     @RegisterExtension
@@ -13,13 +26,19 @@ class NoOptionalExtensionsTest {
 
     @Test
     void methodsAreCached() {
-        assertThat(prices.quote(new Prices.Basket(Set.of()))).isSameAs(prices.quote(new Prices.Basket(new HashSet<>())));
+        assertThat(prices.quote(new Prices.Basket(Set.of())))
+                .isSameAs(prices.quote(new Prices.Basket(new HashSet<>())));
         assertThat(samovar.<Prices.Receipt>drink("receipt", 1)).isSameAs(samovar.drink("receipt", 1L));
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"io.vertx.redis.client.Redis", "io.micrometer.core.instrument.Meter", "io.quarkus.smallrye.health.runtime.SmallRyeHealthRecorder",
-        "io.quarkus.resteasy.reactive.server.runtime.ResteasyReactiveRecorder"})
+    @ValueSource(
+            strings = {
+                "io.vertx.redis.client.Redis",
+                "io.micrometer.core.instrument.Meter",
+                "io.quarkus.smallrye.health.runtime.SmallRyeHealthRecorder",
+                "io.quarkus.resteasy.reactive.server.runtime.ResteasyReactiveRecorder"
+            })
     void samovarBringsNoneOfThem(String name) {
         assertThatThrownBy(() -> Class.forName(name)).isInstanceOf(ClassNotFoundException.class);
     }

@@ -1,5 +1,20 @@
 package dev.samovar.bare;
 
+import dev.samovar.Cached;
+import dev.samovar.Definition;
+import dev.samovar.Samovar;
+import io.quarkus.runtime.StartupEvent;
+import io.quarkus.runtime.annotations.RegisterForReflection;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.enterprise.event.Observes;
+import java.math.BigDecimal;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+
 /** A bean whose keys and values a native image must know to any depth. */
 @ApplicationScoped
 public class Prices {

@@ -1,12 +1,23 @@
 package dev.samovar.bare;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.quarkus.test.QuarkusUnitTest;
+import java.util.List;
+import org.junit.jupiter.api.Assertions;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
 class RefusedBuildTest {
     @RegisterExtension
     static final QuarkusUnitTest APP = new QuarkusUnitTest()
             .withEmptyApplication()
-            .setForcedDependencies(List.of(io.quarkus.maven.dependency.Dependency.of("io.quarkus", "quarkus-hibernate-reactive", io.quarkus.builder.Version.getVersion())))
+            .setForcedDependencies(List.of(io.quarkus.maven.dependency.Dependency.of(
+                    "io.quarkus", "quarkus-hibernate-reactive", io.quarkus.builder.Version.getVersion())))
             .overrideConfigKey("quarkus.samovar.store", "redis")
-            .assertException(failure -> assertThat(failure).hasMessageContainingAll("Add the dependency io.quarkus:quarkus-redis-client", "uses Hibernate Reactive"));
+            .assertException(failure -> assertThat(failure)
+                    .hasMessageContainingAll(
+                            "Add the dependency io.quarkus:quarkus-redis-client", "uses Hibernate Reactive"));
 
     @Test
     void redisWithoutItsClientAndHibernateReactiveFailTheBuild() {

@@ -1,6 +1,11 @@
 package dev.samovar.bench;
 
+import dev.samovar.Cached;
+import dev.samovar.Freshness;
+import dev.samovar.KeepWarm;
 import io.quarkus.cache.CacheResult;
+import io.smallrye.mutiny.Uni;
+import jakarta.enterprise.context.ApplicationScoped;
 
 /** The same small value through each cache. */
 @ApplicationScoped

@@ -1,6 +1,19 @@
 package dev.samovar.bench;
 
+import dev.samovar.runtime.capture.WatchingJdbcServices;
+import io.quarkus.narayana.jta.QuarkusTransaction;
+import jakarta.inject.Singleton;
+import jakarta.persistence.EntityManager;
+import java.lang.reflect.Field;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import java.util.function.DoubleSupplier;
+import java.util.stream.Stream;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.event.service.spi.EventListenerGroup;
+import org.hibernate.event.spi.EventType;
 
 /** The same tables with and without Samovar. */
 @Singleton
@@ -25,14 +38,17 @@ public class Database {
             field.setAccessible(true);
             field.set(factory.getJdbcServices(), null);
         }
-        QuarkusTransaction.requiringNew().run(() -> Stream.of(
-                        "insert into Memo (id, stamp) values (1, 0)",
-                        "insert into Brand (id, stamp) values (1, 0)",
-                        "insert into Aisle (id, brand_id) select n, 1 from generate_series(1, " + AISLES + ") n",
-                        "insert into Jar (id, version, stamp, aisle_id) select n, 0, 0, (n - 1) % " + AISLES + " + 1 from generate_series(1, 100000) n",
-                        "insert into Lid (id, stamp, jar_id) values (1, 0, 1)",
-                        "analyze")
-                .forEach(sql -> plain.createNativeQuery(sql).executeUpdate()));
+        QuarkusTransaction.requiringNew()
+                .run(() -> Stream.of(
+                                "insert into Memo (id, stamp) values (1, 0)",
+                                "insert into Brand (id, stamp) values (1, 0)",
+                                "insert into Aisle (id, brand_id) select n, 1 from generate_series(1, " + AISLES
+                                        + ") n",
+                                "insert into Jar (id, version, stamp, aisle_id) select n, 0, 0, (n - 1) % " + AISLES
+                                        + " + 1 from generate_series(1, 100000) n",
+                                "insert into Lid (id, stamp, jar_id) values (1, 0, 1)",
+                                "analyze")
+                        .forEach(sql -> plain.createNativeQuery(sql).executeUpdate()));
     }
 
     private static <T> void withoutSamovar(EventListenerGroup<T> group) {

@@ -1,5 +1,16 @@
 package dev.samovar.bench;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.samovar.Samovar;
+import dev.samovar.Warmer;
+import io.quarkus.arc.Arc;
+import java.time.Duration;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Function;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.State;
 
@@ -7,12 +18,16 @@ import org.openjdk.jmh.annotations.State;
 @State(Scope.Thread)
 public class Hits {
     static final Long[] KEYS = LongStream.range(1000, 2024).boxed().toArray(Long[]::new);
-    static final Cache<Long, Page> CAFFEINE = Caffeine.newBuilder().maximumSize(100_000).expireAfterWrite(Duration.ofHours(24)).build();
-    private static final Function<Long, Page> LOADER = id -> Page.of(id, Cachers.LINES);
+    static final Cache<Long, Page> CAFFEINE = Caffeine.newBuilder()
+            .maximumSize(100_000)
+            .expireAfterWrite(Duration.ofHours(24))
+            .build();
+    
 
     private final Cache<Long, Page> caffeine = CAFFEINE;
     private final Cachers cachers = Arc.container().instance(Cachers.class).get();
-    private final Warmer<Long, Page> warmer = Arc.container().instance(Samovar.class).get().warmer("warm");
+    private final Warmer<Long, Page> warmer =
+            Arc.container().instance(Samovar.class).get().warmer("warm");
     private int next = ThreadLocalRandom.current().nextInt();
 
     private Long key() {
@@ -26,7 +41,7 @@ public class Hits {
 
     @Benchmark
     public @Nullable Page caffeine() {
-        return caffeine.get(key(), LOADER);
+        return caffeine.get(key(), id -> Page.of(id, Cachers.LINES));
     }
 
     @Benchmark

@@ -1,5 +1,15 @@
 package dev.samovar.bench;
 
+import jakarta.persistence.Entity;
+import jakarta.persistence.FetchType;
+import jakarta.persistence.Id;
+import jakarta.persistence.ManyToOne;
+import jakarta.persistence.OneToMany;
+import jakarta.persistence.Table;
+import jakarta.persistence.Version;
+import java.util.ArrayList;
+import java.util.List;
+
 /** The benchmarks' entities. The unit "plain" maps them too, with Samovar taken out of it. */
 @SuppressWarnings("NullAway.Init")
 public final class Model {

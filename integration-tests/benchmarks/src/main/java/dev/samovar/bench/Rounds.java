@@ -1,5 +1,20 @@
 package dev.samovar.bench;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.Arrays;
+import java.util.concurrent.TimeUnit;
+import java.util.function.DoubleSupplier;
+import java.util.function.IntConsumer;
+import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.profile.GCProfiler;
 import org.openjdk.jmh.results.RunResult;
 import org.openjdk.jmh.runner.Runner;
@@ -34,8 +49,17 @@ final class Rounds {
         Arrays.stream(results).forEach(Arrays::sort);
         // Of many short rounds, the middle four fifths say more than the extremes.
         int trimmed = rounds / 10;
-        row(work, number(results[0][rounds / 2]) + " " + unit, number(results[1][rounds / 2]) + " " + unit,
-                number(results[2][rounds / 2]), number(results[2][trimmed]) + " to " + number(results[2][rounds - 1 - trimmed]));
+        row(
+                work,
+                number(results[0][rounds / 2]) + " " + unit,
+                number(results[1][rounds / 2]) + " " + unit,
+                number(results[2][rounds / 2]),
+                number(results[2][trimmed]) + " to " + number(results[2][rounds - 1 - trimmed]));
+    }
+
+    @SuppressWarnings("ReturnValueIgnored")
+    static void warm(int times, DoubleSupplier work) {
+        IntStream.range(0, times).forEach(i -> work.getAsDouble());
     }
 
     static void note(String work, double ours, String unit) {
@@ -47,14 +71,27 @@ final class Rounds {
     }
 
     static String number(double value) {
-        return BigDecimal.valueOf(value).round(new MathContext(3)).stripTrailingZeros().toPlainString();
+        return BigDecimal.valueOf(value)
+                .round(new MathContext(3))
+                .stripTrailingZeros()
+                .toPlainString();
     }
 
     private static RunResult run(String benchmark, int threads, UnaryOperator<ChainedOptionsBuilder> more) {
         try {
-            return new Runner(more.apply(new OptionsBuilder().include("Hits." + benchmark + "$").forks(0).threads(threads).mode(Mode.AverageTime)
-                    .timeUnit(TimeUnit.NANOSECONDS).warmupIterations(0).measurementIterations(1).measurementTime(TimeValue.milliseconds(700))
-                    .shouldFailOnError(true).verbosity(VerboseMode.SILENT)).build()).runSingle();
+            return new Runner(more.apply(new OptionsBuilder()
+                                    .include("Hits." + benchmark + "$")
+                                    .forks(0)
+                                    .threads(threads)
+                                    .mode(Mode.AverageTime)
+                                    .timeUnit(TimeUnit.NANOSECONDS)
+                                    .warmupIterations(0)
+                                    .measurementIterations(1)
+                                    .measurementTime(TimeValue.milliseconds(700))
+                                    .shouldFailOnError(true)
+                                    .verbosity(VerboseMode.SILENT))
+                            .build())
+                    .runSingle();
         } catch (RunnerException e) {
             throw new IllegalStateException(e);
         }
@@ -62,11 +99,15 @@ final class Rounds {
 
     /** Nanoseconds for each call. */
     static DoubleSupplier jmh(String benchmark, int threads) {
-        return () -> run(benchmark, threads, options -> options).getPrimaryResult().getScore();
+        return () ->
+                run(benchmark, threads, options -> options).getPrimaryResult().getScore();
     }
 
     static double bytesAllocated(String benchmark) {
-        return requireNonNull(run(benchmark, 1, options -> options.addProfiler(GCProfiler.class)).getSecondaryResults().get("gc.alloc.rate.norm")).getScore();
+        return requireNonNull(run(benchmark, 1, options -> options.addProfiler(GCProfiler.class))
+                        .getSecondaryResults()
+                        .get("gc.alloc.rate.norm"))
+                .getScore();
     }
 
     /** Nanoseconds for each of {@code count} runs. */
@@ -83,7 +124,12 @@ final class Rounds {
         return () -> {
             try {
                 String url = "http://127.0.0.1:" + System.getProperty("quarkus.http.port") + route;
-                String report = new String(new ProcessBuilder("wrk", "-t1", "-c32", "-d2s", url).start().getInputStream().readAllBytes(), UTF_8);
+                String report = new String(
+                        new ProcessBuilder("wrk", "-t1", "-c32", "-d2s", url)
+                                .start()
+                                .getInputStream()
+                                .readAllBytes(),
+                        UTF_8);
                 Matcher rate = Pattern.compile("Requests/sec:\\s+(\\S+)").matcher(report);
                 if (report.contains("Non-2xx") || !rate.find()) {
                     throw new IllegalStateException(report);

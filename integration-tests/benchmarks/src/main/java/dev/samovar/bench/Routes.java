@@ -2,8 +2,14 @@ package dev.samovar.bench;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.samovar.Cup;
+import dev.samovar.Warmer;
+import dev.samovar.WarmerName;
+import io.smallrye.mutiny.Uni;
+import jakarta.ws.rs.GET;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.core.MediaType;
 
 /** The same JSON three ways, all on the event loop. */
 @Path("/")
@@ -13,7 +19,8 @@ public class Routes {
     private final Cachers cachers;
     private final byte[] bytes;
 
-    Routes(@WarmerName("large") Warmer<Long, Page> pages, Cachers cachers, ObjectMapper mapper) throws JsonProcessingException {
+    Routes(@WarmerName("large") Warmer<Long, Page> pages, Cachers cachers, ObjectMapper mapper)
+            throws JsonProcessingException {
         this.pages = pages;
         this.cachers = cachers;
         this.bytes = mapper.writeValueAsBytes(Page.of(1, Cachers.LARGE_LINES));

@@ -1,5 +1,17 @@
 package dev.samovar.bench;
 
+import dev.samovar.Samovar;
+import dev.samovar.Warmer;
+import io.quarkus.arc.Arc;
+import io.quarkus.narayana.jta.QuarkusTransaction;
+import io.quarkus.runtime.QuarkusApplication;
+import io.quarkus.runtime.annotations.QuarkusMain;
+import java.util.List;
+import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+
 /** Runs the parts that its arguments name. */
 @QuarkusMain
 public class Suite implements QuarkusApplication {
@@ -29,10 +41,23 @@ public class Suite implements QuarkusApplication {
                 case "latency" -> latency.run();
                 case "growth" -> Growth.run(samovar);
                 case "redis" -> {
-                    Rounds.compare("Redis hit, 1 thread; quarkus-redis-cache", "ns", Rounds.jmh("drinkAsync", 1), Rounds.jmh("redisCache", 1));
-                    Rounds.compare("Redis hit, 16 threads; quarkus-redis-cache", "ns", Rounds.jmh("drinkAsync", 16), Rounds.jmh("redisCache", 16));
+                    Rounds.compare(
+                            "Redis hit, 1 thread; quarkus-redis-cache",
+                            "ns",
+                            Rounds.jmh("drinkAsync", 1),
+                            Rounds.jmh("redisCache", 1));
+                    Rounds.compare(
+                            "Redis hit, 16 threads; quarkus-redis-cache",
+                            "ns",
+                            Rounds.jmh("drinkAsync", 16),
+                            Rounds.jmh("redisCache", 16));
                 }
-                case "near" -> Rounds.compare("Near-cache hit; quarkus-redis-cache", "ns", Rounds.jmh("drink", 1), Rounds.jmh("redisCache", 1));
+                case "near" ->
+                    Rounds.compare(
+                            "Near-cache hit; quarkus-redis-cache",
+                            "ns",
+                            Rounds.jmh("drink", 1),
+                            Rounds.jmh("redisCache", 1));
                 default -> throw new IllegalArgumentException("There is no benchmark named " + part);
             }
         }
@@ -42,20 +67,35 @@ public class Suite implements QuarkusApplication {
     private void hits() {
         Rounds.compare("drink, 1 thread; Caffeine", "ns", Rounds.jmh("drink", 1), Rounds.jmh("caffeine", 1));
         Rounds.compare("drink, 2 threads; Caffeine", "ns", Rounds.jmh("drink", 2), Rounds.jmh("caffeine", 2));
-        Rounds.row("Allocation for each hit; Caffeine", Rounds.number(Rounds.bytesAllocated("drink")) + " B", Rounds.number(Rounds.bytesAllocated("caffeine")) + " B", "", "");
+        Rounds.row(
+                "Allocation for each hit; Caffeine",
+                Rounds.number(Rounds.bytesAllocated("drink")) + " B",
+                Rounds.number(Rounds.bytesAllocated("caffeine")) + " B",
+                "",
+                "");
         Rounds.compare("@KeepWarm method; @CacheResult", "ns", Rounds.jmh("keepWarm", 1), Rounds.jmh("cacheResult", 1));
         Rounds.compare("@Cached method; @CacheResult", "ns", Rounds.jmh("cached", 1), Rounds.jmh("cacheResult", 1));
         Warmer<Long, Page> warmer = samovar.warmer("warm");
         IntConsumer drink = i -> warmer.drink(Hits.KEYS[i & 1023]);
-        Rounds.compare("drink in a transaction that holds 10 entities; outside one", "ns", () -> QuarkusTransaction.requiringNew().call(() -> {
-            LongStream.rangeClosed(1, 10).forEach(id -> database.watched.find(Model.Aisle.class, id));
-            return Rounds.nanos(50_000, drink);
-        }), () -> Rounds.nanos(500_000, drink));
+        Rounds.compare(
+                "drink in a transaction that holds 10 entities; outside one",
+                "ns",
+                () -> QuarkusTransaction.requiringNew().call(() -> {
+                    LongStream.rangeClosed(1, 10).forEach(id -> database.watched.find(Model.Aisle.class, id));
+                    return Rounds.nanos(50_000, drink);
+                }),
+                () -> Rounds.nanos(500_000, drink));
     }
 
     private static void http() {
-        Stream.of("/pour/1", "/constant/1", "/cache-result/1").forEach(route -> IntStream.range(0, 3).forEach(i -> Rounds.wrk(route).getAsDouble()));
-        Rounds.compare("HTTP pour of 15 KB; constant bytes", "requests/s", Rounds.wrk("/pour/1"), Rounds.wrk("/constant/1"));
-        Rounds.compare("HTTP pour of 15 KB; @CacheResult with Jackson", "requests/s", 3, Rounds.wrk("/pour/1"), Rounds.wrk("/cache-result/1"));
+        Stream.of("/pour/1", "/constant/1", "/cache-result/1").forEach(route -> Rounds.warm(3, Rounds.wrk(route)));
+        Rounds.compare(
+                "HTTP pour of 15 KB; constant bytes", "requests/s", Rounds.wrk("/pour/1"), Rounds.wrk("/constant/1"));
+        Rounds.compare(
+                "HTTP pour of 15 KB; @CacheResult with Jackson",
+                "requests/s",
+                3,
+                Rounds.wrk("/pour/1"),
+                Rounds.wrk("/cache-result/1"));
     }
 }

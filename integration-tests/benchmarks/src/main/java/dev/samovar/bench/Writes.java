@@ -1,5 +1,26 @@
 package dev.samovar.bench;
 
+import dev.samovar.Definition;
+import dev.samovar.Samovar;
+import dev.samovar.Warmer;
+import jakarta.inject.Singleton;
+import jakarta.persistence.EntityManager;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.Consumer;
+import java.util.function.DoubleSupplier;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.function.ToIntFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+
 /** What a commit costs. */
 @Singleton
 public class Writes {
@@ -13,12 +34,24 @@ public class Writes {
 
     private void watchJars(int from, int to) {
         // The queue "paused" holds no refills.
-        IntStream.range(from, to).forEach(i -> samovar.fill(Definition.of("jars" + i, Long.class, Long.class).entity(Model.Aisle.class).deps("jars.lids").queue("paused").fill(id -> id)).drink(1L));
+        IntStream.range(from, to)
+                .forEach(i -> samovar.fill(Definition.of("jars" + i, Long.class, Long.class)
+                                .entity(Model.Aisle.class)
+                                .deps("jars.lids")
+                                .queue("paused")
+                                .fill(id -> id))
+                        .drink(1L));
     }
 
     private void compare(String work, Consumer<EntityManager> write) {
-        Stream.of(database.watched, database.plain).forEach(em -> IntStream.range(0, 25).forEach(i -> Database.transactions(em, write).getAsDouble()));
-        Rounds.compare(work, "µs", 61, Database.transactions(database.watched, write), Database.transactions(database.plain, write));
+        Stream.of(database.watched, database.plain)
+                .forEach(em -> Rounds.warm(25, Database.transactions(em, write)));
+        Rounds.compare(
+                work,
+                "µs",
+                61,
+                Database.transactions(database.watched, write),
+                Database.transactions(database.plain, write));
     }
 
     void commits() {
@@ -27,12 +60,27 @@ public class Writes {
         compare("Commit on an unwatched entity; no extension", em -> em.find(Model.Memo.class, 1L).stamp++);
         compare("Commit on a versioned child; no extension", child);
         ToIntFunction<EntityManager> statements = em -> Database.statements(() -> em.find(Model.Lid.class, 1L).stamp++);
-        Rounds.row("Commit on an unversioned grandchild; no extension", statements.applyAsInt(database.watched) + " statements", statements.applyAsInt(database.plain) + " statements", "", "");
+        Rounds.row(
+                "Commit on an unversioned grandchild; no extension",
+                statements.applyAsInt(database.watched) + " statements",
+                statements.applyAsInt(database.plain) + " statements",
+                "",
+                "");
 
         for (int rows : new int[] {10_000, 100_000}) {
-            Function<EntityManager, DoubleSupplier> large = em -> () -> Rounds.nanos(1, i -> Database.commit(() ->
-                    em.createQuery("from Jar where id <= " + rows, Model.Jar.class).getResultList().forEach(jar -> jar.stamp++))) / rows / 1000;
-            Rounds.compare(String.format(Locale.ROOT, "Commit of %,d rows, for each; no extension", rows), "µs", rows > 10_000 ? 1 : 3, large.apply(database.watched), large.apply(database.plain));
+            Function<EntityManager, DoubleSupplier> large = em -> () -> Rounds.nanos(
+                            1,
+                            i -> Database.commit(() -> em.createQuery("from Jar where id <= " + rows, Model.Jar.class)
+                                    .getResultList()
+                                    .forEach(jar -> jar.stamp++)))
+                    / rows
+                    / 1000;
+            Rounds.compare(
+                    String.format(Locale.ROOT, "Commit of %,d rows, for each; no extension", rows),
+                    "µs",
+                    rows > 10_000 ? 1 : 3,
+                    large.apply(database.watched),
+                    large.apply(database.plain));
         }
         watchJars(1, 10);
         compare("Commit on a versioned child of 10 warmers; no extension", child);
@@ -42,25 +90,39 @@ public class Writes {
 
     void fanOut() {
         EntityManager em = database.watched;
-        Supplier<Definition<Long, Long>> brands = () -> Definition.of("brand" + UUID.randomUUID(), Long.class, Long.class).entity(Model.Aisle.class).deps("brand").onlyCached(true);
+        Supplier<Definition<Long, Long>> brands =
+                () -> Definition.of("brand" + UUID.randomUUID(), Long.class, Long.class)
+                        .entity(Model.Aisle.class)
+                        .deps("brand")
+                        .onlyCached(true);
         String query = "select a.id, b.stamp from Aisle a join a.brand b where a.id in :ids";
-        Function<Set<Long>, Map<Long, Long>> stamps = ids -> em.createQuery(query, Object[].class).setParameter("ids", ids).getResultList().stream()
-                .collect(Collectors.toMap(row -> (Long) row[0], row -> (Long) row[1]));
+        Function<Set<Long>, Map<Long, Long>> stamps =
+                ids -> em.createQuery(query, Object[].class).setParameter("ids", ids).getResultList().stream()
+                        .collect(Collectors.toMap(row -> (Long) row[0], row -> (Long) row[1]));
         Warmer<Long, Long> batch = samovar.fill(brands.get().fillBatch(stamps));
-        Warmer<Long, Long> single = samovar.fill(brands.get().fill(id -> em.createQuery("select b.stamp from Aisle a join a.brand b where a.id = :id", Long.class).setParameter("id", id).getSingleResult()));
+        Warmer<Long, Long> single = samovar.fill(brands.get()
+                .fill(id -> em.createQuery("select b.stamp from Aisle a join a.brand b where a.id = :id", Long.class)
+                        .setParameter("id", id)
+                        .getSingleResult()));
         List<Long> all = LongStream.rangeClosed(1, Database.AISLES).boxed().toList();
         Function<Warmer<Long, Long>, DoubleSupplier> untilFresh = warmer -> () -> {
             warmer.drinkAll(all);
             double millis = Rounds.nanos(3, i -> {
-                Database.commit(() -> em.find(Model.Brand.class, 1L).stamp++);
-                samovar.awaitIdle(Duration.ofMinutes(1));
-            }) / 1e6;
+                        Database.commit(() -> em.find(Model.Brand.class, 1L).stamp++);
+                        samovar.awaitIdle(Duration.ofMinutes(1));
+                    })
+                    / 1e6;
             if (!all.stream().allMatch(id -> warmer.state(id) == Warmer.State.FRESH)) {
                 throw new IllegalStateException("Not all roots are fresh");
             }
             warmer.evictAll();
             return millis;
         };
-        Rounds.compare("1,000 roots fresh again by a batch fill; a plain fill", "ms", 11, untilFresh.apply(batch), untilFresh.apply(single));
+        Rounds.compare(
+                "1,000 roots fresh again by a batch fill; a plain fill",
+                "ms",
+                11,
+                untilFresh.apply(batch),
+                untilFresh.apply(single));
     }
 }

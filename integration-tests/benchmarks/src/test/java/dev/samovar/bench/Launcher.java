@@ -1,6 +1,9 @@
 package dev.samovar.bench;
 
+import dev.samovar.testing.RedisProcess;
+import dev.samovar.testing.Waiting;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
+import java.nio.file.Path;
 
 /** Starts PostgreSQL and Redis, runs each part of the suite in a JVM of its own, and prints the table. */
 public final class Launcher {
@@ -8,18 +11,29 @@ public final class Launcher {
 
     public static void main(String[] arguments) throws Exception {
         System.out.println("| work; peer | Samovar | peer | ratio | spread of the ratio |\n|---|---|---|---|---|");
-        try (RedisProcess redis = new RedisProcess(); EmbeddedPostgres postgres = EmbeddedPostgres.builder().setOutputRedirector(ProcessBuilder.Redirect.DISCARD).start()) {
+        try (RedisProcess redis = new RedisProcess();
+                EmbeddedPostgres postgres = EmbeddedPostgres.builder()
+                        .setOutputRedirector(ProcessBuilder.Redirect.DISCARD)
+                        .start()) {
             for (String part : arguments[1].split(",", -1)) {
                 boolean shared = part.equals("redis") || part.equals("near");
                 Process suite = new ProcessBuilder(
-                                Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-Xms3g", "-Xmx3g", "-XX:+UseParallelGC", "-Dfile.encoding=UTF-8",
+                                Path.of(System.getProperty("java.home"), "bin", "java")
+                                        .toString(),
+                                "-Xms3g",
+                                "-Xmx3g",
+                                "-XX:+UseParallelGC",
+                                "-Dfile.encoding=UTF-8",
                                 "-Dquarkus.http.port=" + Waiting.freePort(),
                                 "-Dquarkus.datasource.jdbc.url=" + postgres.getJdbcUrl("postgres", "postgres"),
                                 "-Dquarkus.redis.hosts=" + redis.url(),
                                 "-Dquarkus.samovar.store=" + (shared ? "redis" : "memory"),
                                 "-Dquarkus.samovar.shared.near-entries=" + (part.equals("near") ? 100_000 : 0),
-                                "-jar", arguments[0], part)
-                        .inheritIO().start();
+                                "-jar",
+                                arguments[0],
+                                part)
+                        .inheritIO()
+                        .start();
                 if (suite.waitFor() != 0) {
                     throw new IllegalStateException("The benchmark " + part + " failed");
                 }

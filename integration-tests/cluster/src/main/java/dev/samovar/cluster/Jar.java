@@ -1,5 +1,10 @@
 package dev.samovar.cluster;
 
+import jakarta.persistence.Entity;
+import jakarta.persistence.FetchType;
+import jakarta.persistence.Id;
+import jakarta.persistence.ManyToOne;
+
 /** A child that moves between roots. */
 @Entity
 @SuppressWarnings("NullAway.Init")

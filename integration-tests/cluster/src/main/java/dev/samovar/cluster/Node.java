@@ -1,6 +1,16 @@
 package dev.samovar.cluster;
 
+import dev.samovar.KeepWarm;
+import dev.samovar.runtime.cdi.Engine;
+import io.quarkus.arc.Arc;
+import jakarta.persistence.EntityManager;
+import jakarta.transaction.Synchronization;
+import jakarta.transaction.TransactionSynchronizationRegistry;
+import jakarta.transaction.Transactional;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /** What the test does to a node. */
 @Path("/")
@@ -27,7 +37,10 @@ public class Node {
     @GET
     @Path("truth/{id}")
     public String truth(long id) {
-        return em.find(Shelf.class, id).jars.stream().map(jar -> jar.id + jar.label).toList().toString();
+        return em.find(Shelf.class, id).jars.stream()
+                .map(jar -> jar.id + jar.label)
+                .toList()
+                .toString();
     }
 
     @GET

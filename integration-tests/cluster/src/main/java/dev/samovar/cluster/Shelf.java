@@ -1,5 +1,12 @@
 package dev.samovar.cluster;
 
+import jakarta.persistence.Entity;
+import jakarta.persistence.Id;
+import jakarta.persistence.OneToMany;
+import jakarta.persistence.OrderBy;
+import java.util.ArrayList;
+import java.util.List;
+
 /** The root. */
 @Entity
 @SuppressWarnings("NullAway.Init")

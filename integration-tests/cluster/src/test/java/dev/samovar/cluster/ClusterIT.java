@@ -1,6 +1,33 @@
 package dev.samovar.cluster;
 
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.samovar.testing.RedisProcess;
+import dev.samovar.testing.Waiting;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
+import java.io.IOException;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.Random;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.IntSupplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Assertions;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 
 /** Two processes on one PostgreSQL and one Redis. The system property {@code cluster.minutes} repeats the faults. */
 class ClusterIT {
@@ -15,7 +42,9 @@ class ClusterIT {
 
     @BeforeEach
     void start() throws Exception {
-        postgres = EmbeddedPostgres.builder().setOutputRedirector(ProcessBuilder.Redirect.DISCARD).start();
+        postgres = EmbeddedPostgres.builder()
+                .setOutputRedirector(ProcessBuilder.Redirect.DISCARD)
+                .start();
         redis = new RedisProcess();
         sql("""
                 create table Shelf (id bigint primary key);
@@ -25,7 +54,9 @@ class ClusterIT {
                 insert into Jar values (60, 'quiet', 20);
                 create table samovar_outbox (id varchar(36) primary key, format integer not null, name varchar(1000) not null);
                 """);
-        nodes = Stream.of("one", "two").map(name -> new NodeProcess(name, postgres.getJdbcUrl("postgres", "postgres"), redis)).toList();
+        nodes = Stream.of("one", "two")
+                .map(name -> new NodeProcess(name, postgres.getJdbcUrl("postgres", "postgres"), redis))
+                .toList();
         for (NodeProcess node : nodes) {
             node.start();
         }
@@ -39,7 +70,8 @@ class ClusterIT {
     }
 
     private boolean sql(String sql) throws SQLException {
-        try (Connection connection = postgres.getPostgresDatabase().getConnection(); Statement statement = connection.createStatement()) {
+        try (Connection connection = postgres.getPostgresDatabase().getConnection();
+                Statement statement = connection.createStatement()) {
             return statement.execute(sql) && statement.getResultSet().next();
         }
     }
@@ -68,7 +100,8 @@ class ClusterIT {
             underLoad("deaths between commit and mark", () -> {
                 // No other write marks this jar's shelf.
                 nodes.get(1).get("/cached/20");
-                assertThat(nodes.get(0).send("POST", "/die/60/" + UUID.randomUUID())).isEmpty();
+                assertThat(nodes.get(0).send("POST", "/die/60/" + UUID.randomUUID()))
+                        .isEmpty();
                 nodes.get(0).awaitDeath();
                 until(() -> nodes.get(1).get("/cached/20").equals(nodes.get(1).get("/truth/20")));
                 nodes.get(0).start();
@@ -78,7 +111,9 @@ class ClusterIT {
     }
 
     private void aWriteOnOneNodeIsReadOnTheOtherAndCostsOneFill() {
-        IntSupplier fills = () -> nodes.stream().mapToInt(node -> Integer.parseInt(node.get("/fills"))).sum();
+        IntSupplier fills = () -> nodes.stream()
+                .mapToInt(node -> Integer.parseInt(node.get("/fills")))
+                .sum();
         nodes.get(0).send("POST", "/move/1/2");
         assertThat(nodes.get(1).get("/cached/2")).contains("1moved");
         assertThat(nodes.get(1).get("/cached/1")).doesNotContain("moved");
@@ -97,12 +132,14 @@ class ClusterIT {
 
     private void underLoad(String name, org.junit.jupiter.api.function.Executable fault) throws Exception {
         AtomicBoolean running = new AtomicBoolean(true);
-        List<CompletableFuture<Object>> clients = IntStream.range(0, 4).mapToObj(client -> Waiting.inThread(() -> {
-            for (Random random = new Random(count("commits").sum() + client); running.get(); ) {
-                request(random);
-            }
-            return null;
-        })).toList();
+        List<CompletableFuture<Object>> clients = IntStream.range(0, 4)
+                .mapToObj(client -> Waiting.inThread(() -> {
+                    for (Random random = new Random(count("commits").sum() + client); running.get(); ) {
+                        request(random);
+                    }
+                    return null;
+                }))
+                .toList();
         try {
             awaitCommits();
             Assertions.assertDoesNotThrow(fault);

@@ -1,17 +1,39 @@
 package dev.samovar.cluster;
 
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.samovar.testing.RedisProcess;
+import dev.samovar.testing.Waiting;
+import java.io.File;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.net.http.HttpTimeoutException;
+import java.nio.file.Path;
+import java.util.Optional;
+
 /** The packaged application in a process of its own. */
 final class NodeProcess implements AutoCloseable {
-    private static final HttpClient HTTP = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private static final HttpClient HTTP =
+            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
     private final int port = Waiting.freePort();
     private final ProcessBuilder builder;
     private volatile Process process;
 
     NodeProcess(String name, String database, RedisProcess redis) {
-        builder = new ProcessBuilder(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-Xmx512m", "-XX:TieredStopAtLevel=1",
-                        "-Dquarkus.http.port=" + port, "-Dquarkus.datasource.jdbc.url=" + database, "-Dquarkus.redis.hosts=" + redis.url(),
-                        "-jar", "target/quarkus-app/quarkus-run.jar")
+        builder = new ProcessBuilder(
+                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                        "-Xmx512m",
+                        "-XX:TieredStopAtLevel=1",
+                        "-Dquarkus.http.port=" + port,
+                        "-Dquarkus.datasource.jdbc.url=" + database,
+                        "-Dquarkus.redis.hosts=" + redis.url(),
+                        "-jar",
+                        "target/quarkus-app/quarkus-run.jar")
                 .redirectErrorStream(true)
                 .redirectOutput(ProcessBuilder.Redirect.appendTo(new File("target/" + name + ".log")));
     }
@@ -22,13 +44,18 @@ final class NodeProcess implements AutoCloseable {
     }
 
     void awaitStore() {
-        until(() -> send("GET", "/outage").filter(response -> response.body().equals("false")).isPresent());
+        until(() -> send("GET", "/outage")
+                .filter(response -> response.body().equals("false"))
+                .isPresent());
     }
 
     /** Empty if the node is not there. */
     Optional<HttpResponse<String>> send(String method, String route) {
         try {
-            HttpRequest request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + route)).method(method, HttpRequest.BodyPublishers.noBody()).timeout(Waiting.LIMIT).build();
+            HttpRequest request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + route))
+                    .method(method, HttpRequest.BodyPublishers.noBody())
+                    .timeout(Waiting.LIMIT)
+                    .build();
             return Optional.of(HTTP.send(request, HttpResponse.BodyHandlers.ofString()));
         } catch (HttpTimeoutException | InterruptedException e) {
             throw new IllegalStateException(route, e);

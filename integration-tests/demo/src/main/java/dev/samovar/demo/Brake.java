@@ -1,6 +1,7 @@
 package dev.samovar.demo;
 
 import jakarta.enterprise.context.ApplicationScoped;
+
 /** Lets a visitor make the fill slow. */
 @ApplicationScoped
 public class Brake {

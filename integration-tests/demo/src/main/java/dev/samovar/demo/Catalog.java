@@ -3,6 +3,7 @@ package dev.samovar.demo;
 import dev.samovar.KeepWarm;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.ws.rs.NotFoundException;
+
 /** Builds category pages. This annotation is all the cache code that they need. */
 @ApplicationScoped
 public class Catalog {
@@ -12,7 +13,11 @@ public class Catalog {
         this.brake = brake;
     }
 
-    @KeepWarm(name = "category", entity = Category.class, deps = {"items.product", "store"}, ignore = "items.product.viewCount")
+    @KeepWarm(
+            name = "category",
+            entity = Category.class,
+            deps = {"items.product", "store"},
+            ignore = "items.product.viewCount")
     public CategoryView category(long id) {
         Category category = Category.<Category>findByIdOptional(id).orElseThrow(NotFoundException::new);
         CategoryView view = CategoryView.of(category);

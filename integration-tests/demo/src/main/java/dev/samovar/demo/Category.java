@@ -9,6 +9,7 @@ import jakarta.persistence.OneToMany;
 import jakarta.persistence.OrderBy;
 import java.util.ArrayList;
 import java.util.List;
+
 /** The root of a category page. */
 @Entity
 @SuppressWarnings("NullAway.Init")

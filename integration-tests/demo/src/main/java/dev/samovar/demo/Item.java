@@ -5,6 +5,7 @@ import jakarta.persistence.Entity;
 import jakarta.persistence.FetchType;
 import jakarta.persistence.Id;
 import jakarta.persistence.ManyToOne;
+
 /** Links a category to a product. */
 @Entity
 @SuppressWarnings("NullAway.Init")

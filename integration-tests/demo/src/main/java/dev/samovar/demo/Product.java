@@ -5,6 +5,7 @@ import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.Version;
 import java.math.BigDecimal;
+
 /** Something for sale, in one category or several. */
 @Entity
 @SuppressWarnings("NullAway.Init")

@@ -7,6 +7,7 @@ import jakarta.enterprise.context.ApplicationScoped;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.concurrent.ThreadLocalRandom;
+
 /** Stands for a slow remote service, which no entity explains. */
 @ApplicationScoped
 public class Rates {
@@ -18,6 +19,7 @@ public class Rates {
     @Refresh(every = "30s", onStart = true)
     public Rate euroToDollar() {
         Brake.pause(800);
-        return new Rate("EUR/USD", BigDecimal.valueOf(ThreadLocalRandom.current().nextInt(10_500, 11_500), 4), Instant.now());
+        return new Rate(
+                "EUR/USD", BigDecimal.valueOf(ThreadLocalRandom.current().nextInt(10_500, 11_500), 4), Instant.now());
     }
 }

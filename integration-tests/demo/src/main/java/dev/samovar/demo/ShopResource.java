@@ -10,10 +10,10 @@ import jakarta.ws.rs.BadRequestException;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.NotFoundException;
 import jakarta.ws.rs.PUT;
+import jakarta.ws.rs.Path;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 import org.jspecify.annotations.Nullable;
-import jakarta.ws.rs.Path;
 
 /** The shop's routes. */
 @Path("/")
@@ -47,7 +47,8 @@ public class ShopResource {
         if (name == null || name.isBlank() || name.length() > LONGEST_NAME) {
             throw refusal("Send {\"name\": \"...\"} with 1 to " + LONGEST_NAME + " characters.");
         }
-        Product product = Product.<Product>findByIdOptional(id, LockModeType.PESSIMISTIC_WRITE).orElseThrow(NotFoundException::new);
+        Product product = Product.<Product>findByIdOptional(id, LockModeType.PESSIMISTIC_WRITE)
+                .orElseThrow(NotFoundException::new);
         product.name = name;
         return new CategoryView.ProductView(product.id, product.name, product.price);
     }
@@ -68,6 +69,7 @@ public class ShopResource {
     }
 
     private static BadRequestException refusal(String message) {
-        return new BadRequestException(Response.status(400).type(MediaType.TEXT_PLAIN).entity(message).build());
+        return new BadRequestException(
+                Response.status(400).type(MediaType.TEXT_PLAIN).entity(message).build());
     }
 }

@@ -7,11 +7,13 @@ import jakarta.transaction.Transactional;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
+
 /** Fills the empty database. Product 1 is in categories 1 and 2. */
 @ApplicationScoped
 public class Stock {
     private static final List<String> TEAS = List.of("Black", "Green", "Oolong", "White", "Herbal", "Smoked");
-    private static final List<String> STYLES = List.of("Morning", "Mountain", "Garden", "Caravan", "Harvest", "Evening");
+    private static final List<String> STYLES =
+            List.of("Morning", "Mountain", "Garden", "Caravan", "Harvest", "Evening");
 
     @Transactional
     void generate(@Observes StartupEvent event) {

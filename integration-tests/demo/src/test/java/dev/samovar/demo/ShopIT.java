@@ -1,5 +1,10 @@
 package dev.samovar.demo;
 
+import static io.restassured.RestAssured.given;
+
+import io.quarkus.test.junit.QuarkusIntegrationTest;
+import org.junit.jupiter.api.Test;
+
 /** The same tests against the packaged application: the jar, or with {@code -Dnative} the executable. */
 @QuarkusIntegrationTest
 class ShopIT extends ShopTest {

@@ -1,45 +1,66 @@
 package dev.samovar.demo;
 
-import io.quarkus.test.junit.QuarkusTest;
-import java.util.Map;
-import org.junit.jupiter.api.Test;
 import static io.restassured.RestAssured.given;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.equalTo;
 import static org.hamcrest.Matchers.hasItem;
 
+import io.quarkus.test.junit.QuarkusTest;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
 @QuarkusTest
 class ShopTest {
     static void rename(long product, String name) {
-        given().contentType("application/json").body(Map.of("name", name)).put("/products/" + product).then().statusCode(200);
+        given().contentType("application/json")
+                .body(Map.of("name", name))
+                .put("/products/" + product)
+                .then()
+                .statusCode(200);
     }
 
     @Test
     void renamingAProductChangesEveryCategoryThatHasIt() {
-        String etag = given().get("/categories/1").then().statusCode(200).extract().header("ETag");
+        String etag =
+                given().get("/categories/1").then().statusCode(200).extract().header("ETag");
         given().header("If-None-Match", etag).get("/categories/1").then().statusCode(304);
 
         rename(1, "Russian Caravan");
 
-        given().header("If-None-Match", etag).get("/categories/1").then().statusCode(200).body("products[0].name", equalTo("Russian Caravan"));
+        given().header("If-None-Match", etag)
+                .get("/categories/1")
+                .then()
+                .statusCode(200)
+                .body("products[0].name", equalTo("Russian Caravan"));
         given().get("/categories/2").then().body("products.name", hasItem("Russian Caravan"));
     }
 
     @Test
     void anUnknownCategoryOrProductIsNotFound() {
         given().get("/categories/999").then().statusCode(404);
-        given().contentType("application/json").body(Map.of("name", "x")).put("/products/999").then().statusCode(404);
+        given().contentType("application/json")
+                .body(Map.of("name", "x"))
+                .put("/products/999")
+                .then()
+                .statusCode(404);
     }
 
     @Test
     void aBlankNameIsRefused() {
-        given().contentType("application/json").body("{}").put("/products/1").then().statusCode(400).body(containsString("name"));
+        given().contentType("application/json")
+                .body("{}")
+                .put("/products/1")
+                .then()
+                .statusCode(400)
+                .body(containsString("name"));
     }
 
     @Test
     void theRateIsCached() {
-        assertThat(given().get("/rate").asString()).contains("EUR/USD").isEqualTo(given().get("/rate").asString());
+        assertThat(given().get("/rate").asString())
+                .contains("EUR/USD")
+                .isEqualTo(given().get("/rate").asString());
     }
 
     @Test
@@ -50,7 +71,10 @@ class ShopTest {
     @Test
     void openApiShowsTheValueAndNotTheCup() {
         String document = given().accept("application/json").get("/q/openapi").asString();
-        assertThat(io.restassured.path.json.JsonPath.from(document).getString("paths.'/categories/{id}'.get.responses.'200'.content.'application/json'.schema.'$ref'"))
+        assertThat(
+                        io.restassured.path.json.JsonPath.from(document)
+                                .getString(
+                                        "paths.'/categories/{id}'.get.responses.'200'.content.'application/json'.schema.'$ref'"))
                 .isEqualTo("#/components/schemas/CategoryView");
         assertThat(document).doesNotContain("Cup");
     }
@@ -58,13 +82,19 @@ class ShopTest {
     @Test
     void metricsAndHealthAreExposed() {
         given().get("/categories/3");
-        given().accept("text/plain").get("/q/metrics").then().body(containsString("samovar_reads_total{name=\"category\",outcome=\"hit\""));
+        given().accept("text/plain")
+                .get("/q/metrics")
+                .then()
+                .body(containsString("samovar_reads_total{name=\"category\",outcome=\"hit\""));
         rename(13, "Milk Oolong");
         given().get("/categories/3");
         assertThat(given().accept("text/plain").get("/q/metrics").asString())
                 .containsPattern("samovar_fills_seconds_count\\{name=\"category\",outcome=\"success\",?} [1-9]")
                 .containsPattern("samovar_lag_seconds_count\\{name=\"category\",?} [1-9]")
                 .contains("samovar_queue_depth{queue=\"default\"", "samovar_store_errors_total");
-        given().get("/q/health/ready").then().statusCode(200).body("checks.find { it.name == 'Samovar' }.data.store", equalTo("up"));
+        given().get("/q/health/ready")
+                .then()
+                .statusCode(200)
+                .body("checks.find { it.name == 'Samovar' }.data.store", equalTo("up"));
     }
 }

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.capture;
 
+import static java.util.Objects.requireNonNull;
+
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.samovar.Samovar;
@@ -11,6 +13,7 @@ import dev.samovar.runtime.graph.Tree;
 import dev.samovar.runtime.graph.Unit;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Threads;
+import jakarta.transaction.Status;
 import jakarta.transaction.SystemException;
 import jakarta.transaction.TransactionManager;
 import jakarta.transaction.TransactionSynchronizationRegistry;
@@ -32,8 +35,7 @@ import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.sql.exec.spi.JdbcOperation;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
-import jakarta.transaction.Status;
+
 /** Hears every write that goes through Hibernate, and gathers them by transaction. */
 public final class Capture {
     private static final Logger LOG = Logger.getLogger(Capture.class);
@@ -50,7 +52,8 @@ public final class Capture {
     private final @Nullable Outbox outbox;
     private final Function<Unit, SessionImplementor> sessions;
     private final Map<String, TableState> states = new ConcurrentHashMap<>();
-    private final Cache<Schema, ForeignKeys> foreignKeys = Caffeine.newBuilder().maximumSize(MOST_TENANTS_REMEMBERED).build();
+    private final Cache<Schema, ForeignKeys> foreignKeys =
+            Caffeine.newBuilder().maximumSize(MOST_TENANTS_REMEMBERED).build();
     /** Carries a write outside any transaction from the event before it to the one after. */
     private static final ThreadLocal<Changes> ALONE = new ThreadLocal<>();
 
@@ -59,8 +62,14 @@ public final class Capture {
     private volatile Consumer<JdbcOperation> queryObserver = query -> {};
 
     /** @param sessions gives a unit's session in the current transaction */
-    public Capture(List<Unit> units, CaptureSettings settings, TransactionManager transactions, TransactionSynchronizationRegistry registry,
-            Function<Unit, SessionImplementor> sessions, Publisher publisher, @Nullable Outbox outbox) {
+    public Capture(
+            List<Unit> units,
+            CaptureSettings settings,
+            TransactionManager transactions,
+            TransactionSynchronizationRegistry registry,
+            Function<Unit, SessionImplementor> sessions,
+            Publisher publisher,
+            @Nullable Outbox outbox) {
         this.units = units;
         this.settings = settings;
         this.transactions = transactions;
@@ -73,13 +82,15 @@ public final class Capture {
     /** Starts to listen. */
     public void install() {
         for (Unit unit : units) {
-            HibernateCheck.verify(unit, org.hibernate.Version.getVersionString()).watch(new Statements(this, unit));
+            HibernateCheck.verify(unit, org.hibernate.Version.getVersionString())
+                    .watch(new Statements(this, unit));
             Events.install(this, unit);
         }
     }
 
     public synchronized void watch(Tree tree) {
-        watches = new Watches(Stream.concat(watches.trees.stream(), Stream.of(tree)).toList(), this::state);
+        watches = new Watches(
+                Stream.concat(watches.trees.stream(), Stream.of(tree)).toList(), this::state);
     }
 
     /** Lets the auditor see queries. */
@@ -92,11 +103,11 @@ public final class Capture {
     }
 
     /** A unit's session in the current transaction. */
-public SessionImplementor session(Unit unit) {
-return sessions.apply(unit);
-}
+    public SessionImplementor session(Unit unit) {
+        return sessions.apply(unit);
+    }
 
-Watches watches() {
+    Watches watches() {
         return watches;
     }
 
@@ -121,7 +132,7 @@ Watches watches() {
     }
 
     private static boolean isOpen(int status) {
-        return status == Status.STATUS_ACTIVE || status == Status.STATUS_MARKED_ROLLBACK ;
+        return status == Status.STATUS_ACTIVE || status == Status.STATUS_MARKED_ROLLBACK;
     }
 
     /** The current transaction's changes. Outside one, a fresh set that {@link #endIfAlone} publishes. */
@@ -150,7 +161,7 @@ Watches watches() {
     private void register(Changes changes) {
         try {
             changes.transaction = transactions.getTransaction();
-changes.transaction.registerSynchronization(changes);
+            changes.transaction.registerSynchronization(changes);
         } catch (jakarta.transaction.RollbackException e) {
             LOG.trace("The transaction will roll back", e);
         } catch (SystemException | IllegalStateException e) {
@@ -182,7 +193,10 @@ changes.transaction.registerSynchronization(changes);
             if (isConflict(e)) {
                 throw e;
             }
-            LOG.log(reportedFault.getAndSet(true) ? Logger.Level.DEBUG : Logger.Level.WARN, "Samovar could not trace a write, and marks every value stale instead.", e);
+            LOG.log(
+                    reportedFault.getAndSet(true) ? Logger.Level.DEBUG : Logger.Level.WARN,
+                    "Samovar could not trace a write, and marks every value stale instead.",
+                    e);
         }
         note(unit, changes, () -> session);
     }
@@ -192,7 +206,8 @@ changes.transaction.registerSynchronization(changes);
                 || failure instanceof org.hibernate.exception.LockAcquisitionException
                 || failure instanceof org.hibernate.QueryTimeoutException
                 || failure instanceof org.hibernate.exception.JDBCConnectionException
-                || (failure instanceof JDBCException jdbc && String.valueOf(jdbc.getSQLState()).startsWith("40"));
+                || (failure instanceof JDBCException jdbc
+                        && String.valueOf(jdbc.getSQLState()).startsWith("40"));
     }
 
     private void note(Unit unit, Changes changes, Supplier<SharedSessionContractImplementor> session) {
@@ -209,7 +224,8 @@ changes.transaction.registerSynchronization(changes);
         if (current.trees.isEmpty()) {
             return;
         }
-        Schema schema = new Schema(writing.unit(), writing.unit().tenancy() == Unit.Tenancy.DATABASE ? writing.tenant() : null);
+        Schema schema =
+                new Schema(writing.unit(), writing.unit().tenancy() == Unit.Tenancy.DATABASE ? writing.tenant() : null);
         ForeignKeys known = foreignKeys.getIfPresent(schema);
         if (known == null || known.watches != current) {
             try {
@@ -219,7 +235,8 @@ changes.transaction.registerSynchronization(changes);
             }
             foreignKeys.put(schema, known);
         }
-        known.afterDeleteFrom(tables).forEach((tree, rootsGone) -> writing.changes().widen(tree, Probe.Cause.CASCADE, rootsGone));
+        known.afterDeleteFrom(tables)
+                .forEach((tree, rootsGone) -> writing.changes().widen(tree, Probe.Cause.CASCADE, rootsGone));
     }
 
     void forgetForeignKeys() {
@@ -245,9 +262,11 @@ changes.transaction.registerSynchronization(changes);
 
     /** See {@link Samovar#changed}. */
     public void changed(Class<?> type, List<@Nullable Object> ids, Function<Unit, @Nullable String> tenants) {
-        List<Unit> owners = units.stream().filter(unit -> unit.entity(type) != null).toList();
+        List<Unit> owners =
+                units.stream().filter(unit -> unit.entity(type) != null).toList();
         if (owners.isEmpty()) {
-            throw new SamovarException(type.getName() + " is no entity. Pass changed() the @Entity class whose table was written.");
+            throw new SamovarException(
+                    type.getName() + " is no entity. Pass changed() the @Entity class whose table was written.");
         }
         for (Unit unit : owners) {
             Reported reported = new Reported(this, requireNonNull(unit.entity(type)), ids);
@@ -301,6 +320,8 @@ changes.transaction.registerSynchronization(changes);
 
     /** Whether the current transaction will evict the definition's values when it commits. */
     public boolean willEvict(Dependent dependent) {
-        return isOpen(status()) && registry.getResource(this) instanceof Changes changes && changes.evicted.contains(dependent);
+        return isOpen(status())
+                && registry.getResource(this) instanceof Changes changes
+                && changes.evicted.contains(dependent);
     }
 }

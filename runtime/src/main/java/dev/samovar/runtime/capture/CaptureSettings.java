@@ -1,6 +1,7 @@
 package dev.samovar.runtime.capture;
 
 import java.time.Duration;
+
 /**
  * @param maxChanges the most rows and links that one transaction holds
  * @param maxRoots the most roots that one transaction marks singly, for each warmer

@@ -1,12 +1,13 @@
 package dev.samovar.runtime.capture;
 
-import jakarta.transaction.SystemException;
-import jakarta.transaction.Transaction;
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.definition.Dependent;
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.graph.Node;
 import dev.samovar.runtime.graph.Tree;
 import jakarta.transaction.Synchronization;
+import jakarta.transaction.SystemException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -21,7 +22,7 @@ import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /**
  * All that one transaction has changed, in bounded memory: past the limit, rows give way to whole-warmer marks. Only
  * the transaction's own thread adds to it. A time-out ends it from another, which reads none of that.
@@ -31,9 +32,9 @@ final class Changes implements Synchronization {
 
     private static final ThreadLocal<@Nullable Changes> COMPLETING = new ThreadLocal<>();
 
-jakarta.transaction.@Nullable Transaction transaction;
+    jakarta.transaction.@Nullable Transaction transaction;
 
-final Map<Tree, Pending> pending = new LinkedHashMap<>();
+    final Map<Tree, Pending> pending = new LinkedHashMap<>();
     final Set<Dependent> evicted = new LinkedHashSet<>();
     final OldRows oldRows = new OldRows();
     /** Entities whose snapshots were believed because of their version. */
@@ -49,11 +50,11 @@ final Map<Tree, Pending> pending = new LinkedHashMap<>();
 
     private final Set<TableState> insertedInto = ConcurrentHashMap.newKeySet();
     private final Map<TableState, Long> expected = new HashMap<>();
-private final List<String> unnoted = new ArrayList<>();
+    private final List<String> unnoted = new ArrayList<>();
     private final AtomicBoolean finished = new AtomicBoolean();
     private int held;
-/** The transaction whose callback began this one. */
-private @Nullable Changes outer;
+    /** The transaction whose callback began this one. */
+    private @Nullable Changes outer;
 
     Changes(Capture capture, boolean transactional) {
         this.capture = capture;
@@ -107,7 +108,8 @@ private @Nullable Changes outer;
             return;
         }
         boolean hasTenants = tree.unit != null && tree.unit.hasTenants();
-        int added = addition.applyAsInt(known.parts.computeIfAbsent(hasTenants ? tenant : null, absent -> new Pending.Part()));
+        int added = addition.applyAsInt(
+                known.parts.computeIfAbsent(hasTenants ? tenant : null, absent -> new Pending.Part()));
         known.held += added;
         held += added;
         if (hasTenants && (tenant == null || requireNonNull(tree.unit).seesAllTenants(tenant))) {
@@ -121,7 +123,9 @@ private @Nullable Changes outer;
     void touch(Node node, @Nullable String tenant, @Nullable Object id, Supplier<String> reason) {
         if (id != null) {
             add(node.tree, tenant, part -> {
-                boolean added = part.rows.computeIfAbsent(node, absent -> new HashSet<>()).add(id);
+                boolean added = part.rows
+                        .computeIfAbsent(node, absent -> new HashSet<>())
+                        .add(id);
                 if (added) {
                     part.explain(node, id, reason);
                 }
@@ -173,7 +177,8 @@ private @Nullable Changes outer;
     static void finishCommitted() {
         for (Changes changes = COMPLETING.get(); changes != null; changes = changes.outer) {
             try {
-                if (changes.transaction != null && changes.transaction.getStatus() == jakarta.transaction.Status.STATUS_COMMITTED) {
+                if (changes.transaction != null
+                        && changes.transaction.getStatus() == jakarta.transaction.Status.STATUS_COMMITTED) {
                     changes.finish(true);
                 }
             } catch (SystemException e) {
@@ -188,7 +193,8 @@ private @Nullable Changes outer;
         if (COMPLETING.get() == this) {
             COMPLETING.set(outer);
         }
-        finish(status != jakarta.transaction.Status.STATUS_ROLLEDBACK && status != jakarta.transaction.Status.STATUS_ROLLING_BACK);
+        finish(status != jakarta.transaction.Status.STATUS_ROLLEDBACK
+                && status != jakarta.transaction.Status.STATUS_ROLLING_BACK);
     }
 
     private void finish(boolean committed) {
@@ -202,7 +208,9 @@ private @Nullable Changes outer;
                 capture.publish(this);
             }
         } catch (Throwable e) {
-            LOG.error("Samovar could not mark the values that a transaction changed. They may be stale until their freshFor ends.", e);
+            LOG.error(
+                    "Samovar could not mark the values that a transaction changed. They may be stale until their freshFor ends.",
+                    e);
         }
     }
 
@@ -211,7 +219,8 @@ private @Nullable Changes outer;
         trees.subList(atFirstWrite.trees.size(), trees.size()).forEach(tree -> widen(tree, Probe.Cause.RECOVERY, true));
         for (EntityWatch watch : trusted) {
             if (!capture.trusts(watch)) {
-                watch.targets.forEach(target -> widen(target.node().tree, Probe.Cause.STATEMENT, target.node().isRoot()));
+                watch.targets.forEach(target -> widen(
+                        target.node().tree, Probe.Cause.STATEMENT, target.node().isRoot()));
             }
         }
     }

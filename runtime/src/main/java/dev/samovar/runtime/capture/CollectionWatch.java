@@ -1,5 +1,7 @@
 package dev.samovar.runtime.capture;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.graph.Columns;
 import dev.samovar.runtime.graph.Link;
@@ -16,7 +18,7 @@ import java.util.stream.Stream;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** What a write of one collection's rows means to every definition. */
 final class CollectionWatch {
     final CollectionPersister collection;
@@ -42,31 +44,45 @@ final class CollectionWatch {
     }
 
     boolean concerns(Tree tree) {
-        return widened.containsKey(tree) || Stream.concat(fromOwner.stream(), toOwner.stream()).anyMatch(node -> node.tree == tree);
+        return widened.containsKey(tree)
+                || Stream.concat(fromOwner.stream(), toOwner.stream()).anyMatch(node -> node.tree == tree);
     }
 
     private void watch(Tree tree) {
         Columns key = Tables.ownerKey(collection);
         EntityPersister owner = collection.getOwnerEntityPersister();
-        if (tree.widening.containsKey(table) || tree.mappedByUser.stream().anyMatch(entity -> Tables.ofFamily(entity).containsKey(table))) {
+        if (tree.widening.containsKey(table)
+                || tree.mappedByUser.stream()
+                        .anyMatch(entity -> Tables.ofFamily(entity).containsKey(table))) {
             widened.put(tree, tree.widening.getOrDefault(table, Probe.Cause.ALSO_ON));
             return;
         }
         for (Node node : tree.nodes) {
             Link link = node.link != null && node.link.table().equals(table) ? node.link : null;
-            if (link != null && link.near().equals(key) && requireNonNull(node.parent).isKin(owner)) {
+            if (link != null
+                    && link.near().equals(key)
+                    && requireNonNull(node.parent).isKin(owner)) {
                 fromOwner.add(node);
                 widenIfShared(tree, requireNonNull(node.parent));
             } else if (!collection.isInverse()) {
-watchOtherUse(tree, node, link, key);
-}}}
+                watchOtherUse(tree, node, link, key);
+            }
+        }
+    }
 
-private void watchOtherUse(Tree tree, Node node, @Nullable Link link, Columns key) {
-if (link != null && link.far().equals(key) && node.isKin(collection.getOwnerEntityPersister()) && !collection.isOneToMany()) {
-                toOwner.add(node);
-                widenIfShared(tree, node);
-            } else if (collection.isOneToMany() ? showsJoinColumn(node, link, key) : link != null || node.tables.containsKey(table)) {
-                widened.put(tree, Probe.Cause.MAPPING); } }
+    private void watchOtherUse(Tree tree, Node node, @Nullable Link link, Columns key) {
+        if (link != null
+                && link.far().equals(key)
+                && node.isKin(collection.getOwnerEntityPersister())
+                && !collection.isOneToMany()) {
+            toOwner.add(node);
+            widenIfShared(tree, node);
+        } else if (collection.isOneToMany()
+                ? showsJoinColumn(node, link, key)
+                : link != null || node.tables.containsKey(table)) {
+            widened.put(tree, Probe.Cause.MAPPING);
+        }
+    }
 
     /** The links of an owner that all tenants see are seen by all tenants. */
     private void widenIfShared(Tree tree, Node owner) {
@@ -77,11 +93,15 @@ if (link != null && link.far().equals(key) && node.isKin(collection.getOwnerEnti
 
     /** A join column is in the child's row, but the child has no event when it changes. */
     private boolean showsJoinColumn(Node node, @Nullable Link link, Columns key) {
-        if (link != null && !(Collections.disjoint(link.near().names(), key.names()) && Collections.disjoint(link.far().names(), key.names()))) {
+        if (link != null
+                && !(Collections.disjoint(link.near().names(), key.names())
+                        && Collections.disjoint(link.far().names(), key.names()))) {
             return true;
         }
         return node.entity != null
                 && node.tables.containsKey(table)
-                && Tables.family(node.entity).stream().flatMap(member -> RowShape.leaves(member).stream()).anyMatch(leaf -> leaf.overlaps(table, key.names()));
+                && Tables.family(node.entity).stream()
+                        .flatMap(member -> RowShape.leaves(member).stream())
+                        .anyMatch(leaf -> leaf.overlaps(table, key.names()));
     }
 }

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.capture;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.graph.Link;
 import dev.samovar.runtime.graph.Node;
@@ -19,7 +21,7 @@ import org.hibernate.collection.spi.PersistentArrayHolder;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** Turns the write of one collection into changes, just before it happens. */
 final class CollectionWrites {
     private CollectionWrites() {}
@@ -28,12 +30,15 @@ final class CollectionWrites {
      * @param ownerId null for an owner that is about to be inserted, whose own event marks its new links
      * @param added the elements whose rows are about to be pointed at this owner
      */
-    static void before(Writing writing, CollectionWatch watch, @Nullable Object ownerId, Supplier<Collection<?>> added) {
+    static void before(
+            Writing writing, CollectionWatch watch, @Nullable Object ownerId, Supplier<Collection<?>> added) {
         Changes changes = writing.changes();
         CollectionPersister collection = watch.collection;
-        Object owner = ownerId == null ? null : RowShape.id(collection.getOwnerEntityPersister(), ownerId, writing.session());
-        Supplier<String> reason = () -> collection.getOwnerEntityPersister().getMappedClass().getSimpleName() + " " + Text.shown(owner) + " "
-                + collection.getAttributeMapping().getAttributeName();
+        Object owner =
+                ownerId == null ? null : RowShape.id(collection.getOwnerEntityPersister(), ownerId, writing.session());
+        Supplier<String> reason =
+                () -> collection.getOwnerEntityPersister().getMappedClass().getSimpleName() + " " + Text.shown(owner)
+                        + " " + collection.getAttributeMapping().getAttributeName();
         boolean joinColumn = collection.isOneToMany() && !collection.isInverse();
         watch.widened.forEach((tree, cause) -> changes.widen(tree, cause, false));
 
@@ -43,17 +48,21 @@ final class CollectionWrites {
             writing.touch(parent, owner, reason);
             if (joinColumn && node.holdsLink() && mayRead(writing, node)) {
                 // Taking a child from another owner fires nothing for that owner.
-                read.computeIfAbsent(node.link, link -> formerOwners(writing, link, requireNonNull(node.entity), added.get()))
+                read.computeIfAbsent(
+                                node.link,
+                                link -> formerOwners(writing, link, requireNonNull(node.entity), added.get()))
                         .forEach(former -> writing.touch(parent, former, reason));
             }
         }
         for (Node node : watch.toOwner) {
-            if (owner != null && mayRead(writing, node)) { changes.add(node.tree, writing.tenant(), part -> {
+            if (owner != null && mayRead(writing, node)) {
+                changes.add(node.tree, writing.tenant(), part -> {
                     Map<Object, List<Object>> links = part.links.computeIfAbsent(node, absent -> new HashMap<>());
                     if (links.containsKey(owner)) {
                         return 0;
                     }
-                    List<Object> ends = read.computeIfAbsent(node.link, link -> linked(writing, link, collection.getOwnerEntityPersister(), owner));
+                    List<Object> ends = read.computeIfAbsent(
+                            node.link, link -> linked(writing, link, collection.getOwnerEntityPersister(), owner));
                     links.put(owner, ends);
                     return ends.size() + 1;
                 });
@@ -68,10 +77,13 @@ final class CollectionWrites {
         return !writing.changes().isWidened(node.tree);
     }
 
-    private static List<Object> formerOwners(Writing writing, Link link, EntityPersister child, Collection<?> elements) {
+    private static List<Object> formerOwners(
+            Writing writing, Link link, EntityPersister child, Collection<?> elements) {
         Set<Object> ids = new HashSet<>();
         for (Object element : elements) {
-            Object id = element == null ? null : child.getFactory().getPersistenceUnitUtil().getIdentifier(element);
+            Object id = element == null
+                    ? null
+                    : child.getFactory().getPersistenceUnitUtil().getIdentifier(element);
             if (id != null) {
                 ids.add(RowShape.id(child, id, writing.session()));
             }
@@ -88,7 +100,13 @@ final class CollectionWrites {
     private static List<Object> linked(Writing writing, Link link, EntityPersister entity, Object owner) {
         writing.rows().lockEntity(entity, owner);
         List<Object> ends = new ArrayList<>();
-        writing.rows().links(link, List.of(owner), true, writing.capture().settings.maxChanges(), (far, near) -> ends.add(near));
+        writing.rows()
+                .links(
+                        link,
+                        List.of(owner),
+                        true,
+                        writing.capture().settings.maxChanges(),
+                        (far, near) -> ends.add(near));
         return ends;
     }
 
@@ -98,6 +116,8 @@ final class CollectionWrites {
             return List.of();
         }
         Object plain = value instanceof PersistentArrayHolder<?> holder ? holder.getValue() : value;
-        return plain instanceof Map<?, ?> map ? map.values() : plain instanceof Object[] array ? Arrays.asList(array) : (Collection<?>) plain;
+        return plain instanceof Map<?, ?> map
+                ? map.values()
+                : plain instanceof Object[] array ? Arrays.asList(array) : (Collection<?>) plain;
     }
 }

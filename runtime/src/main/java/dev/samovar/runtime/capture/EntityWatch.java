@@ -1,5 +1,7 @@
 package dev.samovar.runtime.capture;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.graph.Columns;
 import dev.samovar.runtime.graph.Link;
@@ -20,7 +22,7 @@ import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.AbstractEntityPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** What a write of one entity means to every definition. */
 final class EntityWatch {
     /**
@@ -31,7 +33,12 @@ final class EntityWatch {
      * @param rewritten whether an update of the entity can change that link
      * @param shown the attributes that matter, or null if any change does
      */
-    record Target(Node node, @Nullable Link held, RowShape.@Nullable Leaf holder, boolean rewritten, @Nullable List<RowShape.Leaf> shown) {}
+    record Target(
+            Node node,
+            @Nullable Link held,
+            RowShape.@Nullable Leaf holder,
+            boolean rewritten,
+            @Nullable List<RowShape.Leaf> shown) {}
 
     final EntityPersister entity;
     final Map<String, Columns> tables;
@@ -56,7 +63,10 @@ final class EntityWatch {
         List<RowShape.Leaf> leaves = RowShape.leaves(entity);
         this.versioned = entity.isVersioned()
                 && entity.optimisticLockStyle() == org.hibernate.engine.OptimisticLockStyle.VERSION
-                && leaves.stream().allMatch(leaf -> !leaf.isUpdated() || entity.getPropertyVersionability()[leaf.chain().get(0).getStateArrayPosition()]);
+                && leaves.stream()
+                        .allMatch(leaf -> !leaf.isUpdated()
+                                || entity.getPropertyVersionability()[
+                                        leaf.chain().get(0).getStateArrayPosition()]);
         this.dynamic = entity instanceof AbstractEntityPersister persister && persister.isDynamicUpdate();
         boolean shared = false;
         for (Tree tree : trees) {
@@ -64,7 +74,8 @@ final class EntityWatch {
         }
         this.sharesTable = shared;
         entity.getFactory().getMappingMetamodel().forEachCollectionDescriptor(collection -> {
-            if (!collection.isInverse() && collection.getOwnerEntityPersister().isSubclassEntityName(entity.getEntityName())) {
+            if (!collection.isInverse()
+                    && collection.getOwnerEntityPersister().isSubclassEntityName(entity.getEntityName())) {
                 collections.add(collection);
             }
         });
@@ -75,45 +86,70 @@ final class EntityWatch {
     }
 
     boolean concerns(Tree tree) {
-        return widened.containsKey(tree) || mappedByUser.contains(tree) || targets.stream().anyMatch(target -> target.node.tree == tree);
+        return widened.containsKey(tree)
+                || mappedByUser.contains(tree)
+                || targets.stream().anyMatch(target -> target.node.tree == tree);
     }
 
     /** Tells whether the tree reaches one of this entity's tables through something else. */
     private boolean watch(Tree tree, List<RowShape.Leaf> leaves) {
         boolean foreign = tree.nodes.stream().anyMatch(this::isForeign)
-                || tree.mappedByUser.stream().anyMatch(other -> !isKin(other) && !Collections.disjoint(Tables.ofFamily(other).keySet(), tables.keySet()));
-        Optional<Probe.Cause> cause = tables.keySet().stream().map(tree.widening::get).filter(Objects::nonNull).findFirst();
+                || tree.mappedByUser.stream()
+                        .anyMatch(other -> !isKin(other)
+                                && !Collections.disjoint(Tables.ofFamily(other).keySet(), tables.keySet()));
+        Optional<Probe.Cause> cause = tables.keySet().stream()
+                .map(tree.widening::get)
+                .filter(Objects::nonNull)
+                .findFirst();
         if (foreign || cause.isPresent()) {
             widened.put(tree, cause.orElse(Probe.Cause.MAPPING));
             return foreign;
         }
         tree.nodes.stream().filter(node -> node.covers(entity)).forEach(node -> targets.add(target(node, leaves)));
-        if (tree.mappedByUser.stream().anyMatch(other -> isKin(other) && other.isSubclassEntityName(entity.getEntityName()))) {
+        if (tree.mappedByUser.stream()
+                .anyMatch(other -> isKin(other) && other.isSubclassEntityName(entity.getEntityName()))) {
             mappedByUser.add(tree);
         }
         return false;
     }
 
     private boolean isKin(EntityPersister other) {
-        return other.getFactory() == entity.getFactory() && other.getRootEntityName().equals(entity.getRootEntityName());
+        return other.getFactory() == entity.getFactory()
+                && other.getRootEntityName().equals(entity.getRootEntityName());
     }
 
     private boolean isForeign(Node node) {
-        if (node.entity != null && !node.isKin(entity) && !Collections.disjoint(node.tables.keySet(), tables.keySet())) {
+        if (node.entity != null
+                && !node.isKin(entity)
+                && !Collections.disjoint(node.tables.keySet(), tables.keySet())) {
             return true;
         }
-        return node.link != null && tables.containsKey(node.link.table()) && !node.holdsLink() && !node.isHeldByParent();
+        return node.link != null
+                && tables.containsKey(node.link.table())
+                && !node.holdsLink()
+                && !node.isHeldByParent();
     }
 
     private Target target(Node node, List<RowShape.Leaf> leaves) {
-        Link held = node.holdsLink() && tables.containsKey(requireNonNull(node.link).table()) ? node.link : null;
-        List<RowShape.Leaf> writers = held == null ? List.of() : leaves.stream().filter(leaf -> leaf.overlaps(held.table(), held.near().names())).toList();
+        Link held =
+                node.holdsLink() && tables.containsKey(requireNonNull(node.link).table()) ? node.link : null;
+        List<RowShape.Leaf> writers = held == null
+                ? List.of()
+                : leaves.stream()
+                        .filter(leaf -> leaf.overlaps(held.table(), held.near().names()))
+                        .toList();
         RowShape.Leaf holder = writers.stream()
-                .filter(leaf -> leaf.columns().equals(requireNonNull(held).near()) && !leaf.opaque() && leaf.isInserted() && leaf.isUpdated())
+                .filter(leaf -> leaf.columns().equals(requireNonNull(held).near())
+                        && !leaf.opaque()
+                        && leaf.isInserted()
+                        && leaf.isUpdated())
                 .findAny()
                 .orElse(null);
         // The database may compute a lookup key by itself.
-        boolean rewritten = writers.stream().anyMatch(leaf -> leaf.opaque() || node.isRoot() || leaf.selectables().stream().anyMatch(SelectableMapping::isUpdateable));
+        boolean rewritten = writers.stream()
+                .anyMatch(leaf -> leaf.opaque()
+                        || node.isRoot()
+                        || leaf.selectables().stream().anyMatch(SelectableMapping::isUpdateable));
         return new Target(node, held, holder, rewritten, shown(node, leaves));
     }
 
@@ -122,12 +158,17 @@ final class EntityWatch {
         if (node.ignored.isEmpty()) {
             return null;
         }
-        List<RowShape.Leaf> shown = leaves.stream().filter(leaf -> !leaf.isAmong(node.ignored) || isOnPath(node.tree, leaf)).toList();
+        List<RowShape.Leaf> shown = leaves.stream()
+                .filter(leaf -> !leaf.isAmong(node.ignored) || isOnPath(node.tree, leaf))
+                .toList();
         return shown.stream().anyMatch(RowShape.Leaf::opaque) ? null : shown;
     }
 
     private static boolean isOnPath(Tree tree, RowShape.Leaf leaf) {
-        return tree.nodes.stream().map(node -> node.link).filter(Objects::nonNull)
-                .anyMatch(link -> leaf.overlaps(link.table(), link.near().names()) || leaf.overlaps(link.table(), link.far().names()));
+        return tree.nodes.stream()
+                .map(node -> node.link)
+                .filter(Objects::nonNull)
+                .anyMatch(link -> leaf.overlaps(link.table(), link.near().names())
+                        || leaf.overlaps(link.table(), link.far().names()));
     }
 }

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.capture;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.Change;
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.graph.Columns;
@@ -8,13 +10,12 @@ import dev.samovar.runtime.graph.Node;
 import dev.samovar.runtime.graph.RowShape;
 import dev.samovar.runtime.graph.Tree;
 import dev.samovar.runtime.support.Text;
-import jakarta.ws.rs.DELETE;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** Turns the write of one entity into changes. Old links are noted before the write, and new ones after it. */
 final class EntityWrites {
     enum Kind {
@@ -33,13 +34,19 @@ final class EntityWrites {
     private final Object @Nullable [] state;
     private final Object @Nullable [] snapshot;
     private boolean looked;
-private OldRows.@Nullable Row oldRow;
+    private OldRows.@Nullable Row oldRow;
 
     /**
      * @param state what is written, or null for a delete
      * @param snapshot what the session loaded, or null if it has none
      */
-    EntityWrites(Writing writing, EntityWatch watch, Kind kind, Object entityId, Object @Nullable [] state, Object @Nullable [] snapshot) {
+    EntityWrites(
+            Writing writing,
+            EntityWatch watch,
+            Kind kind,
+            Object entityId,
+            Object @Nullable [] state,
+            Object @Nullable [] snapshot) {
         this.writing = writing;
         this.changes = writing.changes();
         this.watch = watch;
@@ -54,7 +61,8 @@ private OldRows.@Nullable Row oldRow;
     static boolean readsOldRow(Capture capture, EntityWatch watch, boolean deleting) {
         boolean trusted = capture.trusts(watch);
         for (EntityWatch.Target target : watch.targets) {
-            boolean link = target.held() != null && (deleting || target.rewritten()) && !(trusted && target.holder() != null);
+            boolean link =
+                    target.held() != null && (deleting || target.rewritten()) && !(trusted && target.holder() != null);
             if (link || (!deleting && target.shown() != null && !trusted && !watch.dynamic)) {
                 return true;
             }
@@ -94,7 +102,10 @@ private OldRows.@Nullable Row oldRow;
             return false;
         }
         for (RowShape.Leaf leaf : target.shown()) {
-            if (leaf.isLoaded(state) && !(leaf.isLoaded(snapshot) && leaf.same(leaf.values(state, writing.session()), leaf.values(snapshot, writing.session())))) {
+            if (leaf.isLoaded(state)
+                    && !(leaf.isLoaded(snapshot)
+                            && leaf.same(
+                                    leaf.values(state, writing.session()), leaf.values(snapshot, writing.session())))) {
                 return false;
             }
         }
@@ -107,8 +118,11 @@ private OldRows.@Nullable Row oldRow;
         }
         OldRows.Row row = writing.canLock() ? oldRow() : null;
         Object[] written = requireNonNull(state);
-        return row == null || requireNonNull(target.shown()).stream()
-                .anyMatch(leaf -> leaf.isLoaded(written) && !leaf.same(leaf.values(written, writing.session()), row.of(leaf.table(), leaf.columns())));
+        return row == null
+                || requireNonNull(target.shown()).stream()
+                        .anyMatch(leaf -> leaf.isLoaded(written)
+                                && !leaf.same(
+                                        leaf.values(written, writing.session()), row.of(leaf.table(), leaf.columns())));
     }
 
     private boolean trustsSnapshot() {
@@ -121,9 +135,10 @@ private OldRows.@Nullable Row oldRow;
 
     private OldRows.@Nullable Row oldRow() {
         if (!looked) {
-looked = true;
-oldRow = changes.oldRows.take(writing.session(), watch, kind == Kind.DELETE, id); }
-return oldRow;
+            looked = true;
+            oldRow = changes.oldRows.take(writing.session(), watch, kind == Kind.DELETE, id);
+        }
+        return oldRow;
     }
 
     private void oldLink(EntityWatch.Target target, Link link) {
@@ -147,7 +162,10 @@ return oldRow;
             changes.expectNothing(watch.states.get(0));
             parent = Columns.tuple(row.of(link.table(), link.near()));
         }
-        boolean keepsKey = node.isRoot() && holder != null && state != null && holder.isLoaded(state)
+        boolean keepsKey = node.isRoot()
+                && holder != null
+                && state != null
+                && holder.isLoaded(state)
                 && Objects.equals(parent, Columns.tuple(holder.values(state, writing.session())));
         if (!keepsKey) {
             writing.unlink(node, parent, this::describe);
@@ -158,8 +176,12 @@ return oldRow;
         boolean mayRemoveKey = kind != Kind.INSERT;
         if (kind == Kind.INSERT || kind == Kind.UPSERT) {
             if (kind == Kind.UPSERT && changes.mayHaveMetInsert(watch.states.get(0))) {
-                watch.targets.stream().filter(target -> target.held() != null).forEach(target -> changes.widen(target.node().tree, Probe.Cause.MAPPING, target.node().isRoot()));
-                
+                watch.targets.stream()
+                        .filter(target -> target.held() != null)
+                        .forEach(target -> changes.widen(
+                                target.node().tree,
+                                Probe.Cause.MAPPING,
+                                target.node().isRoot()));
             }
             watch.states.forEach(changes::inserts);
         }
@@ -180,7 +202,8 @@ return oldRow;
     }
 
     private boolean removesKey(Tree tree) {
-        return (kind == Kind.DELETE || !tree.spec().lookupKey.isEmpty()) && watch.tables.keySet().stream().anyMatch(tree::holdsRoots);
+        return (kind == Kind.DELETE || !tree.spec().lookupKey.isEmpty())
+                && watch.tables.keySet().stream().anyMatch(tree::holdsRoots);
     }
 
     private void newLink(EntityWatch.Target target) {
@@ -192,8 +215,14 @@ return oldRow;
             } else if (target.held() == null) {
                 writing.touch(node, id, this::describe);
             }
-        } else if (holder != null && state != null && holder.isLoaded(state) && !(watch.dynamic && kind == Kind.UPDATE && !trustsSnapshot())) {
-            writing.touch(requireNonNull(node.parent), Columns.tuple(holder.values(state, writing.session())), () -> describe() + (node.isRoot() ? "" : " → " + node.path));
+        } else if (holder != null
+                && state != null
+                && holder.isLoaded(state)
+                && !(watch.dynamic && kind == Kind.UPDATE && !trustsSnapshot())) {
+            writing.touch(
+                    requireNonNull(node.parent),
+                    Columns.tuple(holder.values(state, writing.session())),
+                    () -> describe() + (node.isRoot() ? "" : " → " + node.path));
         } else {
             writing.touch(node, id, this::describe);
         }
@@ -204,7 +233,11 @@ return oldRow;
             changes.widen(tree, Probe.Cause.ALSO_ON, false);
             return;
         }
-        Change change = new RowChange(watch.entity.getMappedClass(), entityId, before, state == null ? RowChange.ABSENT : RowChange.attributes(watch.entity, state, true));
+        Change change = new RowChange(
+                watch.entity.getMappedClass(),
+                entityId,
+                before,
+                state == null ? RowChange.ABSENT : RowChange.attributes(watch.entity, state, true));
         changes.add(tree, writing.tenant(), part -> part.forUser.add(change) ? 1 : 0);
     }
 

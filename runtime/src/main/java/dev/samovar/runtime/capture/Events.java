@@ -1,8 +1,5 @@
 package dev.samovar.runtime.capture;
 
-import org.hibernate.event.spi.PreInsertEvent;
-import org.hibernate.event.spi.PreInsertEventListener;
-import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.graph.RowShape;
 import dev.samovar.runtime.graph.Unit;
 import java.util.Collection;
@@ -37,6 +34,8 @@ import org.hibernate.event.spi.PreCollectionUpdateEvent;
 import org.hibernate.event.spi.PreCollectionUpdateEventListener;
 import org.hibernate.event.spi.PreDeleteEvent;
 import org.hibernate.event.spi.PreDeleteEventListener;
+import org.hibernate.event.spi.PreInsertEvent;
+import org.hibernate.event.spi.PreInsertEventListener;
 import org.hibernate.event.spi.PreUpdateEvent;
 import org.hibernate.event.spi.PreUpdateEventListener;
 import org.hibernate.event.spi.PreUpsertEvent;
@@ -47,11 +46,21 @@ import org.hibernate.metamodel.mapping.ManagedMappingType;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
+
 /** Hibernate's events for one persistence unit. An entity that nobody watches leaves after one look-up. */
 final class Events
-        implements FlushEntityEventListener, PreInsertEventListener, PreUpdateEventListener, PreUpsertEventListener, PreDeleteEventListener,
-                PostInsertEventListener, PostUpdateEventListener, PostUpsertEventListener, PostDeleteEventListener,
-                PreCollectionRecreateEventListener, PreCollectionUpdateEventListener, PreCollectionRemoveEventListener {
+        implements FlushEntityEventListener,
+                PreInsertEventListener,
+                PreUpdateEventListener,
+                PreUpsertEventListener,
+                PreDeleteEventListener,
+                PostInsertEventListener,
+                PostUpdateEventListener,
+                PostUpsertEventListener,
+                PostDeleteEventListener,
+                PreCollectionRecreateEventListener,
+                PreCollectionUpdateEventListener,
+                PreCollectionRemoveEventListener {
     private final Capture capture;
     private final Unit unit;
 
@@ -62,10 +71,11 @@ final class Events
 
     static void install(Capture capture, Unit unit) {
         Events listener = new Events(capture, unit);
-        org.hibernate.event.service.spi.EventListenerRegistry registry = unit.factory().getEventListenerRegistry();
+        org.hibernate.event.service.spi.EventListenerRegistry registry =
+                unit.factory().getEventListenerRegistry();
         registry.appendListeners(EventType.FLUSH_ENTITY, listener);
         registry.appendListeners(EventType.PRE_INSERT, listener);
-registry.appendListeners(EventType.PRE_UPDATE, listener);
+        registry.appendListeners(EventType.PRE_UPDATE, listener);
         registry.appendListeners(EventType.PRE_UPSERT, listener);
         registry.appendListeners(EventType.PRE_DELETE, listener);
         registry.appendListeners(EventType.POST_INSERT, listener);
@@ -87,8 +97,17 @@ registry.appendListeners(EventType.PRE_UPDATE, listener);
         }
         EntityWatch watch = capture.watches().of(entry.getPersister());
         if (EntityWrites.readsOldRow(capture, watch, deleting)) {
-            capture.guarded(unit, event.getSession(), capture.changes(), writing ->
-                    writing.changes().oldRows.announce(event.getSession(), watch, deleting, RowShape.id(watch.entity, entry.getId(), event.getSession())));
+            capture.guarded(
+                    unit,
+                    event.getSession(),
+                    capture.changes(),
+                    writing -> writing.changes()
+                            .oldRows
+                            .announce(
+                                    event.getSession(),
+                                    watch,
+                                    deleting,
+                                    RowShape.id(watch.entity, entry.getId(), event.getSession())));
         }
     }
 
@@ -109,12 +128,15 @@ registry.appendListeners(EventType.PRE_UPDATE, listener);
 
     @Override
     public boolean onPreDelete(PreDeleteEvent event) {
-        return before(event, EntityWrites.Kind.DELETE, null, event.getSession().isStateless() ? null : loadedState(event));
+        return before(
+                event, EntityWrites.Kind.DELETE, null, event.getSession().isStateless() ? null : loadedState(event));
     }
 
     /** The event's deleted state is a copy of the snapshot, in which references to other deleted entities are nulled. */
     private static Object @Nullable [] loadedState(PreDeleteEvent event) {
-        EntityEntry entry = event.getEntity() == null ? null : event.getSession().getPersistenceContextInternal().getEntry(event.getEntity());
+        EntityEntry entry = event.getEntity() == null
+                ? null
+                : event.getSession().getPersistenceContextInternal().getEntry(event.getEntity());
         return entry == null ? null : entry.getLoadedState();
     }
 
@@ -139,13 +161,19 @@ registry.appendListeners(EventType.PRE_UPDATE, listener);
     }
 
     /** Never vetoes. */
-    private boolean before(AbstractDatabaseOperationEvent event, EntityWrites.Kind kind, Object @Nullable [] state, Object @Nullable [] snapshot) {
+    private boolean before(
+            AbstractDatabaseOperationEvent event,
+            EntityWrites.Kind kind,
+            Object @Nullable [] state,
+            Object @Nullable [] snapshot) {
         EntityWatch watch = capture.watches().of(event.getPersister());
         boolean collections = event.getSession().isStateless() && !watch.collections.isEmpty();
         if (watch.isWatched() || collections) {
             Changes changes = capture.changes();
             capture.guarded(unit, event.getSession(), changes, writing -> {
-                if (kind != EntityWrites.Kind.INSERT) {new EntityWrites(writing, watch, kind, event.getId(), state, snapshot).before();}
+                if (kind != EntityWrites.Kind.INSERT) {
+                    new EntityWrites(writing, watch, kind, event.getId(), state, snapshot).before();
+                }
                 if (collections) {
                     statelessCollections(writing, watch, event, kind != EntityWrites.Kind.DELETE);
                 }
@@ -155,15 +183,19 @@ registry.appendListeners(EventType.PRE_UPDATE, listener);
         return false;
     }
 
-    private void after(AbstractDatabaseOperationEvent event, EntityWrites.Kind kind, Object @Nullable [] state, Object @Nullable [] snapshot) {
+    private void after(
+            AbstractDatabaseOperationEvent event,
+            EntityWrites.Kind kind,
+            Object @Nullable [] state,
+            Object @Nullable [] snapshot) {
         EntityWatch watch = capture.watches().of(event.getPersister());
         SharedSessionContractImplementor session = event.getSession();
-        
+
         Changes changes = capture.changes();
         if (watch.isWatched() || kind == EntityWrites.Kind.DELETE) {
             capture.guarded(unit, session, changes, writing -> {
                 new EntityWrites(writing, watch, kind, event.getId(), state, snapshot).after();
-                
+
                 if (kind == EntityWrites.Kind.DELETE && watch.entity.getSoftDeleteMapping() == null) {
                     capture.cascade(writing, watch.tables.keySet());
                 }
@@ -177,9 +209,14 @@ registry.appendListeners(EventType.PRE_UPDATE, listener);
     }
 
     /** A stateless session rewrites all of an entity's collections, and their own events name no session or role. */
-    private void statelessCollections(Writing writing, EntityWatch watch, AbstractDatabaseOperationEvent event, boolean adds) {
+    private void statelessCollections(
+            Writing writing, EntityWatch watch, AbstractDatabaseOperationEvent event, boolean adds) {
         for (CollectionPersister collection : watch.collections) {
-            write(writing, collection, event instanceof PreInsertEvent ? null : event.getId(), () -> adds ? CollectionWrites.elements(valueOf(collection, event.getEntity())) : List.of());
+            write(
+                    writing,
+                    collection,
+                    event instanceof PreInsertEvent ? null : event.getId(),
+                    () -> adds ? CollectionWrites.elements(valueOf(collection, event.getEntity())) : List.of());
         }
     }
 
@@ -188,17 +225,25 @@ registry.appendListeners(EventType.PRE_UPDATE, listener);
         EntityPersister entity = collection.getOwnerEntityPersister();
         ManagedMappingType type = entity;
         Object value = owner;
-        for (String name : collection.getRole().substring(entity.getEntityName().length() + 1).split("\\.", -1)) {
+        for (String name : collection
+                .getRole()
+                .substring(entity.getEntityName().length() + 1)
+                .split("\\.", -1)) {
             AttributeMapping attribute = type.findAttributeMapping(name);
             value = value == null ? null : attribute.getValue(value);
-            type = attribute instanceof EmbeddableValuedModelPart embedded ? embedded.getEmbeddableTypeDescriptor() : type;
+            type = attribute instanceof EmbeddableValuedModelPart embedded
+                    ? embedded.getEmbeddableTypeDescriptor()
+                    : type;
         }
         return value;
     }
 
     @Override
     public void onPreRecreateCollection(PreCollectionRecreateEvent event) {
-        collection(event, CollectionEntry::getCurrentPersister, persister -> CollectionWrites.elements(event.getCollection()));
+        collection(
+                event,
+                CollectionEntry::getCurrentPersister,
+                persister -> CollectionWrites.elements(event.getCollection()));
     }
 
     @Override
@@ -220,13 +265,18 @@ registry.appendListeners(EventType.PRE_UPDATE, listener);
         collection(event, CollectionEntry::getLoadedPersister, persister -> List.of());
     }
 
-    private void collection(AbstractCollectionEvent event, Function<CollectionEntry, @Nullable CollectionPersister> role, Function<CollectionPersister, Collection<?>> added) {
+    private void collection(
+            AbstractCollectionEvent event,
+            Function<CollectionEntry, @Nullable CollectionPersister> role,
+            Function<CollectionPersister, Collection<?>> added) {
         if (event.getSession() == null) {
             return;
         }
         EventSource session = event.getSession();
         Changes changes = capture.changes();
-        CollectionEntry entry = event.getCollection() == null ? null : session.getPersistenceContextInternal().getCollectionEntry(event.getCollection());
+        CollectionEntry entry = event.getCollection() == null
+                ? null
+                : session.getPersistenceContextInternal().getCollectionEntry(event.getCollection());
         CollectionPersister known = entry == null ? null : role.apply(entry);
         if (known != null && !capture.watches().of(known).isWatched()) {
             return;
@@ -235,7 +285,11 @@ registry.appendListeners(EventType.PRE_UPDATE, listener);
             // A lazy collection that was replaced before it was ever touched has no wrapper, and so no role.
             List<CollectionPersister> roles = known != null
                     ? List.of(known)
-                    : capture.watches().of(unit.factory().getMappingMetamodel().getEntityDescriptor(event.getAffectedOwnerEntityName())).collections;
+                    : capture.watches()
+                            .of(unit.factory()
+                                    .getMappingMetamodel()
+                                    .getEntityDescriptor(event.getAffectedOwnerEntityName()))
+                            .collections;
             Object ownerId = event.getAffectedOwnerIdOrNull() != null
                     ? event.getAffectedOwnerIdOrNull()
                     : unit.factory().getPersistenceUnitUtil().getIdentifier(event.getAffectedOwnerOrNull());
@@ -244,7 +298,8 @@ registry.appendListeners(EventType.PRE_UPDATE, listener);
         capture.endIfAlone(changes);
     }
 
-    private void write(Writing writing, CollectionPersister collection, @Nullable Object ownerId, Supplier<Collection<?>> added) {
+    private void write(
+            Writing writing, CollectionPersister collection, @Nullable Object ownerId, Supplier<Collection<?>> added) {
         CollectionWatch watch = capture.watches().of(collection);
         if (watch.isWatched()) {
             CollectionWrites.before(writing, watch, ownerId, added);

@@ -19,7 +19,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import dev.samovar.runtime.graph.Names;
+
 /**
  * The rows that the database deletes or unlinks by itself. The rules are read from the database, since a migration may
  * declare a cascade that the mapping doesn't. Such rows fire no event, so the warmers that they matter to are marked
@@ -40,30 +40,45 @@ final class ForeignKeys {
         this.watches = watches;
         Set<String> seen = new HashSet<>(watches.tables);
         Map<String, Set<String>> spellings = new HashMap<>();
-        try (ResultSet tables = database.getTables(database.getConnection().getCatalog(), null, "%", new String[] {"TABLE", "BASE TABLE", "PARTITIONED TABLE"})) {
+        try (ResultSet tables = database.getTables(database.getConnection().getCatalog(), null, "%", new String[] {
+            "TABLE", "BASE TABLE", "PARTITIONED TABLE"
+        })) {
             while (tables.next()) {
                 String name = tables.getString("TABLE_NAME");
-                spellings.computeIfAbsent(name.toLowerCase(Locale.ROOT), absent -> new HashSet<>()).add(Objects.toString(tables.getString("TABLE_SCHEM"), "") + "\n" + name);
+                spellings
+                        .computeIfAbsent(name.toLowerCase(Locale.ROOT), absent -> new HashSet<>())
+                        .add(Objects.toString(tables.getString("TABLE_SCHEM"), "") + "\n" + name);
             }
         }
         for (Deque<String> open = new ArrayDeque<>(seen); !open.isEmpty(); ) {
             String child = open.remove();
             for (String spelling : spellings.getOrDefault(child, Set.of())) {
                 String[] parts = spelling.split("\n", 2);
-                read(database, parts[0].isEmpty() ? null : parts[0], parts[1], child).stream().map(Rule::parent).filter(seen::add).forEach(open::add);
+                read(database, parts[0].isEmpty() ? null : parts[0], parts[1], child).stream()
+                        .map(Rule::parent)
+                        .filter(seen::add)
+                        .forEach(open::add);
             }
         }
     }
 
-    private Collection<Rule> read(DatabaseMetaData database, @Nullable String schema, String table, String child) throws SQLException {
+    private Collection<Rule> read(DatabaseMetaData database, @Nullable String schema, String table, String child)
+            throws SQLException {
         Map<String, Rule> found = new HashMap<>();
         try (ResultSet keys = database.getImportedKeys(database.getConnection().getCatalog(), schema, table)) {
             while (keys.next()) {
                 int rule = keys.getInt("DELETE_RULE");
                 if (rule != DatabaseMetaData.importedKeyNoAction && rule != DatabaseMetaData.importedKeyRestrict) {
                     String parent = keys.getString("PKTABLE_NAME").toLowerCase(Locale.ROOT);
-                    found.computeIfAbsent(parent + "\n" + keys.getString("FK_NAME"), name -> new Rule(parent, child, new HashSet<>(), rule == DatabaseMetaData.importedKeyCascade))
-                            .columns.add(keys.getString("FKCOLUMN_NAME").toLowerCase(Locale.ROOT));
+                    found.computeIfAbsent(
+                                    parent + "\n" + keys.getString("FK_NAME"),
+                                    name -> new Rule(
+                                            parent,
+                                            child,
+                                            new HashSet<>(),
+                                            rule == DatabaseMetaData.importedKeyCascade))
+                            .columns
+                            .add(keys.getString("FKCOLUMN_NAME").toLowerCase(Locale.ROOT));
                 }
             }
         }
@@ -73,15 +88,18 @@ final class ForeignKeys {
 
     /** The warmers to mark whole after a delete from these tables, and whether roots may have gone. */
     Map<Tree, Boolean> afterDeleteFrom(Set<String> tables) {
-        return rules.isEmpty() ? Map.of() : effects.computeIfAbsent(tables, absent -> {
-            Map<Tree, Boolean> widened = new HashMap<>();
-            watches.trees.forEach(tree -> follow(tree, tables, widened));
-            return widened;
-        });
+        return rules.isEmpty()
+                ? Map.of()
+                : effects.computeIfAbsent(tables, absent -> {
+                    Map<Tree, Boolean> widened = new HashMap<>();
+                    watches.trees.forEach(tree -> follow(tree, tables, widened));
+                    return widened;
+                });
     }
 
     private void follow(Tree tree, Set<String> deleted, Map<Tree, Boolean> widened) {
-        Set<Reached> seen = deleted.stream().map(table -> new Reached(table, true)).collect(Collectors.toSet());
+        Set<Reached> seen =
+                deleted.stream().map(table -> new Reached(table, true)).collect(Collectors.toSet());
         for (Deque<Reached> open = new ArrayDeque<>(seen); !open.isEmpty(); ) {
             Reached reached = open.remove();
             for (Rule rule : rules) {
@@ -102,18 +120,27 @@ final class ForeignKeys {
 
     /** A subclass's or secondary table's row goes with its entity, whose event has been heard. */
     private static boolean joinsOneEntity(Tree tree, Rule rule, Set<String> deleted) {
-        return deleted.contains(rule.child) && !rule.child.equals(rule.parent)
-                && tree.nodes.stream().map(node -> node.tables.get(rule.child)).anyMatch(key -> key != null && rule.columns.equals(Set.copyOf(key.names())));
+        return deleted.contains(rule.child)
+                && !rule.child.equals(rule.parent)
+                && tree.nodes.stream()
+                        .map(node -> node.tables.get(rule.child))
+                        .anyMatch(key -> key != null && rule.columns.equals(Set.copyOf(key.names())));
     }
 
     /** Rows that the paths reach only through the deleted row matter only to the roots that it has marked. */
     private static boolean isOnlyWayIn(Tree tree, Rule rule) {
-        if (!tree.tables.contains(rule.child) || tree.widening.containsKey(rule.child)
-                || tree.mappedByUser.stream().anyMatch(entity -> Tables.ofFamily(entity).containsKey(rule.child))) {
+        if (!tree.tables.contains(rule.child)
+                || tree.widening.containsKey(rule.child)
+                || tree.mappedByUser.stream()
+                        .anyMatch(entity -> Tables.ofFamily(entity).containsKey(rule.child))) {
             return false;
         }
         return tree.nodes.stream()
-                .filter(node -> node.tables.containsKey(rule.child) || (node.link != null && node.link.table().equals(rule.child) && !node.isHeldByParent()))
-                .allMatch(node -> !node.isRoot() && node.link != null && node.link.table().equals(rule.child) && rule.columns.equals(Set.copyOf(node.link.near().names())));
+                .filter(node -> node.tables.containsKey(rule.child)
+                        || (node.link != null && node.link.table().equals(rule.child) && !node.isHeldByParent()))
+                .allMatch(node -> !node.isRoot()
+                        && node.link != null
+                        && node.link.table().equals(rule.child)
+                        && rule.columns.equals(Set.copyOf(node.link.near().names())));
     }
 }

@@ -2,6 +2,7 @@ package dev.samovar.runtime.capture;
 
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.graph.Unit;
+
 /** Refuses to start on a Hibernate whose writes might go unseen. */
 final class HibernateCheck {
     private static final String KNOWN = "7.2.";
@@ -11,8 +12,9 @@ final class HibernateCheck {
     static void verifyVersion(String version) {
         // A native image or a merged jar has no version to read.
         if (Character.isDigit(version.charAt(0)) && !version.startsWith(KNOWN)) {
-            throw new SamovarException("Samovar knows the internals of Hibernate ORM " + KNOWN + "x, and this is " + version
-                    + ". It could miss writes here. Use a release of Samovar that was made for this Quarkus.");
+            throw new SamovarException(
+                    "Samovar knows the internals of Hibernate ORM " + KNOWN + "x, and this is " + version
+                            + ". It could miss writes here. Use a release of Samovar that was made for this Quarkus.");
         }
     }
 
@@ -22,9 +24,13 @@ final class HibernateCheck {
             throw new SamovarException("Something has replaced the JdbcServices of persistence unit " + unit.name()
                     + ", so Samovar would miss bulk and native statements. Remove the extension that replaces them.");
         }
-        if (!unit.factory().getServiceRegistry().requireService(org.hibernate.resource.transaction.spi.TransactionCoordinatorBuilder.class).isJta()) {
-            throw new SamovarException("Persistence unit " + unit.name() + " doesn't use JTA, so Samovar can't tell when it commits."
-                    + " Remove transaction-type=\"RESOURCE_LOCAL\".");
+        if (!unit.factory()
+                .getServiceRegistry()
+                .requireService(org.hibernate.resource.transaction.spi.TransactionCoordinatorBuilder.class)
+                .isJta()) {
+            throw new SamovarException(
+                    "Persistence unit " + unit.name() + " doesn't use JTA, so Samovar can't tell when it commits."
+                            + " Remove transaction-type=\"RESOURCE_LOCAL\".");
         }
         return services;
     }

@@ -1,6 +1,7 @@
 package dev.samovar.runtime.capture;
 
 import dev.samovar.runtime.graph.Columns;
+import dev.samovar.runtime.graph.Names;
 import dev.samovar.runtime.graph.RowShape;
 import dev.samovar.runtime.graph.Rows;
 import dev.samovar.runtime.support.Lists;
@@ -16,7 +17,7 @@ import java.util.stream.IntStream;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.metamodel.mapping.TableDetails;
 import org.jspecify.annotations.Nullable;
-import dev.samovar.runtime.graph.Names;
+
 /**
  * Rows as they stand just before a write, read under a lock.
  *
@@ -29,7 +30,9 @@ final class OldRows {
     /** Values by table and column. */
     record Row(Map<String, @Nullable Object> values) {
         List<@Nullable Object> of(String table, Columns columns) {
-            return columns.names().stream().<@Nullable Object>map(name -> values.get(table + "." + name)).toList();
+            return columns.names().stream()
+                    .<@Nullable Object>map(name -> values.get(table + "." + name))
+                    .toList();
         }
     }
 
@@ -38,19 +41,20 @@ final class OldRows {
 
     private final Map<Batch, Set<Object>> announced = new HashMap<>();
     private final Set<Batch> unsorted = new HashSet<>();
-private final Map<Batch, Map<Object, Row>> read = new HashMap<>();
+    private final Map<Batch, Map<Object, Row>> read = new HashMap<>();
 
     void announce(SharedSessionContractImplementor session, EntityWatch watch, boolean deleting, Object id) {
         Batch batch = new Batch(session, watch, deleting);
-unsorted.add(batch);
-Set<Object> ids = announced.computeIfAbsent(batch, absent -> new LinkedHashSet<>());
+        unsorted.add(batch);
+        Set<Object> ids = announced.computeIfAbsent(batch, absent -> new LinkedHashSet<>());
         if (ids.size() < MOST_ANNOUNCED) {
             ids.add(id);
         }
     }
 
     /** Null if there is no such row. */
-    @Nullable Row take(SharedSessionContractImplementor session, EntityWatch watch, boolean deleting, Object id) {
+    @Nullable
+    Row take(SharedSessionContractImplementor session, EntityWatch watch, boolean deleting, Object id) {
         Batch batch = new Batch(session, watch, deleting);
         Map<Object, Row> rows = read.computeIfAbsent(batch, absent -> new HashMap<>());
         Set<Object> waiting = announced.getOrDefault(batch, new HashSet<>());
@@ -77,19 +81,24 @@ Set<Object> ids = announced.computeIfAbsent(batch, absent -> new LinkedHashSet<>
     }
 
     private static void read(Batch batch, List<Object> ids, Map<Object, Row> rows) {
-        String identifying = Names.of(batch.watch.entity.getIdentifierTableDetails().getTableName());
+        String identifying =
+                Names.of(batch.watch.entity.getIdentifierTableDetails().getTableName());
         List<TableDetails> tables = new ArrayList<>();
         batch.watch.entity.forEachTableDetails(tables::add);
         // The identifying table is read even if nothing is wanted from it, because another's row may not exist yet.
-        tables.sort(Comparator.comparing(table -> !Names.of(table.getTableName()).equals(identifying)));
+        tables.sort(
+                Comparator.comparing(table -> !Names.of(table.getTableName()).equals(identifying)));
         for (TableDetails table : tables) {
             String name = Names.of(table.getTableName());
             Columns key = Columns.of(table.getKeyDetails().getKeyColumns());
             Columns wanted = wanted(batch, name, key);
             if (table == tables.get(0) || wanted.size() > key.size()) {
                 new Rows(batch.session).lock(table.getTableName(), wanted, key, ids, values -> {
-                    Row row = rows.computeIfAbsent(Columns.tuple(values.subList(0, key.size())), id -> new Row(new HashMap<>()));
-                    IntStream.range(0, values.size()).forEach(i -> row.values.put(name + "." + wanted.names().get(i), values.get(i)));
+                    Row row = rows.computeIfAbsent(
+                            Columns.tuple(values.subList(0, key.size())), id -> new Row(new HashMap<>()));
+                    IntStream.range(0, values.size())
+                            .forEach(i ->
+                                    row.values.put(name + "." + wanted.names().get(i), values.get(i)));
                     return true;
                 });
             }
@@ -102,7 +111,8 @@ Set<Object> ids = announced.computeIfAbsent(batch, absent -> new LinkedHashSet<>
             if (target.held() != null && target.held().table().equals(table)) {
                 wanted = wanted.plus(target.held().near());
             }
-            for (RowShape.Leaf leaf : batch.deleting || target.shown() == null ? List.<RowShape.Leaf>of() : target.shown()) {
+            for (RowShape.Leaf leaf :
+                    batch.deleting || target.shown() == null ? List.<RowShape.Leaf>of() : target.shown()) {
                 wanted = leaf.table().equals(table) ? wanted.plus(leaf.columns()) : wanted;
             }
         }

@@ -29,6 +29,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jboss.logging.Logger;
+
 /**
  * A table of marks that are owed. A transaction notes each definition that it changes, and its node discards the notes
  * once the marks are stored. Any node that finds a note in two sweeps running takes its writer for dead, and marks that
@@ -57,9 +58,16 @@ public final class Outbox implements AutoCloseable {
     private volatile boolean closed;
 
     /** @param markWhole marks a definition by name, and tells whether that reached the store */
-    public Outbox(List<Unit> units, String table, Duration interval, Timers timers, Executor chores, Function<String, CompletableFuture<Boolean>> markWhole) {
+    public Outbox(
+            List<Unit> units,
+            String table,
+            Duration interval,
+            Timers timers,
+            Executor chores,
+            Function<String, CompletableFuture<Boolean>> markWhole) {
         if (!table.matches("[A-Za-z_]\\w*(\\.[A-Za-z_]\\w*)?")) {
-            throw new SamovarException("quarkus.samovar.outbox.table is \"" + Text.shown(table) + "\". Give a plain name, with or without a schema.");
+            throw new SamovarException("quarkus.samovar.outbox.table is \"" + Text.shown(table)
+                    + "\". Give a plain name, with or without a schema.");
         }
         this.units = units;
         this.table = table;
@@ -73,35 +81,43 @@ public final class Outbox implements AutoCloseable {
     /** On some databases a failed insert would abort the user's transaction, so the table must be there from the start. */
     private void verify(Unit unit) {
         if (unit.tenancy() == Unit.Tenancy.DATABASE || unit.tenancy() == Unit.Tenancy.SCHEMA) {
-            throw new SamovarException("The outbox can't sweep persistence unit " + unit.name() + ", because it can't list the tenants'"
-                    + " databases or schemas. Unset quarkus.samovar.outbox.enabled.");
+            throw new SamovarException(
+                    "The outbox can't sweep persistence unit " + unit.name() + ", because it can't list the tenants'"
+                            + " databases or schemas. Unset quarkus.samovar.outbox.enabled.");
         }
         try {
             connected(unit, connection -> {
                 try (Statement statement = connection.createStatement()) {
-                    return statement.executeUpdate("insert into " + table + " (id, format, name) select id, format, name from " + table + " where 1 = 0");
+                    return statement.executeUpdate("insert into " + table
+                            + " (id, format, name) select id, format, name from " + table + " where 1 = 0");
                 }
             });
         } catch (RuntimeException e) {
-            throw new SamovarException("Persistence unit " + unit.name() + " can't write to the outbox. Create it: create table " + table
-                    + " (id varchar(36) primary key, format integer not null, name varchar(1000) not null)", e);
+            throw new SamovarException(
+                    "Persistence unit " + unit.name() + " can't write to the outbox. Create it: create table " + table
+                            + " (id varchar(36) primary key, format integer not null, name varchar(1000) not null)",
+                    e);
         }
     }
 
     public void start() {
-        timers.after(interval, () -> Futures.then(Futures.done().thenRunAsync(() -> units.forEach(this::sweep), chores), (swept, failure) -> {
-            if (failure != null) {
-                report(failure);
-            }
-            if (!closed) {
-                start();
-            }
-        }));
+        timers.after(
+                interval,
+                () -> Futures.then(
+                        Futures.done().thenRunAsync(() -> units.forEach(this::sweep), chores), (swept, failure) -> {
+                            if (failure != null) {
+                                report(failure);
+                            }
+                            if (!closed) {
+                                start();
+                            }
+                        }));
     }
 
     List<Note> write(Unit unit, Rows rows, List<String> names) {
         List<Note> notes = new ArrayList<>();
-        try (PreparedStatement insert = rows.connection().prepareStatement("insert into " + table + " (id, format, name) values (?, " + FORMAT + ", ?)")) {
+        try (PreparedStatement insert = rows.connection()
+                .prepareStatement("insert into " + table + " (id, format, name) values (?, " + FORMAT + ", ?)")) {
             for (String name : names) {
                 Note note = new Note(unit, UUID.randomUUID().toString());
                 insert.setString(1, note.id);
@@ -120,21 +136,26 @@ public final class Outbox implements AutoCloseable {
         notes.forEach(discarded::offer);
         if (deleting.compareAndSet(false, true)) {
             // Waiting a moment lets one statement delete many transactions' notes.
-            timers.after(interval.dividedBy(10), () -> Futures.then(Futures.done().thenRunAsync(this::deleteDiscarded, chores), (deleted, failure) -> {
-                deleting.set(false);
-                if (failure != null) {
-                    report(failure);
-                } else if (!discarded.isEmpty()) {
-                    discard(List.of());
-                }
-            }));
+            timers.after(
+                    interval.dividedBy(10),
+                    () -> Futures.then(
+                            Futures.done().thenRunAsync(this::deleteDiscarded, chores), (deleted, failure) -> {
+                                deleting.set(false);
+                                if (failure != null) {
+                                    report(failure);
+                                } else if (!discarded.isEmpty()) {
+                                    discard(List.of());
+                                }
+                            }));
         }
     }
 
     private void deleteDiscarded() {
         List<Note> notes = new ArrayList<>();
         discarded.drainTo(notes);
-        notes.stream().collect(Collectors.groupingBy(Note::unit, Collectors.mapping(Note::id, Collectors.toList()))).forEach(this::delete);
+        notes.stream()
+                .collect(Collectors.groupingBy(Note::unit, Collectors.mapping(Note::id, Collectors.toList())))
+                .forEach(this::delete);
     }
 
     private void sweep(Unit unit) {
@@ -142,7 +163,8 @@ public final class Outbox implements AutoCloseable {
             Map<String, String> notes = new HashMap<>();
             try (Statement statement = connection.createStatement()) {
                 statement.setMaxRows(MOST_PER_SWEEP);
-                try (ResultSet rows = statement.executeQuery("select id, name from " + table + " where format = " + FORMAT + " order by id")) {
+                try (ResultSet rows = statement.executeQuery(
+                        "select id, name from " + table + " where format = " + FORMAT + " order by id")) {
                     while (rows.next()) {
                         notes.put(rows.getString(1), rows.getString(2));
                     }
@@ -151,17 +173,21 @@ public final class Outbox implements AutoCloseable {
             return notes;
         });
         Set<String> before = Objects.requireNonNullElse(seen.put(unit, present.keySet()), Set.of());
-        present.keySet().stream().filter(before::contains).collect(Collectors.groupingBy(present::get)).forEach((name, ids) -> {
-            if (Futures.await(markWhole.apply(name))) {
-                delete(unit, ids);
-            }
-        });
+        present.keySet().stream()
+                .filter(before::contains)
+                .collect(Collectors.groupingBy(present::get))
+                .forEach((name, ids) -> {
+                    if (Futures.await(markWhole.apply(name))) {
+                        delete(unit, ids);
+                    }
+                });
     }
 
     private void delete(Unit unit, List<String> ids) {
         for (List<String> chunk : Lists.chunks(ids, Rows.MOST_PARAMETERS)) {
             connected(unit, connection -> {
-                try (PreparedStatement delete = connection.prepareStatement("delete from " + table + " where id in (" + String.join(",", Collections.nCopies(chunk.size(), "?")) + ")")) {
+                try (PreparedStatement delete = connection.prepareStatement("delete from " + table + " where id in ("
+                        + String.join(",", Collections.nCopies(chunk.size(), "?")) + ")")) {
                     for (int i = 0; i < chunk.size(); i++) {
                         delete.setString(i + 1, chunk.get(i));
                     }
@@ -173,11 +199,15 @@ public final class Outbox implements AutoCloseable {
 
     /** Any tenant's name opens a session where tenants share their tables. */
     private static <T> T connected(Unit unit, org.hibernate.jdbc.ReturningWork<T> work) {
-        return unit.withConnection(unit.hasTenants() ? "samovar" : null, rows -> rows.session().doReturningWork(work));
+        return unit.withConnection(
+                unit.hasTenants() ? "samovar" : null, rows -> rows.session().doReturningWork(work));
     }
 
     private void report(Throwable failure) {
-        LOG.log(closed || warned.getAndSet(true) ? Logger.Level.DEBUG : Logger.Level.WARN, "Samovar can't use its outbox table " + table + ".", failure);
+        LOG.log(
+                closed || warned.getAndSet(true) ? Logger.Level.DEBUG : Logger.Level.WARN,
+                "Samovar can't use its outbox table " + table + ".",
+                failure);
     }
 
     @Override

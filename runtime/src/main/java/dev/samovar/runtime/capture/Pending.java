@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+
 /** What one transaction has done to one definition. */
 final class Pending {
     private static final int MOST_REASONS = 20;
@@ -34,7 +35,10 @@ final class Pending {
         final List<Reason> reasons = new ArrayList<>();
 
         boolean needsQueries(Tree tree) {
-            return !links.isEmpty() || !reported.isEmpty() || !forUser.isEmpty() || rows.keySet().stream().anyMatch(node -> node != tree.top());
+            return !links.isEmpty()
+                    || !reported.isEmpty()
+                    || !forUser.isEmpty()
+                    || rows.keySet().stream().anyMatch(node -> node != tree.top());
         }
 
         void explain(Node node, Object id, Supplier<String> text) {

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.capture;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.definition.Dependent;
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.definition.Spec;
@@ -14,7 +16,6 @@ import dev.samovar.runtime.support.Timers;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -30,7 +31,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /**
  * Turns a committed transaction's changes into marks, while the writer waits for a bounded time.
  *
@@ -80,15 +81,22 @@ public final class Publisher {
             pending.parts.forEach((tenant, part) -> {
                 Task task = new Task(tree, tenant, part);
                 if (part.needsQueries(tree)) {
-                    walks.computeIfAbsent(new Connection(requireNonNull(tree.unit), tenant), absent -> new ArrayList<>()).add(task);
+                    walks.computeIfAbsent(
+                                    new Connection(requireNonNull(tree.unit), tenant), absent -> new ArrayList<>())
+                            .add(task);
                 } else {
-                    add.accept(tree.spec(), mark(task, found(task, part.rows.getOrDefault(tree.top(), Set.of()), Set.of(), null)));
+                    add.accept(
+                            tree.spec(),
+                            mark(task, found(task, part.rows.getOrDefault(tree.top(), Set.of()), Set.of(), null)));
                 }
             });
         });
         walks.forEach((connection, tasks) -> {
             CompletableFuture<Map<Task, Found>> walked = walk(connection, tasks);
-            tasks.forEach(task -> add.accept(task.tree.spec(), walked.thenCompose(found -> mark(task, found.getOrDefault(task, widened(Probe.Cause.WALK_FAILED))))));
+            tasks.forEach(task -> add.accept(
+                    task.tree.spec(),
+                    walked.thenCompose(
+                            found -> mark(task, found.getOrDefault(task, widened(Probe.Cause.WALK_FAILED))))));
         });
         CompletableFuture<Boolean> delivered = Futures.list(all).thenApply(results -> !results.contains(false));
         activity.track(delivered);
@@ -118,20 +126,27 @@ public final class Publisher {
 
     private void giveUp(CompletableFuture<Map<Task, Found>> walked, @Nullable Throwable failure) {
         if (walked.complete(Map.of())) {
-            LOG.log(warned.getAndSet(true) ? Logger.Level.DEBUG : Logger.Level.WARN,
+            LOG.log(
+                    warned.getAndSet(true) ? Logger.Level.DEBUG : Logger.Level.WARN,
                     "Samovar could not find the roots of a commit within quarkus.samovar.commit-wait, and marks whole warmers instead."
-                            + " Look for an exhausted connection pool, or a foreign key without an index.", failure);
+                            + " Look for an exhausted connection pool, or a foreign key without an index.",
+                    failure);
         }
     }
 
     private Map<Task, Found> find(Connection connection, List<Task> tasks) {
         // The user's function takes a connection of its own, so it runs before the walk holds one.
         Map<Task, Optional<Set<Object>>> byUser = new HashMap<>();
-        tasks.forEach(task -> byUser.put(task, task.part.forUser.isEmpty() ? Optional.of(Set.of()) : task.tree.dependent.keysFor(task.tenant, task.part.forUser)));
+        tasks.forEach(task -> byUser.put(
+                task,
+                task.part.forUser.isEmpty()
+                        ? Optional.of(Set.of())
+                        : task.tree.dependent.keysFor(task.tenant, task.part.forUser)));
         return connection.unit.withConnection(connection.tenant, rows -> {
             Walk walk = new Walk(rows, Math.max(settings.maxChanges(), settings.maxRoots()));
             Map<Task, Found> found = new HashMap<>();
-            byUser.forEach((task, keys) -> found.put(task, keys.isEmpty() ? widened(Probe.Cause.ALSO_ON) : find(task, walk, keys.get())));
+            byUser.forEach((task, keys) ->
+                    found.put(task, keys.isEmpty() ? widened(Probe.Cause.ALSO_ON) : find(task, walk, keys.get())));
             return found;
         });
     }
@@ -145,7 +160,8 @@ public final class Publisher {
             if (ends == null) {
                 return widened(Probe.Cause.OVERLOAD);
             }
-            rows.computeIfAbsent(links.getKey().parent, absent -> new HashSet<>()).addAll(ends);
+            rows.computeIfAbsent(links.getKey().parent, absent -> new HashSet<>())
+                    .addAll(ends);
         }
         Set<Object> deleted = new HashSet<>();
         for (Map.Entry<Node, Set<Object>> reported : part.reported.entrySet()) {
@@ -174,7 +190,9 @@ public final class Publisher {
         Tree tree = task.tree;
         try {
             Set<Object> changed = reached.stream().map(tree::key).collect(Collectors.toCollection(HashSet::new));
-            Set<Object> gone = Stream.concat(task.part.gone.stream(), deleted.stream()).map(tree::key).collect(Collectors.toSet());
+            Set<Object> gone = Stream.concat(task.part.gone.stream(), deleted.stream())
+                    .map(tree::key)
+                    .collect(Collectors.toSet());
             if (tree.dependent.probe().tracesMarks()) {
                 explain(task, changed, gone, walk);
             }
@@ -190,8 +208,10 @@ public final class Publisher {
         Tree tree = task.tree;
         Map<Object, String> reasons = new LinkedHashMap<>();
         for (Pending.Reason reason : task.part.reasons) {
-            Set<Object> tuples = walk == null ? Set.of(reason.id()) : walk.up(tree, Map.of(reason.node(), Set.of(reason.id())));
-            String text = reason.text() + (reason.node().path.isEmpty() || reason.text().contains("→") ? "" : " → " + reason.node().path);
+            Set<Object> tuples =
+                    walk == null ? Set.of(reason.id()) : walk.up(tree, Map.of(reason.node(), Set.of(reason.id())));
+            String text = reason.text()
+                    + (reason.node().path.isEmpty() || reason.text().contains("→") ? "" : " → " + reason.node().path);
             Objects.requireNonNullElse(tuples, Set.of()).forEach(tuple -> reasons.putIfAbsent(tree.key(tuple), text));
         }
         changed.forEach(key -> reasons.putIfAbsent(key, "a link or one of many changes"));
@@ -204,7 +224,8 @@ public final class Publisher {
         if (found.whole == null && found.changed.size() + found.gone.size() <= settings.maxRoots()) {
             return dependent.mark(task.tenant, found.changed, found.gone);
         }
-        boolean rootsGone = !task.part.gone.isEmpty() || task.part.reported.keySet().stream().anyMatch(Node::isRoot);
+        boolean rootsGone = !task.part.gone.isEmpty()
+                || task.part.reported.keySet().stream().anyMatch(Node::isRoot);
         return dependent.markAll(Objects.requireNonNullElse(found.whole, Probe.Cause.OVERLOAD), rootsGone);
     }
 }

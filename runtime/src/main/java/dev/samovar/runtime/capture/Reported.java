@@ -1,14 +1,16 @@
 package dev.samovar.runtime.capture;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.definition.RootKeys;
 import dev.samovar.runtime.graph.Columns;
 import dev.samovar.runtime.graph.Node;
+import dev.samovar.runtime.graph.RootIds;
 import dev.samovar.runtime.graph.Tables;
 import dev.samovar.runtime.graph.Tree;
 import dev.samovar.runtime.support.Text;
-import dev.samovar.runtime.support.Types;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -19,7 +21,7 @@ import org.hibernate.metamodel.mapping.BasicValuedModelPart;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** A write that the user reports. Nothing is known of the old rows, so ids help only where no link can have moved. */
 final class Reported {
     private final Capture capture;
@@ -33,8 +35,10 @@ final class Reported {
         for (Object id : given.size() == 1 && given.get(0) instanceof Collection<?> all ? all : given) {
             Object converted = id == null ? null : RootKeys.convert(id, type);
             if (converted == null) {
-                throw new SamovarException("changed() was given " + (id == null ? "null" : "the " + id.getClass().getName() + " \"" + Text.shown(id) + "\"")
-                        + " as an id of " + entity.getMappedClass().getSimpleName() + ". Pass ids of type " + type.getName() + ".");
+                throw new SamovarException("changed() was given "
+                        + (id == null ? "null" : "the " + id.getClass().getName() + " \"" + Text.shown(id) + "\"")
+                        + " as an id of " + entity.getMappedClass().getSimpleName() + ". Pass ids of type "
+                        + type.getName() + ".");
             }
             ids.add(converted);
         }
@@ -43,7 +47,12 @@ final class Reported {
     void addTo(Changes changes, @Nullable String tenant) {
         // Composite ids can be taken apart only by a session.
         BasicValuedModelPart id = entity.getIdentifierMapping().asBasicValuedModelPart();
-        List<Object> tuples = id == null ? List.of() : ids.stream().map(each -> requireNonNull(Columns.tuple(List.of(id.getJdbcMapping().convertToRelationalValue(each))))).toList();
+        List<Object> tuples = id == null
+                ? List.of()
+                : ids.stream()
+                        .map(each -> requireNonNull(
+                                Columns.tuple(List.of(id.getJdbcMapping().convertToRelationalValue(each)))))
+                        .toList();
         for (EntityPersister member : Tables.family(entity)) {
             EntityWatch watch = capture.watches().of(member);
             watch.states.forEach(table -> table.unversionedWrites = true);
@@ -54,7 +63,9 @@ final class Reported {
             for (CollectionPersister collection : watch.collections) {
                 CollectionWatch links = capture.watches().of(collection);
                 links.widened.keySet().forEach(widen);
-                links.fromOwner.stream().filter(node -> collection.isOneToMany()).forEach(node -> widen.accept(node.tree));
+                links.fromOwner.stream()
+                        .filter(node -> collection.isOneToMany())
+                        .forEach(node -> widen.accept(node.tree));
             }
             for (EntityWatch.Target target : watch.targets) {
                 Node node = target.node();
@@ -63,8 +74,19 @@ final class Reported {
                     continue;
                 }
                 for (Object tuple : tuples) {
-                    changes.touch(node, tenant, tuple, () -> entity.getMappedClass().getSimpleName() + " " + Text.shown(tuple) + " reported");
-                    changes.add(node.tree, tenant, part -> part.reported.computeIfAbsent(node, absent -> new HashSet<>()).add(tuple) ? 1 : 0);
+                    changes.touch(
+                            node,
+                            tenant,
+                            tuple,
+                            () -> entity.getMappedClass().getSimpleName() + " " + Text.shown(tuple) + " reported");
+                    changes.add(
+                            node.tree,
+                            tenant,
+                            part -> part.reported
+                                            .computeIfAbsent(node, absent -> new HashSet<>())
+                                            .add(tuple)
+                                    ? 1
+                                    : 0);
                 }
             }
         }

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.capture;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.Change;
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.graph.RowShape;
@@ -10,14 +12,19 @@ import org.hibernate.metamodel.mapping.AttributeMapping;
 import org.hibernate.metamodel.mapping.EntityAssociationMapping;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /**
  * A change for the user's function.
  *
  * @param old attributes by name, or null if they aren't known
  * @param now likewise
  */
-record RowChange(Class<?> entity, Object id, @Nullable Map<String, @Nullable Object> old, @Nullable Map<String, @Nullable Object> now) implements Change {
+record RowChange(
+        Class<?> entity,
+        Object id,
+        @Nullable Map<String, @Nullable Object> old,
+        @Nullable Map<String, @Nullable Object> now)
+        implements Change {
     /** A row that doesn't exist. */
     static final Map<String, @Nullable Object> ABSENT = Collections.unmodifiableMap(new HashMap<>());
 
@@ -34,10 +41,17 @@ record RowChange(Class<?> entity, Object id, @Nullable Map<String, @Nullable Obj
         for (RowShape.Leaf leaf : RowShape.leaves(entity)) {
             AttributeMapping attribute = leaf.chain().get(0);
             // A database snapshot leaves out what an update never writes.
-            if (leaf.chain().size() == 1 && leaf.isLoaded(state) && !leaf.opaque() && (holdsEntities || leaf.isUpdated())) {
+            if (leaf.chain().size() == 1
+                    && leaf.isLoaded(state)
+                    && !leaf.opaque()
+                    && (holdsEntities || leaf.isUpdated())) {
                 Object value = state[attribute.getStateArrayPosition()];
-                boolean target = value != null && attribute instanceof EntityAssociationMapping toOne && toOne.getJavaType().getJavaTypeClass().isInstance(value);
-                attributes.put(leaf.path(), target ? entity.getFactory().getPersistenceUnitUtil().getIdentifier(value) : value);
+                boolean target = value != null
+                        && attribute instanceof EntityAssociationMapping toOne
+                        && toOne.getJavaType().getJavaTypeClass().isInstance(value);
+                attributes.put(
+                        leaf.path(),
+                        target ? entity.getFactory().getPersistenceUnitUtil().getIdentifier(value) : value);
             }
         }
         return attributes;
@@ -55,7 +69,8 @@ record RowChange(Class<?> entity, Object id, @Nullable Map<String, @Nullable Obj
 
     private @Nullable Object value(@Nullable Map<String, @Nullable Object> attributes, String attribute) {
         if (attributes != ABSENT && (attributes == null || !attributes.containsKey(attribute))) {
-            throw new SamovarException("This change of " + entity.getSimpleName() + " doesn't tell the value of \"" + attribute + "\".");
+            throw new SamovarException(
+                    "This change of " + entity.getSimpleName() + " doesn't tell the value of \"" + attribute + "\".");
         }
         return requireNonNull(attributes).get(attribute);
     }

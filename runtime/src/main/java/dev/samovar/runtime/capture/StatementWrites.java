@@ -1,11 +1,14 @@
 package dev.samovar.runtime.capture;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.capture.sql.Token;
 import dev.samovar.runtime.capture.sql.Write;
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.definition.RootKeys;
 import dev.samovar.runtime.graph.Columns;
 import dev.samovar.runtime.graph.Link;
+import dev.samovar.runtime.graph.Names;
 import dev.samovar.runtime.graph.Node;
 import dev.samovar.runtime.graph.RowShape;
 import dev.samovar.runtime.graph.Tables;
@@ -24,8 +27,7 @@ import java.util.stream.Stream;
 import org.hibernate.metamodel.mapping.SoftDeleteMapping;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
-import dev.samovar.runtime.graph.Names;
+
 /** Turns one table's part of a bulk or native statement into changes. */
 final class StatementWrites {
     private final Writing writing;
@@ -66,12 +68,20 @@ final class StatementWrites {
 
     private void plan(Tree tree, TableState table) {
         boolean untraceable = tree.widening.containsKey(write.table())
-                || tree.mappedByUser.stream().anyMatch(entity -> Tables.ofFamily(entity).containsKey(write.table()));
+                || tree.mappedByUser.stream()
+                        .anyMatch(entity -> Tables.ofFamily(entity).containsKey(write.table()));
         for (Node node : tree.nodes) {
-            boolean linkRows = node.link != null && node.link.table().equals(write.table()) && !node.holdsLink() && !node.isHeldByParent();
+            boolean linkRows = node.link != null
+                    && node.link.table().equals(write.table())
+                    && !node.holdsLink()
+                    && !node.isHeldByParent();
             untraceable |= linkRows;
-            if (node.entity != null && node.tables.containsKey(write.table()) && !assignsOnlyIgnored(node, node.entity)) {
-                if (write.kind() != Write.Kind.DELETE && write.kind() != Write.Kind.INSERT && !raisesVersion(node.entity)) {
+            if (node.entity != null
+                    && node.tables.containsKey(write.table())
+                    && !assignsOnlyIgnored(node, node.entity)) {
+                if (write.kind() != Write.Kind.DELETE
+                        && write.kind() != Write.Kind.INSERT
+                        && !raisesVersion(node.entity)) {
                     table.unversionedWrites = true;
                 }
                 untraceable |= tree.unit != writing.unit() || changes.isWidened(tree) || !planByIds(node, node.entity);
@@ -83,7 +93,9 @@ final class StatementWrites {
     }
 
     private boolean raisesVersion(EntityPersister entity) {
-        return entity.isVersioned() && write.assigned() != null && write.assigned().contains(versionColumn(entity));
+        return entity.isVersioned()
+                && write.assigned() != null
+                && write.assigned().contains(versionColumn(entity));
     }
 
     private static String versionColumn(EntityPersister entity) {
@@ -94,12 +106,16 @@ final class StatementWrites {
         if (write.kind() != Write.Kind.UPDATE || write.assigned() == null || node.ignored.isEmpty()) {
             return false;
         }
-        List<RowShape.Leaf> leaves = Tables.family(entity).stream().flatMap(member -> RowShape.leaves(member).stream()).toList();
+        List<RowShape.Leaf> leaves = Tables.family(entity).stream()
+                .flatMap(member -> RowShape.leaves(member).stream())
+                .toList();
         List<RowShape.Leaf> shown = EntityWatch.shown(node, leaves);
-        return shown != null && write.assigned().stream().allMatch(column -> {
-            Predicate<RowShape.Leaf> maps = leaf -> leaf.overlaps(write.table(), Set.of(column));
-            return (entity.isVersioned() && column.equals(versionColumn(entity))) || (leaves.stream().anyMatch(maps) && shown.stream().noneMatch(maps));
-        });
+        return shown != null
+                && write.assigned().stream().allMatch(column -> {
+                    Predicate<RowShape.Leaf> maps = leaf -> leaf.overlaps(write.table(), Set.of(column));
+                    return (entity.isVersioned() && column.equals(versionColumn(entity)))
+                            || (leaves.stream().anyMatch(maps) && shown.stream().noneMatch(maps));
+                });
     }
 
     private boolean removesKeys(Tree tree) {
@@ -110,7 +126,9 @@ final class StatementWrites {
         if (root == null) {
             return write.kind() != Write.Kind.INSERT;
         }
-        return deletes(root) || assignsId(root) || (root.link != null && write.mayAssign(root.link.near().names()));
+        return deletes(root)
+                || assignsId(root)
+                || (root.link != null && write.mayAssign(root.link.near().names()));
     }
 
     /** A soft delete is an update. */
@@ -128,16 +146,22 @@ final class StatementWrites {
         if (ids == null) {
             return false;
         }
-        Supplier<String> reason = () -> "a statement on " + entity.getMappedClass().getSimpleName();
+        Supplier<String> reason =
+                () -> "a statement on " + entity.getMappedClass().getSimpleName();
         Link held = node.holdsLink() ? node.link : null;
-        if (held != null && (deletes(node) || (held.table().equals(write.table()) && write.mayAssign(held.near().names())))) {
+        if (held != null
+                && (deletes(node)
+                        || (held.table().equals(write.table())
+                                && write.mayAssign(held.near().names())))) {
             if (!writing.canLock() || !held.table().equals(write.table())) {
                 return false;
             }
             List<@Nullable Object> parents = oldLinks.computeIfAbsent(held, link -> oldParents(link, ids));
             afterwards.add(rows -> {
                 // A row that was inserted since the look has a parent that we didn't see.
-                if (rows > parents.size() || (parents.size() < ids.size() && changes.mayHaveMetInsert(writing.capture().state(write.table())))) {
+                if (rows > parents.size()
+                        || (parents.size() < ids.size()
+                                && changes.mayHaveMetInsert(writing.capture().state(write.table())))) {
                     changes.widen(node.tree, Probe.Cause.STATEMENT, node.isRoot());
                 }
                 parents.forEach(parent -> writing.unlink(node, parent, reason));
@@ -164,7 +188,9 @@ final class StatementWrites {
         List<List<@Nullable Object>> tuples = List.of(List.of());
         for (int i = 0; i < key.size(); i++) {
             List<Token> named = write.confined().get(key.names().get(i));
-            if (named == null || (long) named.size() * tuples.size() > writing.capture().settings.maxRoots()) {
+            if (named == null
+                    || (long) named.size() * tuples.size()
+                            > writing.capture().settings.maxRoots()) {
                 return null;
             }
             Class<?> type = key.types().get(i).getJdbcJavaType().getJavaTypeClass();
@@ -172,11 +198,14 @@ final class StatementWrites {
             for (Token token : named) {
                 Object given = values.apply(token);
                 // A number can match strings that are spelt otherwise, such as "07".
-                Object value = given == null || (token.kind() == Token.Kind.NUMBER && type == String.class) ? null : RootKeys.convert(given, type);
+                Object value = given == null || (token.kind() == Token.Kind.NUMBER && type == String.class)
+                        ? null
+                        : RootKeys.convert(given, type);
                 if (value == null) {
                     return null;
                 }
-                tuples.forEach(start -> longer.add(Stream.concat(start.stream(), Stream.of(value)).toList()));
+                tuples.forEach(start -> longer.add(
+                        Stream.concat(start.stream(), Stream.of(value)).toList()));
             }
             tuples = longer;
         }

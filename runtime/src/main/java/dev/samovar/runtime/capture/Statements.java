@@ -1,12 +1,12 @@
 package dev.samovar.runtime.capture;
 
-import org.hibernate.sql.exec.internal.JdbcOperationQueryMutationNative;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.samovar.runtime.capture.sql.Effect;
 import dev.samovar.runtime.capture.sql.SqlReader;
 import dev.samovar.runtime.capture.sql.Token;
 import dev.samovar.runtime.capture.sql.Write;
+import dev.samovar.runtime.graph.Names;
 import dev.samovar.runtime.graph.Tables;
 import dev.samovar.runtime.graph.Unit;
 import java.util.ArrayList;
@@ -19,13 +19,14 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.sql.exec.internal.JdbcOperationQueryMutationNative;
 import org.hibernate.sql.exec.spi.JdbcOperation;
 import org.hibernate.sql.exec.spi.JdbcParameterBinder;
 import org.hibernate.sql.exec.spi.JdbcParameterBinding;
 import org.hibernate.sql.exec.spi.JdbcParameterBindings;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import dev.samovar.runtime.graph.Names;
+
 /** Watches the statements that fire no entity events: bulk updates, native SQL and procedure calls. */
 final class Statements implements WatchingJdbcServices.Watcher {
     private static final Logger LOG = Logger.getLogger(Statements.class);
@@ -37,8 +38,10 @@ final class Statements implements WatchingJdbcServices.Watcher {
 
     private final Capture capture;
     private final Unit unit;
-    private final Cache<String, Effect> queries = Caffeine.newBuilder().maximumSize(MOST_REMEMBERED).build();
-    private final Cache<String, Effect> updates = Caffeine.newBuilder().maximumSize(MOST_REMEMBERED).build();
+    private final Cache<String, Effect> queries =
+            Caffeine.newBuilder().maximumSize(MOST_REMEMBERED).build();
+    private final Cache<String, Effect> updates =
+            Caffeine.newBuilder().maximumSize(MOST_REMEMBERED).build();
     private final AtomicBoolean warned = new AtomicBoolean();
 
     Statements(Capture capture, Unit unit) {
@@ -48,7 +51,9 @@ final class Statements implements WatchingJdbcServices.Watcher {
 
     private Effect effect(String sql, boolean asUpdate) {
         try {
-            return sql.length() > LONGEST_REMEMBERED ? SqlReader.read(sql, asUpdate) : (asUpdate ? updates : queries).get(sql, text -> SqlReader.read(text, asUpdate));
+            return sql.length() > LONGEST_REMEMBERED
+                    ? SqlReader.read(sql, asUpdate)
+                    : (asUpdate ? updates : queries).get(sql, text -> SqlReader.read(text, asUpdate));
         } catch (RuntimeException e) {
             LOG.debug("A statement could not be read", e);
             return Effect.UNKNOWN;
@@ -56,7 +61,12 @@ final class Statements implements WatchingJdbcServices.Watcher {
     }
 
     @Override
-    public <T> T run(JdbcOperation operation, JdbcParameterBindings bindings, SharedSessionContractImplementor session, boolean asUpdate, Supplier<T> execution) {
+    public <T> T run(
+            JdbcOperation operation,
+            JdbcParameterBindings bindings,
+            SharedSessionContractImplementor session,
+            boolean asUpdate,
+            Supplier<T> execution) {
         Effect effect = effect(operation.getSqlString(), asUpdate);
         if (effect.isNone()) {
             if (!asUpdate) {
@@ -68,9 +78,11 @@ final class Statements implements WatchingJdbcServices.Watcher {
         List<StatementWrites> writes = new ArrayList<>();
         capture.guarded(unit, session, changes, writing -> {
             // In another tenant's schema, or without the tenant's column, native SQL can name any tenant's rows.
-            boolean traceable = !unit.hasTenants() || (asUpdate && !(operation instanceof JdbcOperationQueryMutationNative));
+            boolean traceable =
+                    !unit.hasTenants() || (asUpdate && !(operation instanceof JdbcOperationQueryMutationNative));
             for (Write write : writes(effect, operation)) {
-                writes.add(new StatementWrites(writing, write, token -> traceable ? value(token, operation, bindings) : null));
+                writes.add(new StatementWrites(
+                        writing, write, token -> traceable ? value(token, operation, bindings) : null));
             }
             writes.forEach(StatementWrites::before);
         });
@@ -98,10 +110,15 @@ final class Statements implements WatchingJdbcServices.Watcher {
         // The statement may have changed a foreign key's rule.
         capture.forgetForeignKeys();
         Set<String> declared = operation.getAffectedTableNames() == null ? Set.of() : operation.getAffectedTableNames();
-        Set<String> tables = declared.stream().filter(table -> !table.isBlank()).map(Names::of).collect(Collectors.toCollection(HashSet::new));
+        Set<String> tables = declared.stream()
+                .filter(table -> !table.isBlank())
+                .map(Names::of)
+                .collect(Collectors.toCollection(HashSet::new));
         if (effect.reach() == Effect.Reach.MENTIONED) {
             String text = operation.getSqlString().toLowerCase(Locale.ROOT);
-            Stream.concat(capture.watches().tables.stream(), Tables.all(unit.factory()).stream()).filter(table -> Names.occurs(table, text)).forEach(tables::add);
+            Stream.concat(capture.watches().tables.stream(), Tables.all(unit.factory()).stream())
+                    .filter(table -> Names.occurs(table, text))
+                    .forEach(tables::add);
         } else if (tables.isEmpty()) {
             warn();
             tables = capture.watches().tables;
@@ -115,7 +132,9 @@ final class Statements implements WatchingJdbcServices.Watcher {
         }
         int position = Integer.parseInt(token.text());
         List<JdbcParameterBinder> binders = operation.getParameterBinders();
-        JdbcParameterBinding binding = position < binders.size() && binders.get(position) instanceof org.hibernate.sql.ast.tree.expression.JdbcParameter parameter
+        JdbcParameterBinding binding = position < binders.size()
+                        && binders.get(position)
+                                instanceof org.hibernate.sql.ast.tree.expression.JdbcParameter parameter
                 ? bindings.getBinding(parameter)
                 : null;
         return binding == null ? null : binding.getBindValue();
@@ -132,8 +151,9 @@ final class Statements implements WatchingJdbcServices.Watcher {
     /** The statement's text stays out of the log, since it may hold users' data. */
     private void warn() {
         if (!capture.watches().trees.isEmpty() && !warned.getAndSet(true)) {
-            LOG.warn("A statement, such as a procedure call, doesn't say which tables it writes, so Samovar marks every value stale"
-                    + " after it. To narrow that, run it as a native query with addSynchronizedEntityClass or addSynchronizedQuerySpace.");
+            LOG.warn(
+                    "A statement, such as a procedure call, doesn't say which tables it writes, so Samovar marks every value stale"
+                            + " after it. To narrow that, run it as a native query with addSynchronizedEntityClass or addSynchronizedQuerySpace.");
         }
     }
 }

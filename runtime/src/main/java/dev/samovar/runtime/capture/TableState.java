@@ -2,6 +2,7 @@ package dev.samovar.runtime.capture;
 
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+
 /** What this node knows of concurrent writes to one table. */
 final class TableState {
     /**

@@ -10,12 +10,14 @@ import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
+
 /** Looks through a persistence context for changes that a flush would write, without flushing. */
 final class Unflushed {
     private Unflushed() {}
 
     /** @param tree null to ask about any change */
-    static boolean mayChange(Unit unit, Function<Unit, SessionImplementor> sessions, Watches watches, @Nullable Tree tree) {
+    static boolean mayChange(
+            Unit unit, Function<Unit, SessionImplementor> sessions, Watches watches, @Nullable Tree tree) {
         if (unit.hasTenants() && unit.factory().resolveTenantIdentifier() == null) {
             return false;
         }
@@ -32,10 +34,15 @@ final class Unflushed {
             }
         }
         boolean[] dirty = {false};
-        context.forEachCollectionEntry((collection, entry) -> {
-            CollectionPersister role = entry.getLoadedPersister();
-            dirty[0] = dirty[0] || (role != null && matters(role.getOwnerEntityPersister(), watches, tree) && isDirty(collection, role));
-        }, false);
+        context.forEachCollectionEntry(
+                (collection, entry) -> {
+                    CollectionPersister role = entry.getLoadedPersister();
+                    dirty[0] = dirty[0]
+                            || (role != null
+                                    && matters(role.getOwnerEntityPersister(), watches, tree)
+                                    && isDirty(collection, role));
+                },
+                false);
         return dirty[0];
     }
 
@@ -46,7 +53,8 @@ final class Unflushed {
         }
         EntityWatch watch = watches.of(entity);
         return watch.concerns(tree)
-                || watch.collections.stream().anyMatch(collection -> watches.of(collection).concerns(tree))
+                || watch.collections.stream()
+                        .anyMatch(collection -> watches.of(collection).concerns(tree))
                 || tree.nodes.stream().anyMatch(node -> node.isKin(entity));
     }
 
@@ -71,6 +79,8 @@ final class Unflushed {
     }
 
     private static boolean isDirty(PersistentCollection<?> collection, CollectionPersister role) {
-        return collection.isDirty() || collection.hasQueuedOperations() || (collection.wasInitialized() && role.isMutable() && !collection.equalsSnapshot(role));
+        return collection.isDirty()
+                || collection.hasQueuedOperations()
+                || (collection.wasInitialized() && role.isMutable() && !collection.equalsSnapshot(role));
     }
 }

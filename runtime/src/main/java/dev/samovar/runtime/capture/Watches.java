@@ -9,6 +9,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
+
 /** The index from what is written to who cares. It is replaced when a definition is added, and filled in on demand. */
 final class Watches {
     final List<Tree> trees;
@@ -26,11 +27,15 @@ final class Watches {
 
     EntityWatch of(EntityPersister entity) {
         EntityWatch known = entities.get(entity);
-        return known != null ? known : entities.computeIfAbsent(entity, absent -> new EntityWatch(entity, trees, states));
+        return known != null
+                ? known
+                : entities.computeIfAbsent(entity, absent -> new EntityWatch(entity, trees, states));
     }
 
     CollectionWatch of(CollectionPersister collection) {
         CollectionWatch known = collections.get(collection);
-        return known != null ? known : collections.computeIfAbsent(collection, absent -> new CollectionWatch(collection, trees));
+        return known != null
+                ? known
+                : collections.computeIfAbsent(collection, absent -> new CollectionWatch(collection, trees));
     }
 }

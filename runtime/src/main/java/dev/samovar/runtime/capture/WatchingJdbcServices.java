@@ -2,21 +2,22 @@ package dev.samovar.runtime.capture;
 
 import java.util.Map;
 import java.util.function.Supplier;
+import org.hibernate.boot.registry.StandardServiceInitiator;
+import org.hibernate.engine.jdbc.spi.JdbcServices;
+import org.hibernate.engine.jdbc.spi.SqlStatementLogger;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.resource.jdbc.spi.JdbcSessionContext;
+import org.hibernate.service.spi.ServiceRegistryImplementor;
 import org.hibernate.sql.exec.spi.ExecutionContext;
 import org.hibernate.sql.exec.spi.JdbcMutationExecutor;
 import org.hibernate.sql.exec.spi.JdbcOperation;
 import org.hibernate.sql.exec.spi.JdbcParameterBindings;
 import org.hibernate.sql.exec.spi.JdbcSelect;
 import org.hibernate.sql.exec.spi.JdbcSelectExecutor;
-import org.jspecify.annotations.Nullable;
-import org.hibernate.boot.registry.StandardServiceInitiator;
-import org.hibernate.engine.jdbc.spi.JdbcServices;
-import org.hibernate.engine.jdbc.spi.SqlStatementLogger;
-import org.hibernate.resource.jdbc.spi.JdbcSessionContext;
-import org.hibernate.service.spi.ServiceRegistryImplementor;
 import org.hibernate.sql.results.spi.ResultsConsumer;
 import org.hibernate.sql.results.spi.RowTransformer;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Hibernate fires no event for a bulk or native statement, but runs each through one of these executors. A procedure
  * call passes neither, and is seen by the statement logger once it has run. This class extends Hibernate's internals;
@@ -26,7 +27,12 @@ public final class WatchingJdbcServices extends org.hibernate.engine.jdbc.intern
     private static final long serialVersionUID = 1;
 
     interface Watcher {
-        <T> T run(JdbcOperation operation, JdbcParameterBindings bindings, SharedSessionContractImplementor session, boolean asUpdate, Supplier<T> execution);
+        <T> T run(
+                JdbcOperation operation,
+                JdbcParameterBindings bindings,
+                SharedSessionContractImplementor session,
+                boolean asUpdate,
+                Supplier<T> execution);
 
         void ran(String sql);
     }
@@ -50,20 +56,22 @@ public final class WatchingJdbcServices extends org.hibernate.engine.jdbc.intern
     void watch(Watcher chosen) {
         SqlStatementLogger original = super.getSqlStatementLogger();
         watcher = chosen;
-        logger = new SqlStatementLogger(original.isLogToStdout(), original.isFormat(), false, original.getLogSlowQuery()) {
-            @Override
-            public void logStatement(String statement, org.hibernate.engine.jdbc.internal.Formatter formatter) {
-                original.logStatement(statement, formatter);
-            }
+        logger =
+                new SqlStatementLogger(
+                        original.isLogToStdout(), original.isFormat(), false, original.getLogSlowQuery()) {
+                    @Override
+                    public void logStatement(String statement, org.hibernate.engine.jdbc.internal.Formatter formatter) {
+                        original.logStatement(statement, formatter);
+                    }
 
-            @Override
-            public void logSlowQuery(String sql, long startNanos, JdbcSessionContext context) {
-                original.logSlowQuery(sql, startNanos, context);
-                if (sql != null) {
-                    chosen.ran(sql);
-                }
-            }
-        };
+                    @Override
+                    public void logSlowQuery(String sql, long startNanos, JdbcSessionContext context) {
+                        original.logSlowQuery(sql, startNanos, context);
+                        if (sql != null) {
+                            chosen.ran(sql);
+                        }
+                    }
+                };
     }
 
     @Override
@@ -79,8 +87,12 @@ public final class WatchingJdbcServices extends org.hibernate.engine.jdbc.intern
         if (current == null) {
             return executor;
         }
-        return (mutation, bindings, creator, expectation, context) ->
-                current.run(mutation, bindings, context.getSession(), true, () -> executor.execute(mutation, bindings, creator, expectation, context));
+        return (mutation, bindings, creator, expectation, context) -> current.run(
+                mutation,
+                bindings,
+                context.getSession(),
+                true,
+                () -> executor.execute(mutation, bindings, creator, expectation, context));
     }
 
     @Override
@@ -92,16 +104,34 @@ public final class WatchingJdbcServices extends org.hibernate.engine.jdbc.intern
         }
         return new JdbcSelectExecutor() {
             @Override
-            public <T, R> T executeQuery(JdbcSelect select, JdbcParameterBindings bindings, ExecutionContext context, RowTransformer<R> transformer,
-                    Class<R> type, StatementCreator creator, ResultsConsumer<T, R> consumer) {
+            public <T, R> T executeQuery(
+                    JdbcSelect select,
+                    JdbcParameterBindings bindings,
+                    ExecutionContext context,
+                    RowTransformer<R> transformer,
+                    Class<R> type,
+                    StatementCreator creator,
+                    ResultsConsumer<T, R> consumer) {
                 return executeQuery(select, bindings, context, transformer, type, -1, creator, consumer);
             }
 
             @Override
-            public <T, R> T executeQuery(JdbcSelect select, JdbcParameterBindings bindings, ExecutionContext context, RowTransformer<R> transformer,
-                    Class<R> type, int estimate, StatementCreator creator, ResultsConsumer<T, R> consumer) {
-                return current.run(select, bindings, context.getSession(), false,
-                        () -> executor.executeQuery(select, bindings, context, transformer, type, estimate, creator, consumer));
+            public <T, R> T executeQuery(
+                    JdbcSelect select,
+                    JdbcParameterBindings bindings,
+                    ExecutionContext context,
+                    RowTransformer<R> transformer,
+                    Class<R> type,
+                    int estimate,
+                    StatementCreator creator,
+                    ResultsConsumer<T, R> consumer) {
+                return current.run(
+                        select,
+                        bindings,
+                        context.getSession(),
+                        false,
+                        () -> executor.executeQuery(
+                                select, bindings, context, transformer, type, estimate, creator, consumer));
             }
         };
     }

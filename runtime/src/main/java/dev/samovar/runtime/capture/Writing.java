@@ -1,5 +1,7 @@
 package dev.samovar.runtime.capture;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.graph.Node;
 import dev.samovar.runtime.graph.Rows;
 import dev.samovar.runtime.graph.Tree;
@@ -7,10 +9,11 @@ import dev.samovar.runtime.graph.Unit;
 import java.util.function.Supplier;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** One event or statement of one session, and the changes that it adds to. */
 record Writing(Capture capture, Unit unit, SharedSessionContractImplementor session, Changes changes) {
-    @Nullable String tenant() {
+    @Nullable
+    String tenant() {
         return unit.hasTenants() ? (String) session.getTenantIdentifierValue() : null;
     }
 

@@ -30,6 +30,7 @@ import dev.samovar.spi.Codec;
 import dev.samovar.spi.Store;
 import io.quarkus.arc.Arc;
 import io.quarkus.arc.InstanceHandle;
+import io.quarkus.hibernate.orm.runtime.JPAConfig;
 import io.quarkus.runtime.LaunchMode;
 import io.quarkus.scheduler.Scheduler;
 import jakarta.enterprise.util.TypeLiteral;
@@ -47,7 +48,7 @@ import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import io.quarkus.hibernate.orm.runtime.JPAConfig;
+
 /** Builds the parts that all definitions share, and stops them again. */
 final class Assembly {
     private static final Logger LOG = Logger.getLogger(Assembly.class);
@@ -79,37 +80,63 @@ final class Assembly {
         this.settings = new Settings(config);
         Timers timers = Optionals.bean(Timers.class).orElse(realTime);
         List<Unit> units = units(manifest);
-        this.shapes = new EntityShapes(units.stream().flatMap(unit -> Tables.entities(unit.factory()).stream()).<Class<?>>map(EntityPersister::getMappedClass).collect(Collectors.toSet()));
-        this.outbox = config.outbox().enabled() ? new Outbox(units, config.outbox().table(), config.outbox().sweepEvery(), realTime, chores, markWhole) : null;
+        this.shapes = new EntityShapes(units.stream()
+                .flatMap(unit -> Tables.entities(unit.factory()).stream())
+                .<Class<?>>map(EntityPersister::getMappedClass)
+                .collect(Collectors.toSet()));
+        this.outbox = config.outbox().enabled()
+                ? new Outbox(units, config.outbox().table(), config.outbox().sweepEvery(), realTime, chores, markWhole)
+                : null;
         this.shelves = shelves(manifest, timers);
         this.workers = Threads.pool("fill", config.workers() * 2 + 64);
         Queues queues = new Queues(settings.queues(), config.workers(), config.maxWaiting(), workers);
-        this.workshop = new Workshop(queues, timers, chores, activity, Optionals.bean(FillHook.class).orElse(null), config.sweepRate());
-        this.refreshes = new Refreshes(shelves, activity, () -> Arc.container().instance(Scheduler.class).get());
+        this.workshop = new Workshop(
+                queues, timers, chores, activity, Optionals.bean(FillHook.class).orElse(null), config.sweepRate());
+        this.refreshes = new Refreshes(
+                shelves,
+                activity,
+                () -> Arc.container().instance(Scheduler.class).get());
         this.persistence = persistence(units);
         Duration grace = config.commitWait().multipliedBy(4);
-        this.shadow = config.verifyEvery().map(interval -> new Shadow(workshop, interval, grace, new SameValue())).orElse(null);
+        this.shadow = config.verifyEvery()
+                .map(interval -> new Shadow(workshop, interval, grace, new SameValue()))
+                .orElse(null);
         probes.forEach(each -> each.started(queues, shelves));
     }
 
     private static List<Unit> units(Manifest manifest) {
-        JPAConfig jpa = Arc.container().instance(JPAConfig.class).get();
-        if (jpa == null) {
+        if (manifest.tenancies().isEmpty()) {
             return List.of();
         }
+        JPAConfig jpa = Arc.container().instance(JPAConfig.class).get();
         // "<default>" sorts first, and so has the first claim to an entity that is in several units.
         return jpa.getPersistenceUnits().stream()
                 .sorted()
-                .map(name -> new Unit(name, jpa.getEntityManagerFactory(name, false).unwrap(SessionFactoryImplementor.class),
+                .map(name -> new Unit(
+                        name,
+                        jpa.getEntityManagerFactory(name, false).unwrap(SessionFactoryImplementor.class),
                         Unit.Tenancy.valueOf(manifest.tenancies().getOrDefault(name, "NONE"))))
                 .toList();
     }
 
     private Persistence persistence(List<Unit> units) {
-        CaptureSettings limits = new CaptureSettings(config.maxChanges(), config.maxRoots(), config.commitWait(), config.trustVersions().orElse(!shelves.isShared()));
-        TransactionManager transactions = Arc.container().instance(TransactionManager.class).get();
-        Capture capture = new Capture(units, limits, transactions, Arc.container().instance(TransactionSynchronizationRegistry.class).get(),
-                Persistence.sessions(units), new Publisher(limits, walkers, realTime, activity), outbox);
+        CaptureSettings limits = new CaptureSettings(
+                config.maxChanges(),
+                config.maxRoots(),
+                config.commitWait(),
+                config.trustVersions().orElse(!shelves.isShared()));
+        TransactionManager transactions =
+                Arc.container().instance(TransactionManager.class).get();
+        Capture capture = new Capture(
+                units,
+                limits,
+                transactions,
+                Arc.container()
+                        .instance(TransactionSynchronizationRegistry.class)
+                        .get(),
+                Persistence.sessions(units),
+                new Publisher(limits, walkers, realTime, activity),
+                outbox);
         Audit.Mode audit = config.audit().orElse(LaunchMode.current().isDevOrTest() ? Audit.Mode.WARN : Audit.Mode.OFF);
         if (audit != Audit.Mode.OFF) {
             capture.observeQueries(Audit.observer(units));
@@ -123,23 +150,41 @@ final class Assembly {
     private Shelves shelves(Manifest manifest, Timers timers) {
         SamovarConfig.Shared shared = config.shared();
         List<String> namespace = List.of(
-                org.eclipse.microprofile.config.ConfigProvider.getConfig().getOptionalValue("quarkus.application.name", String.class).orElse(""),
+                org.eclipse.microprofile.config.ConfigProvider.getConfig()
+                        .getOptionalValue("quarkus.application.name", String.class)
+                        .orElse(""),
                 shared.prefix().orElse(""));
         Optional<Server> server = config.store().isEmpty()
                 ? Optionals.bean(Store.class).map(Server::of)
-                : config.store().filter(SamovarConfig.StoreKind.REDIS::equals).map(redis -> Optionals.bean(Optionals.RedisSource.class)
-                        .orElseThrow(() -> new SamovarException(Engine.NO_REDIS_CLIENT))
-                        .connect(shared.redisClient(), namespace));
+                : config.store()
+                        .filter(SamovarConfig.StoreKind.REDIS::equals)
+                        .map(redis -> Optionals.bean(Optionals.RedisSource.class)
+                                .orElseThrow(() -> new SamovarException(Engine.NO_REDIS_CLIENT))
+                                .connect(shared.redisClient(), namespace));
         if (server.isEmpty()) {
             if (config.store().isEmpty() && !LaunchMode.current().isDevOrTest()) {
-                LOG.warn("Samovar keeps its values in this process, so a second instance would never hear of this one's commits."
-                        + " Set quarkus.samovar.store to redis for several instances, or to memory for one.");
+                LOG.warn(
+                        "Samovar keeps its values in this process, so a second instance would never hear of this one's commits."
+                                + " Set quarkus.samovar.store to redis for several instances, or to memory for one.");
             }
             return new MemoryShelves(timers);
         }
-        List<Codec<?>> codecs = Arc.container().listAll(new TypeLiteral<Codec<?>>() {}).stream().<Codec<?>>map(InstanceHandle::get).toList();
-        return new SharedShelves(server.get(), new SharedSettings(namespace, manifest.build(), shared.timeout(), shared.leaseTime(), shared.heartbeat(),
-                shared.mixedFreshFor(), shared.maxValueSize().asLongValue(), shared.nearEntries(), codecs), timers);
+        List<Codec<?>> codecs = Arc.container().listAll(new TypeLiteral<Codec<?>>() {}).stream()
+                .<Codec<?>>map(InstanceHandle::get)
+                .toList();
+        return new SharedShelves(
+                server.get(),
+                new SharedSettings(
+                        namespace,
+                        manifest.build(),
+                        shared.timeout(),
+                        shared.leaseTime(),
+                        shared.heartbeat(),
+                        shared.mixedFreshFor(),
+                        shared.maxValueSize().asLongValue(),
+                        shared.nearEntries(),
+                        codecs),
+                timers);
     }
 
     void stop(Runnable abandonFlights) {

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.cdi;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.Cached;
 import dev.samovar.Change;
 import dev.samovar.Freshness;
@@ -16,6 +18,7 @@ import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.Arc;
 import io.quarkus.arc.ClientProxy;
 import io.quarkus.arc.InstanceHandle;
+import io.quarkus.arc.impl.LazyValue;
 import io.smallrye.mutiny.Uni;
 import jakarta.annotation.security.PermitAll;
 import jakarta.transaction.Transactional;
@@ -46,8 +49,7 @@ import java.util.stream.BaseStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
-import io.quarkus.arc.impl.LazyValue;
+
 /** Reads an annotated method into a {@link Spec}. The build does it to find faults, and start-up does it for real. */
 public final class Declared {
     private static final Set<String> SECURITY = Set.of(
@@ -74,12 +76,21 @@ public final class Declared {
         this.beanClass = load(declaration.beanClass());
         this.method = Arrays.stream(load(declaration.declaringClass()).getDeclaredMethods())
                 .filter(candidate -> candidate.getName().equals(declaration.method()) && !candidate.isBridge())
-                .filter(candidate -> Arrays.stream(candidate.getParameterTypes()).map(Class::getName).toList().equals(declaration.parameterTypes()))
+                .filter(candidate -> Arrays.stream(candidate.getParameterTypes())
+                        .map(Class::getName)
+                        .toList()
+                        .equals(declaration.parameterTypes()))
                 .findAny()
                 .orElseThrow();
         method.setAccessible(true);
-        List<Type> parameters = Arrays.stream(method.getGenericParameterTypes()).map(type -> Types.resolve(type, beanClass)).toList();
-        this.spec = new Spec(declaration.name(), beanClass.getSimpleName() + "#" + method.getName(), parameters, Types.resolve(method.getGenericReturnType(), beanClass));
+        List<Type> parameters = Arrays.stream(method.getGenericParameterTypes())
+                .map(type -> Types.resolve(type, beanClass))
+                .toList();
+        this.spec = new Spec(
+                declaration.name(),
+                beanClass.getSimpleName() + "#" + method.getName(),
+                parameters,
+                Types.resolve(method.getGenericReturnType(), beanClass));
         spec.body = this::invoke;
         spec.secured = isSecured();
         KeepWarm warm = method.getAnnotation(KeepWarm.class);
@@ -117,7 +128,9 @@ public final class Declared {
 
     /** The types that keys are made of. */
     public List<Type> keyTypes() {
-        return spec.keyOf == null ? Stream.concat(keyTypes.stream(), spec.parameters.stream()).toList() : keyTypes;
+        return spec.keyOf == null
+                ? Stream.concat(keyTypes.stream(), spec.parameters.stream()).toList()
+                : keyTypes;
     }
 
     private void fault(String message) {
@@ -134,9 +147,17 @@ public final class Declared {
         if (value == void.class || value == Void.class) {
             fault("the method returns nothing, so there is nothing to cache. Return the value.");
         }
-        if (Stream.of(Flow.Publisher.class, BaseStream.class, Iterator.class, InputStream.class, java.io.Reader.class, java.util.concurrent.Future.class).anyMatch(stream -> stream.isAssignableFrom(value))
+        if (Stream.of(
+                                Flow.Publisher.class,
+                                BaseStream.class,
+                                Iterator.class,
+                                InputStream.class,
+                                java.io.Reader.class,
+                                java.util.concurrent.Future.class)
+                        .anyMatch(stream -> stream.isAssignableFrom(value))
                 || value.getName().equals("org.reactivestreams.Publisher")) {
-            fault("the method returns a " + value.getSimpleName() + ", which can be read only once. Return a List, a byte[] or a Uni of one.");
+            fault("the method returns a " + value.getSimpleName()
+                    + ", which can be read only once. Return a List, a byte[] or a Uni of one.");
         }
         if (Modifier.isPrivate(method.getModifiers()) || Modifier.isStatic(method.getModifiers())) {
             fault("the method is " + (Modifier.isPrivate(method.getModifiers()) ? "private" : "static")
@@ -153,17 +174,23 @@ public final class Declared {
         spec.version = warm.version();
         spec.onlyCached = warm.onlyCached();
         spec.readYourWrites = warm.readYourWrites();
-        this.<Predicate<Object>>helper("filter", warm.filter()).ifPresent(bean -> spec.filter = root -> bean.get().test(root));
-        this.<Function<Change, Collection<?>>>helper("alsoOnKeys", warm.alsoOnKeys()).ifPresent(bean -> spec.alsoOnKeys = change -> bean.get().apply(change));
+        this.<Predicate<Object>>helper("filter", warm.filter())
+                .ifPresent(bean -> spec.filter = root -> bean.get().test(root));
+        this.<Function<Change, Collection<?>>>helper("alsoOnKeys", warm.alsoOnKeys())
+                .ifPresent(bean -> spec.alsoOnKeys = change -> bean.get().apply(change));
         for (Class<?> filter : warm.filter()) {
             Class<?> tested = Types.raw(Types.argument(filter, Predicate.class, 0));
             if (!tested.isAssignableFrom(warm.entity())) {
-                fault("the filter tests a " + tested.getSimpleName() + ", but is given the root. Make it a Predicate<" + warm.entity().getSimpleName() + ">.");
+                fault("the filter tests a " + tested.getSimpleName() + ", but is given the root. Make it a Predicate<"
+                        + warm.entity().getSimpleName() + ">.");
             }
         }
         if (spec.parameters.isEmpty()) {
             fault("the method has no parameter. Give it the root's key.");
-        } else if (spec.parameters.size() == 1 && spec.shape == Spec.Shape.PLAIN && spec.keyType() == Set.class && Types.raw(spec.valueType) == Map.class) {
+        } else if (spec.parameters.size() == 1
+                && spec.shape == Spec.Shape.PLAIN
+                && spec.keyType() == Set.class
+                && Types.raw(spec.valueType) == Map.class) {
             Type key = Types.argument(spec.parameters.get(0), Set.class, 0);
             if (Types.raw(Types.argument(spec.valueType, Map.class, 0)) != Types.raw(key)) {
                 fault("the map's keys are not of the set's type. Declare it as Map<K, V> f(Set<K>).");
@@ -173,14 +200,23 @@ public final class Declared {
             spec.valueType = Types.argument(spec.valueType, Map.class, 1);
         }
         if (spec.secured) {
-            fault("the method has a security annotation, but a refill has no identity and a drink passes no interceptor. Secure the resource instead.");
+            fault(
+                    "the method has a security annotation, but a refill has no identity and a drink passes no interceptor. Secure the resource instead.");
         }
         if (method.isAnnotationPresent(Cached.class)) {
             fault("the method has both @KeepWarm and @Cached. Keep one.");
         }
-        Transactional transactional = Objects.requireNonNullElse(method.getAnnotation(Transactional.class) != null ? method : null, (AnnotatedElement) beanClass).getAnnotation(Transactional.class);
-        if (transactional != null && Set.of(Transactional.TxType.REQUIRES_NEW, Transactional.TxType.NOT_SUPPORTED, Transactional.TxType.NEVER).contains(transactional.value())) {
-            fault("@Transactional(" + transactional.value() + ") would take the fill out of the transaction that it is given. Remove it.");
+        Transactional transactional = Objects.requireNonNullElse(
+                        method.getAnnotation(Transactional.class) != null ? method : null, (AnnotatedElement) beanClass)
+                .getAnnotation(Transactional.class);
+        if (transactional != null
+                && Set.of(
+                                Transactional.TxType.REQUIRES_NEW,
+                                Transactional.TxType.NOT_SUPPORTED,
+                                Transactional.TxType.NEVER)
+                        .contains(transactional.value())) {
+            fault("@Transactional(" + transactional.value()
+                    + ") would take the fill out of the transaction that it is given. Remove it.");
         }
     }
 
@@ -190,7 +226,10 @@ public final class Declared {
         spec.queue = cached.queue();
         spec.version = cached.version();
         spec.perCaller = cached.perCaller();
-        List<Integer> counted = IntStream.range(0, method.getParameterCount()).filter(i -> !method.getParameters()[i].isAnnotationPresent(KeyIgnore.class)).boxed().toList();
+        List<Integer> counted = IntStream.range(0, method.getParameterCount())
+                .filter(i -> !method.getParameters()[i].isAnnotationPresent(KeyIgnore.class))
+                .boxed()
+                .toList();
         boolean ignores = counted.size() < method.getParameterCount();
         if ((ignores ? 1 : 0) + cached.keyGenerator().length + (cached.key().isEmpty() ? 0 : 1) > 1) {
             fault("key, keyGenerator and @KeyIgnore each say what the key is. Keep one.");
@@ -201,14 +240,17 @@ public final class Declared {
             spec.keyOf = arguments -> counted.stream().map(arguments::get).toList();
             counted.forEach(i -> keyTypes.add(spec.parameters.get(i)));
         }
-        this.<Function<List<@Nullable Object>, Object>>helper("keyGenerator", cached.keyGenerator()).ifPresent(bean -> {
-            spec.keyOf = arguments -> bean.get().apply(Collections.unmodifiableList(arguments));
-            keyTypes.add(Types.argument(cached.keyGenerator()[0], Function.class, 1));
-        });
+        this.<Function<List<@Nullable Object>, Object>>helper("keyGenerator", cached.keyGenerator())
+                .ifPresent(bean -> {
+                    spec.keyOf = arguments -> bean.get().apply(Collections.unmodifiableList(arguments));
+                    keyTypes.add(Types.argument(cached.keyGenerator()[0], Function.class, 1));
+                });
         Method state = stateMethod;
         if (state != null && !cached.stateless()) {
             spec.stateOf = bean -> call(state, bean);
-            spec.bean = () -> ClientProxy.unwrap(Arc.container().instance(Arc.container().<Object>bean(declaration.beanId())).get());
+            spec.bean = () -> ClientProxy.unwrap(Arc.container()
+                    .instance(Arc.container().<Object>bean(declaration.beanId()))
+                    .get());
             keyTypes.add(Types.resolve(state.getGenericReturnType(), beanClass));
         } else if (!declaration.applicationWide() && !cached.stateless()) {
             fault("the bean lives shorter than the application, and doesn't say what its result depends on."
@@ -216,19 +258,25 @@ public final class Declared {
         }
         // On a new instance the call would meet the security check again, with no identity.
         spec.inCaller = spec.perCaller || (!declaration.applicationWide() && (spec.stateOf != null || spec.secured));
-spec.onNewBean = !declaration.applicationWide() && !spec.inCaller;
+        spec.onNewBean = !declaration.applicationWide() && !spec.inCaller;
     }
 
     private @Nullable Method stateMethod() {
         Map<String, Method> found = new TreeMap<>();
         Stream.concat(
-                        Stream.<Class<?>>iterate(beanClass, Objects::nonNull, Class::getSuperclass).flatMap(type -> Arrays.stream(type.getDeclaredMethods())),
+                        Stream.<Class<?>>iterate(beanClass, Objects::nonNull, Class::getSuperclass)
+                                .flatMap(type -> Arrays.stream(type.getDeclaredMethods())),
                         Arrays.stream(beanClass.getMethods()))
                 .filter(candidate -> candidate.isAnnotationPresent(KeyState.class) && !candidate.isBridge())
                 .forEach(candidate -> found.putIfAbsent(candidate.getName(), candidate));
         Method state = found.values().stream().findFirst().orElse(null);
-        if (state != null && (found.size() > 1 || state.getParameterCount() > 0 || state.getReturnType() == void.class || Modifier.isStatic(state.getModifiers()))) {
-            fault("@KeyState belongs on one instance method that has no parameters and returns the state. Found: " + Text.sorted(found.keySet()) + ".");
+        if (state != null
+                && (found.size() > 1
+                        || state.getParameterCount() > 0
+                        || state.getReturnType() == void.class
+                        || Modifier.isStatic(state.getModifiers()))) {
+            fault("@KeyState belongs on one instance method that has no parameters and returns the state. Found: "
+                    + Text.sorted(found.keySet()) + ".");
             return null;
         }
         if (state != null) {
@@ -243,7 +291,8 @@ spec.onNewBean = !declaration.applicationWide() && !spec.inCaller;
             spec.freshFor = freshness.freshFor();
             spec.staleFor = freshness.staleFor();
             spec.timeout = freshness.timeout();
-            spec.mustRevalidate = declaration.freshnessGiven().contains("mustRevalidate") ? freshness.mustRevalidate() : null;
+            spec.mustRevalidate =
+                    declaration.freshnessGiven().contains("mustRevalidate") ? freshness.mustRevalidate() : null;
             spec.staleIfError = declaration.freshnessGiven().contains("staleIfError") ? freshness.staleIfError() : null;
         }
     }
@@ -254,7 +303,8 @@ spec.onNewBean = !declaration.applicationWide() && !spec.inCaller;
             spec.refreshCron = refresh.cron();
             spec.refreshEvery = refresh.every();
             spec.refreshOnStart = refresh.onStart();
-            this.<Supplier<Iterable<?>>>helper("keys", refresh.keys()).ifPresent(bean -> spec.refreshKeys = () -> bean.get().get());
+            this.<Supplier<Iterable<?>>>helper("keys", refresh.keys())
+                    .ifPresent(bean -> spec.refreshKeys = () -> bean.get().get());
         }
     }
 
@@ -265,19 +315,29 @@ spec.onNewBean = !declaration.applicationWide() && !spec.inCaller;
             fault(option + " names " + classes.length + " classes. Name one.");
         }
         helpers.addAll(List.of(classes));
-        return Arrays.stream(classes).findFirst().map(type -> new LazyValue<>(() -> (T) Arc.container().select(type, jakarta.enterprise.inject.Any.Literal.INSTANCE).get())::get);
+        return Arrays.stream(classes)
+                .findFirst()
+                .map(type -> new LazyValue<>(() -> (T) Arc.container()
+                        .select(type, jakarta.enterprise.inject.Any.Literal.INSTANCE)
+                        .get())::get);
     }
 
     private boolean isSecured() {
         Predicate<AnnotatedElement> secures = element -> Arrays.stream(element.getAnnotations())
-                .flatMap(annotation -> Stream.concat(Stream.of(annotation), Arrays.stream(annotation.annotationType().getAnnotations())))
-                .anyMatch(annotation -> SECURITY.contains(annotation.annotationType().getName()));
-        return secures.test(method) || (!method.isAnnotationPresent(PermitAll.class) && (secures.test(beanClass) || secures.test(method.getDeclaringClass())));
+                .flatMap(annotation -> Stream.concat(
+                        Stream.of(annotation),
+                        Arrays.stream(annotation.annotationType().getAnnotations())))
+                .anyMatch(annotation ->
+                        SECURITY.contains(annotation.annotationType().getName()));
+        return secures.test(method)
+                || (!method.isAnnotationPresent(PermitAll.class)
+                        && (secures.test(beanClass) || secures.test(method.getDeclaringClass())));
     }
 
     /** Calls the method on the bean of the current scope. Closing the handle destroys only a dependent bean. */
     private @Nullable Object invoke(List<@Nullable Object> arguments) {
-        try (InstanceHandle<Object> bean = Arc.container().instance(Arc.container().<Object>bean(declaration.beanId()))) {
+        try (InstanceHandle<Object> bean =
+                Arc.container().instance(Arc.container().<Object>bean(declaration.beanId()))) {
             return call(method, ClientProxy.unwrap(bean.get()), arguments.toArray());
         }
     }

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.cdi;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.definition.Body;
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.fill.Trail;
@@ -14,7 +16,7 @@ import jakarta.interceptor.InvocationContext;
 import java.lang.reflect.Method;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** Answers calls from the cache. It runs after the security checks, and before a transaction would begin. */
 @Drinks
 @Interceptor
@@ -46,10 +48,13 @@ public class DrinkInterceptor {
     }
 
     @AroundInvoke
-    @Nullable Object drink(InvocationContext call) throws Exception {
+    @Nullable
+    Object drink(InvocationContext call) throws Exception {
         Handle<Object, Object> handle = handle(call.getMethod());
-        if (handle == null) { return call.proceed(); }
-Entry hit = handle.hit(call.getParameters());
+        if (handle == null) {
+            return call.proceed();
+        }
+        Entry hit = handle.hit(call.getParameters());
         if (hit != null) {
             return hit.value();
         }
@@ -62,6 +67,7 @@ Entry hit = handle.hit(call.getParameters());
             call.setParameters(arguments.toArray());
             return call.proceed();
         };
-        return handle.intercept(call.getTarget(), call.getParameters(), spec.onNewBean ? requireNonNull(spec.body) : onThisBean);
+        return handle.intercept(
+                call.getTarget(), call.getParameters(), spec.onNewBean ? requireNonNull(spec.body) : onThisBean);
     }
 }

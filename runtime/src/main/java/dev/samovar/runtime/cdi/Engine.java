@@ -50,17 +50,19 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** The registry of definitions, and the {@link Samovar} bean. */
 @ApplicationScoped
 public class Engine implements Samovar {
-    public static final String NO_REDIS_CLIENT = "quarkus.samovar.store is redis, but the application has no Redis client."
-            + " Add the dependency io.quarkus:quarkus-redis-client.";
+    public static final String NO_REDIS_CLIENT =
+            "quarkus.samovar.store is redis, but the application has no Redis client."
+                    + " Add the dependency io.quarkus:quarkus-redis-client.";
 
     private static final Logger LOG = Logger.getLogger(Engine.class);
 
     /** A definition at work. */
-    public record Registered(Handle<Object, Object> handle, @Nullable Tree tree) {
+    public record Registered(
+            Handle<Object, Object> handle, @Nullable Tree tree) {
         public Spec spec() {
             return handle.filler().spec;
         }
@@ -107,16 +109,24 @@ public class Engine implements Samovar {
         if (parts.outbox != null) {
             parts.outbox.start();
         }
-        Set<String> known = byName.values().stream().flatMap(each -> Stream.of(each.spec().name, each.spec().declaredName)).collect(Collectors.toSet());
-        parts.config.warmer().keySet().stream().filter(name -> !known.contains(name)).forEach(name ->
-                LOG.warnf("quarkus.samovar.warmer.\"%s\" configures nothing that is known at start-up.%s", Text.shown(name), Text.suggestion(name, known)));
+        Set<String> known = byName.values().stream()
+                .flatMap(each -> Stream.of(each.spec().name, each.spec().declaredName))
+                .collect(Collectors.toSet());
+        parts.config.warmer().keySet().stream()
+                .filter(name -> !known.contains(name))
+                .forEach(name -> LOG.warnf(
+                        "quarkus.samovar.warmer.\"%s\" configures nothing that is known at start-up.%s",
+                        Text.shown(name), Text.suggestion(name, known)));
     }
 
     /** Runs after the application's own observers, which may still read and commit. */
     static void stop(@Observes @Priority(Integer.MAX_VALUE) ShutdownEvent event) {
-        Engine engine = Arc.container().getActiveContext(ApplicationScoped.class).get(Arc.container().instance(Engine.class).getBean());
+        Engine engine = Arc.container()
+                .getActiveContext(ApplicationScoped.class)
+                .get(Arc.container().instance(Engine.class).getBean());
         if (engine != null) {
-            engine.parts.stop(() -> engine.byName.values().forEach(each -> each.handle.filler().close()));
+            engine.parts.stop(() ->
+                    engine.byName.values().forEach(each -> each.handle.filler().close()));
         }
     }
 
@@ -128,12 +138,14 @@ public class Engine implements Samovar {
         }
         Set<String> queues = parts.workshop.queues().names();
         if (!queues.contains(Settings.queue(spec))) {
-            faults.add(spec.says("there is no queue \"" + Text.shown(spec.queue) + "\"." + Text.suggestion(spec.queue, queues)
-                    + " Declare it with quarkus.samovar.queue.\"" + Text.shown(spec.queue) + "\".concurrency. Known queues: " + Text.sorted(queues) + "."));
+            faults.add(spec.says("there is no queue \"" + Text.shown(spec.queue) + "\"."
+                    + Text.suggestion(spec.queue, queues) + " Declare it with quarkus.samovar.queue.\""
+                    + Text.shown(spec.queue) + "\".concurrency. Known queues: " + Text.sorted(queues) + "."));
         }
         if (started && parts.shelves.isShared()) {
-            faults.add(spec.says("it was first seen after start-up, but with a shared store every node must know every definition"
-                    + " before it commits anything. Pass it to Samovar.fill in a StartupEvent observer."));
+            faults.add(spec.says(
+                    "it was first seen after start-up, but with a shared store every node must know every definition"
+                            + " before it commits anything. Pass it to Samovar.fill in a StartupEvent observer."));
         }
         SpecCheck.report(faults);
         Registered registered = assemble(spec);
@@ -148,20 +160,31 @@ public class Engine implements Samovar {
         Policy policy = parts.settings.policy(spec);
         OrmHost host = new OrmHost(parts.persistence, spec, policy.fillLimit());
         if (spec.isScheduled() && spec.isWarmer() && host.hasTenants()) {
-            throw spec.fault("a refresh can't list the tenants. Call warmAll for each of them from a @Scheduled method instead.");
+            throw spec.fault(
+                    "a refresh can't list the tenants. Call warmAll for each of them from a @Scheduled method instead.");
         }
         ValueKeys keys = new ValueKeys(spec, host);
         CompletableFuture<Marker> ready = new CompletableFuture<>();
         Shelf shelf = policy.enabled()
-                ? parts.shelves.open(spec, policy, keys, () -> Futures.then(ready, (marker, never) -> marker.refillStale()))
+                ? parts.shelves.open(
+                        spec, policy, keys, () -> Futures.then(ready, (marker, never) -> marker.refillStale()))
                 : new EmptyShelf(parts.workshop.timers());
-        Filler filler = new Filler(spec, policy, shelf, host, Probes.all(parts.probes.stream().map(each -> each.of(spec)).toList()), parts.workshop);
+        Filler filler = new Filler(
+                spec,
+                policy,
+                shelf,
+                host,
+                Probes.all(parts.probes.stream().map(each -> each.of(spec)).toList()),
+                parts.workshop);
         Marker marker = new Marker(filler);
         Tree tree = host.watch(marker, policy.enabled());
         ready.complete(marker);
-        Keying keying = new Keying(spec, host, keys, () -> parts.caller.orElseThrow().name());
-        Handle<Object, Object> handle = new Handle<>(filler, marker, keying, new Renderer(spec, () -> parts.json.orElse(null)));
-        if (manifest.poured().contains(Types.resolve(spec.valueType, Object.class).getTypeName())) {
+        Keying keying =
+                new Keying(spec, host, keys, () -> parts.caller.orElseThrow().name());
+        Handle<Object, Object> handle =
+                new Handle<>(filler, marker, keying, new Renderer(spec, () -> parts.json.orElse(null)));
+        if (manifest.poured()
+                .contains(Types.resolve(spec.valueType, Object.class).getTypeName())) {
             handle.renderOnFill();
         }
         if (parts.shadow != null && spec.isWarmer()) {
@@ -178,21 +201,26 @@ public class Engine implements Samovar {
 
     private CompletableFuture<Boolean> markWhole(String name) {
         Registered known = byName.get(name);
-        return known != null && known.handle.filler().policy.enabled() ? known.handle.marker().markAll(Probe.Cause.RECOVERY, true) : parts.shelves.evictForeign(name);
+        return known != null && known.handle.filler().policy.enabled()
+                ? known.handle.marker().markAll(Probe.Cause.RECOVERY, true)
+                : parts.shelves.evictForeign(name);
     }
 
     /** Null for a method that is intercepted only because its class inherits an annotated default method. */
-    @Nullable Handle<Object, Object> handle(Class<?> beanClass, Method method) {
+    @Nullable
+    Handle<Object, Object> handle(Class<?> beanClass, Method method) {
         Registered registered = byMethod.get(new BeanMethod(beanClass, method));
         return registered == null ? null : registered.handle;
     }
 
     /** Evicts by declared name, after the commit if there is a transaction. */
     void evict(List<String> names) {
-        parts.persistence.capture().evictAll(byName.values().stream()
-                .filter(each -> names.contains(each.spec().declaredName) || names.contains(each.spec().name))
-                .<Dependent>map(each -> each.handle.marker())
-                .toList());
+        parts.persistence
+                .capture()
+                .evictAll(byName.values().stream()
+                        .filter(each -> names.contains(each.spec().declaredName) || names.contains(each.spec().name))
+                        .<Dependent>map(each -> each.handle.marker())
+                        .toList());
     }
 
     public Collection<Registered> registered() {
@@ -246,8 +274,9 @@ public class Engine implements Samovar {
     public <K, V> Warmer<K, V> warmer(String name) {
         Registered known = name == null ? null : byName.get(name);
         if (known == null) {
-            throw new SamovarException("There is no warmer named \"" + Text.shown(name) + "\"." + Text.suggestion(String.valueOf(name), byName.keySet())
-                    + " Known names: " + Text.sorted(byName.keySet()) + ".");
+            throw new SamovarException("There is no warmer named \"" + Text.shown(name) + "\"."
+                    + Text.suggestion(String.valueOf(name), byName.keySet()) + " Known names: "
+                    + Text.sorted(byName.keySet()) + ".");
         }
         return (Warmer<K, V>) known.handle;
     }
@@ -270,6 +299,10 @@ public class Engine implements Samovar {
     @Produces
     @WarmerName("")
     static <K, V> Warmer<K, V> inject(InjectionPoint point, Samovar samovar) {
-        return samovar.warmer(point.getQualifiers().stream().filter(WarmerName.class::isInstance).map(name -> ((WarmerName) name).value()).findAny().orElse(""));
+        return samovar.warmer(point.getQualifiers().stream()
+                .filter(WarmerName.class::isInstance)
+                .map(name -> ((WarmerName) name).value())
+                .findAny()
+                .orElse(""));
     }
 }

@@ -10,6 +10,7 @@ import jakarta.interceptor.InvocationContext;
 import java.util.List;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
+
 /** Evicts when a method succeeds. It runs inside the method's transaction, so that the commit that counts is that one's. */
 @Clears
 @Interceptor
@@ -22,10 +23,13 @@ public class EvictInterceptor {
     }
 
     @AroundInvoke
-    @Nullable Object evict(InvocationContext call) throws Exception {
+    @Nullable
+    Object evict(InvocationContext call) throws Exception {
         Evicts evicts = call.getMethod().getAnnotation(Evicts.class);
-if (evicts == null) { return call.proceed(); }
-List<String> names = List.of(evicts.value());
+        if (evicts == null) {
+            return call.proceed();
+        }
+        List<String> names = List.of(evicts.value());
         Object result = call.proceed();
         if (result instanceof Uni<?> uni) {
             return uni.invoke(() -> engine.evict(names));

@@ -11,6 +11,7 @@ import io.quarkus.arc.InstanceHandle;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+
 /** What Samovar uses from extensions that may be absent. The build adds a bean for each one that is present. */
 public final class Optionals {
     private Optionals() {}
@@ -22,7 +23,8 @@ public final class Optionals {
 
     /** Provided with Quarkus Security. */
     public interface Caller {
-        @Nullable String name();
+        @Nullable
+        String name();
     }
 
     /** Provided with Micrometer, and in dev mode. */

@@ -2,6 +2,7 @@ package dev.samovar.runtime.cdi;
 
 import dev.samovar.runtime.definition.Probe;
 import java.util.List;
+
 /** Several probes as one. */
 final class Probes {
     private Probes() {}

@@ -6,12 +6,13 @@ import dev.samovar.runtime.store.shared.Server;
 import io.quarkus.arc.InjectableInstance;
 import io.vertx.core.Context;
 import io.vertx.core.Vertx;
+import io.vertx.redis.client.Redis;
 import jakarta.inject.Singleton;
 import java.lang.annotation.Annotation;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import io.vertx.redis.client.Redis;
+
 /** Finds the application's Redis client. */
 @Singleton
 public class RedisClients implements Optionals.RedisSource {
@@ -32,20 +33,30 @@ public class RedisClients implements Optionals.RedisSource {
     @Override
     public Server connect(Optional<String> client, List<String> namespace) {
         String prefix = "quarkus.redis." + client.map(name -> name + ".").orElse("");
-        Annotation qualifier = client.<Annotation>map(io.quarkus.redis.client.RedisClientName.Literal::of).orElse(jakarta.enterprise.inject.Default.Literal.INSTANCE);
+        Annotation qualifier = client.<Annotation>map(io.quarkus.redis.client.RedisClientName.Literal::of)
+                .orElse(jakarta.enterprise.inject.Default.Literal.INSTANCE);
         InjectableInstance<Redis> chosen = clients.select(qualifier);
         if (chosen.isUnsatisfied() || !chosen.getHandle().getBean().isActive()) {
-            throw new SamovarException("quarkus.samovar.store is redis, but that client isn't set up. Set " + prefix + "hosts.");
+            throw new SamovarException(
+                    "quarkus.samovar.store is redis, but that client isn't set up. Set " + prefix + "hosts.");
         }
         if (!setting(prefix + "replicas", "never").equals("never")) {
-            throw new SamovarException(prefix + "replicas lets reads go to replicas, which may not have the latest marks. Give Samovar a"
-                    + " client without it, through quarkus.samovar.shared.redis-client.");
+            throw new SamovarException(
+                    prefix + "replicas lets reads go to replicas, which may not have the latest marks. Give Samovar a"
+                            + " client without it, through quarkus.samovar.shared.redis-client.");
         }
         Context context = ((io.vertx.core.impl.VertxInternal) vertx).createEventLoopContext();
-        return new RedisServer(chosen.get(), context, setting(prefix + "client-type", "standalone").equals("cluster"), namespace);
+        return new RedisServer(
+                chosen.get(),
+                context,
+                setting(prefix + "client-type", "standalone").equals("cluster"),
+                namespace);
     }
 
     private static String setting(String key, String fallback) {
-        return org.eclipse.microprofile.config.ConfigProvider.getConfig().getOptionalValue(key, String.class).orElse(fallback).toLowerCase(Locale.ROOT);
+        return org.eclipse.microprofile.config.ConfigProvider.getConfig()
+                .getOptionalValue(key, String.class)
+                .orElse(fallback)
+                .toLowerCase(Locale.ROOT);
     }
 }

@@ -13,6 +13,7 @@ import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+
 /** Whether two fills gave the same value. Classes without {@code equals}, and arrays inside records, compare by field. */
 final class SameValue implements BiPredicate<@Nullable Object, @Nullable Object> {
     private static final int DEEPEST = 200;
@@ -34,12 +35,20 @@ final class SameValue implements BiPredicate<@Nullable Object, @Nullable Object>
             return same(these.entrySet(), those.entrySet(), depth + 1);
         }
         if (one instanceof Set<?> these && other instanceof Set<?> those) {
-            return these.size() == those.size() && these.stream().allMatch(each -> those.contains(each) || those.stream().anyMatch(match -> same(each, match, depth + 1)));
+            return these.size() == those.size()
+                    && these.stream()
+                            .allMatch(each -> those.contains(each)
+                                    || those.stream().anyMatch(match -> same(each, match, depth + 1)));
         }
         List<?> these = parts(one);
         List<?> those = parts(other);
-        boolean alike = one.getClass() == other.getClass() || (one instanceof Collection && other instanceof Collection) || (one instanceof Map.Entry && other instanceof Map.Entry);
-        return alike && these != null && those != null && these.size() == those.size()
+        boolean alike = one.getClass() == other.getClass()
+                || (one instanceof Collection && other instanceof Collection)
+                || (one instanceof Map.Entry && other instanceof Map.Entry);
+        return alike
+                && these != null
+                && those != null
+                && these.size() == those.size()
                 && IntStream.range(0, these.size()).allMatch(i -> same(these.get(i), those.get(i), depth + 1));
     }
 
@@ -56,6 +65,8 @@ final class SameValue implements BiPredicate<@Nullable Object, @Nullable Object>
         if (value instanceof Object[] array) {
             return Arrays.asList(array);
         }
-        return Types.isJdk(value.getClass()) || value.getClass().isArray() || value instanceof Enum ? null : ValueKeys.fields(value);
+        return Types.isJdk(value.getClass()) || value.getClass().isArray() || value instanceof Enum
+                ? null
+                : ValueKeys.fields(value);
     }
 }

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
+
 /** Samovar's configuration. */
 @ConfigMapping(prefix = "quarkus.samovar")
 @ConfigRoot(phase = ConfigPhase.RUN_TIME)

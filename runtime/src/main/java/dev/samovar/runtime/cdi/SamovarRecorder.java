@@ -1,12 +1,13 @@
 package dev.samovar.runtime.cdi;
 
 import dev.samovar.runtime.capture.WatchingJdbcServices;
+import io.quarkus.hibernate.orm.runtime.integration.HibernateOrmIntegrationRuntimeInitListener;
 import io.quarkus.runtime.annotations.Recorder;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
-import io.quarkus.hibernate.orm.runtime.integration.HibernateOrmIntegrationRuntimeInitListener;
 import org.hibernate.boot.registry.StandardServiceInitiator;
+
 /** Carries what the build found into the running application. */
 @Recorder
 public class SamovarRecorder {

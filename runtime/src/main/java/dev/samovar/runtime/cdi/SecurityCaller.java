@@ -2,9 +2,10 @@ package dev.samovar.runtime.cdi;
 
 import dev.samovar.SamovarException;
 import io.quarkus.arc.Arc;
+import io.quarkus.security.identity.SecurityIdentity;
 import jakarta.inject.Singleton;
 import org.jspecify.annotations.Nullable;
-import io.quarkus.security.identity.SecurityIdentity;
+
 /** The caller's principal, for keys that are per caller. */
 @Singleton
 public class SecurityCaller implements Optionals.Caller {
@@ -21,7 +22,8 @@ public class SecurityCaller implements Optionals.Caller {
         }
         String name = identity.getPrincipal().getName();
         if (name == null) {
-            throw new SamovarException("The caller's principal has no name, so a perCaller key can't tell it from others. Pass the user's id as an argument instead.");
+            throw new SamovarException(
+                    "The caller's principal has no name, so a perCaller key can't tell it from others. Pass the user's id as an argument instead.");
         }
         return name;
     }

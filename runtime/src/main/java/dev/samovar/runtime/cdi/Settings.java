@@ -16,6 +16,7 @@ import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
+
 /** Combines configuration with definitions, and refuses values that make no sense. */
 final class Settings {
     private static final String PREFIX = "quarkus.samovar.";
@@ -40,7 +41,8 @@ final class Settings {
                         "shared.mixed-fresh-for", Optional.of(config.shared().mixedFreshFor()),
                         "outbox.sweep-every", Optional.of(config.outbox().sweepEvery()))
                 .forEach((key, duration) -> positive.put(key, millis(duration)));
-        Map<String, Optional<? extends Number>> notNegative = new TreeMap<>(Map.of("shared.near-entries", Optional.of(config.shared().nearEntries())));
+        Map<String, Optional<? extends Number>> notNegative = new TreeMap<>(
+                Map.of("shared.near-entries", Optional.of(config.shared().nearEntries())));
         config.queue().forEach((name, queue) -> {
             positive.put("queue.\"" + name + "\".concurrency", boxed(queue.concurrency()));
             notNegative.put("queue.\"" + name + "\".max-queued", boxed(queue.maxQueued()));
@@ -48,7 +50,8 @@ final class Settings {
         BiConsumer<String, SamovarConfig.Options> add = (at, options) -> {
             positive.put(at + "fresh-for", millis(options.freshFor()));
             positive.put(at + "fill-limit", millis(options.fillLimit()));
-            positive.put(at + "max-entries", options.maxEntries().stream().boxed().findAny());
+            positive.put(
+                    at + "max-entries", options.maxEntries().stream().boxed().findAny());
             positive.put(at + "max-variants", boxed(options.maxVariants()));
             positive.put(at + "batch-size", boxed(options.batchSize()));
             notNegative.put(at + "stale-for", millis(options.staleFor()));
@@ -58,8 +61,10 @@ final class Settings {
         };
         add.accept("", config.defaults());
         config.warmer().forEach((name, options) -> add.accept("warmer.\"" + name + "\".", options));
-        positive.forEach((key, value) -> value.filter(number -> number.longValue() <= 0).ifPresent(number -> faults.add(PREFIX + key + " must be more than zero.")));
-        notNegative.forEach((key, value) -> value.filter(number -> number.longValue() < 0).ifPresent(number -> faults.add(PREFIX + key + " must be zero or more.")));
+        positive.forEach((key, value) -> value.filter(number -> number.longValue() <= 0)
+                .ifPresent(number -> faults.add(PREFIX + key + " must be more than zero.")));
+        notNegative.forEach((key, value) -> value.filter(number -> number.longValue() < 0)
+                .ifPresent(number -> faults.add(PREFIX + key + " must be zero or more.")));
         SpecCheck.report(faults);
     }
 
@@ -73,11 +78,15 @@ final class Settings {
 
     Map<String, Queues.Limits> queues() {
         Map<String, Queues.Limits> queues = new HashMap<>();
-        for (String name : Stream.concat(Stream.of("default", "cached"), config.queue().keySet().stream()).toList()) {
-            Optional<SamovarConfig.Queue> queue = Optional.ofNullable(config.queue().get(name));
-            queues.put(name, new Queues.Limits(
-                    queue.flatMap(given -> boxed(given.concurrency())).orElse(name.equals("cached") ? 64 : 8),
-                    queue.flatMap(given -> boxed(given.maxQueued())).orElse(20_000)));
+        for (String name : Stream.concat(Stream.of("default", "cached"), config.queue().keySet().stream())
+                .toList()) {
+            Optional<SamovarConfig.Queue> queue =
+                    Optional.ofNullable(config.queue().get(name));
+            queues.put(
+                    name,
+                    new Queues.Limits(
+                            queue.flatMap(given -> boxed(given.concurrency())).orElse(name.equals("cached") ? 64 : 8),
+                            queue.flatMap(given -> boxed(given.maxQueued())).orElse(20_000)));
         }
         return queues;
     }
@@ -89,7 +98,11 @@ final class Settings {
     Policy policy(Spec spec) {
         return new Policy(
                 pick(spec, SamovarConfig.Options::enabled, Optional.empty(), true),
-                duration(spec, SamovarConfig.Options::freshFor, spec.freshFor, spec.isWarmer() ? Duration.ofHours(24) : Duration.ofMinutes(5)),
+                duration(
+                        spec,
+                        SamovarConfig.Options::freshFor,
+                        spec.freshFor,
+                        spec.isWarmer() ? Duration.ofHours(24) : Duration.ofMinutes(5)),
                 duration(spec, SamovarConfig.Options::staleFor, spec.staleFor, Duration.ofMinutes(30)),
                 duration(spec, SamovarConfig.Options::timeout, spec.timeout, Duration.ofMillis(300)),
                 pick(spec, SamovarConfig.Options::mustRevalidate, Optional.ofNullable(spec.mustRevalidate), false),
@@ -103,11 +116,13 @@ final class Settings {
                 duration(spec, SamovarConfig.Options::retryDelay, "", Duration.ofMillis(100)));
     }
 
-    private Duration duration(Spec spec, Function<SamovarConfig.Options, Optional<Duration>> option, String declared, Duration fallback) {
+    private Duration duration(
+            Spec spec, Function<SamovarConfig.Options, Optional<Duration>> option, String declared, Duration fallback) {
         return Durations.capped(pick(spec, option, Durations.parse(declared), fallback));
     }
 
-    private <T> T pick(Spec spec, Function<SamovarConfig.Options, Optional<T>> option, Optional<T> declared, T fallback) {
+    private <T> T pick(
+            Spec spec, Function<SamovarConfig.Options, Optional<T>> option, Optional<T> declared, T fallback) {
         return Stream.of(spec.name, spec.declaredName)
                 .flatMap(name -> Optional.ofNullable(config.warmer().get(name)).flatMap(option).stream())
                 .findFirst()

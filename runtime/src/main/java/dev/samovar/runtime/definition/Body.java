@@ -2,8 +2,10 @@ package dev.samovar.runtime.definition;
 
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+
 /** The user's code that builds a value. */
 public interface Body {
     /** Gives the value, or for an asynchronous fill its {@code Uni} or {@code CompletionStage}. */
-    @Nullable Object call(List<@Nullable Object> arguments) throws Exception;
+    @Nullable
+    Object call(List<@Nullable Object> arguments) throws Exception;
 }

@@ -6,6 +6,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
+
 /** A definition as the write side sees it. Its futures never fail. */
 public interface Dependent {
     Spec spec();

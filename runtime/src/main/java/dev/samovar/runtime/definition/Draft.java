@@ -1,5 +1,7 @@
 package dev.samovar.runtime.definition;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.Change;
 import dev.samovar.Definition;
 import io.smallrye.mutiny.Uni;
@@ -15,7 +17,7 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** The builder: it writes a {@link Spec}. */
 @SuppressWarnings("unchecked")
 public final class Draft<K, V> implements Definition<K, V> {
@@ -72,8 +74,12 @@ public final class Draft<K, V> implements Definition<K, V> {
     }
 
     @Override
-    public Definition<K, V> fillVariants(BiFunction<? super K, List<Object>, ? extends @Nullable V> fill, Class<?>... types) {
-        return body(Spec.Shape.PLAIN, arguments -> fill.apply((K) arguments.get(0), arguments.subList(1, arguments.size())), types);
+    public Definition<K, V> fillVariants(
+            BiFunction<? super K, List<Object>, ? extends @Nullable V> fill, Class<?>... types) {
+        return body(
+                Spec.Shape.PLAIN,
+                arguments -> fill.apply((K) arguments.get(0), arguments.subList(1, arguments.size())),
+                types);
     }
 
     @Override

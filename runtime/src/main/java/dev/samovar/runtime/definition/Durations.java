@@ -2,6 +2,7 @@ package dev.samovar.runtime.definition;
 
 import java.time.Duration;
 import java.util.Optional;
+
 /** Duration strings, in the syntax of Quarkus's configuration. */
 public final class Durations {
     /** Longer ones are cut to this, so that sums of nanoseconds can't overflow. */

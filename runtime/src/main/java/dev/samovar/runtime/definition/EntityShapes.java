@@ -23,6 +23,7 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+
 /**
  * What entity classes look like by reflection, which is all that the build has. Where reflection can't tell, it says
  * so, and the question waits for Hibernate's metamodel at start-up.
@@ -60,12 +61,14 @@ public final class EntityShapes {
     Map<String, Attribute> attributes(Class<?> owner) {
         Map<String, Attribute> attributes = new TreeMap<>();
         Stream.concat(Stream.of(owner), entities.stream().filter(owner::isAssignableFrom))
-                .forEach(type -> members(type).forEach((name, member) -> attributes.putIfAbsent(name, attribute(type, member))));
+                .forEach(type ->
+                        members(type).forEach((name, member) -> attributes.putIfAbsent(name, attribute(type, member))));
         return attributes;
     }
 
     /** The class of an entity's id, or null if only the metamodel can tell. */
-    @Nullable Class<?> idType(Class<?> entity) {
+    @Nullable
+    Class<?> idType(Class<?> entity) {
         for (Class<?> type = entity; type != null; type = type.getSuperclass()) {
             IdClass idClass = type.getAnnotation(IdClass.class);
             if (idClass != null) {
@@ -76,7 +79,9 @@ public final class EntityShapes {
                 .filter(member -> has(member, Id.class) || has(member, EmbeddedId.class))
                 .map(member -> attribute(entity, member))
                 .toList();
-        return ids.size() == 1 && ids.get(0).isClear() && !ids.get(0).association() ? Types.boxed(ids.get(0).target()) : null;
+        return ids.size() == 1 && ids.get(0).isClear() && !ids.get(0).association()
+                ? Types.boxed(ids.get(0).target())
+                : null;
     }
 
     private static Map<String, AccessibleObject> members(Class<?> type) {
@@ -89,7 +94,8 @@ public final class EntityShapes {
         for (Method getter : type.getMethods()) {
             String name = getter.getName();
             boolean mapped = Arrays.stream(getter.getAnnotations())
-                    .anyMatch(annotation -> annotation.annotationType().getPackageName().equals("jakarta.persistence"));
+                    .anyMatch(annotation ->
+                            annotation.annotationType().getPackageName().equals("jakarta.persistence"));
             if (mapped && name.length() > 3 && name.startsWith("get") && !has(getter, Transient.class)) {
                 members.put(Character.toLowerCase(name.charAt(3)) + name.substring(4), getter);
             }
@@ -98,7 +104,8 @@ public final class EntityShapes {
     }
 
     private Attribute attribute(Class<?> owner, AccessibleObject member) {
-        Type declared = member instanceof Field field ? field.getGenericType() : ((Method) member).getGenericReturnType();
+        Type declared =
+                member instanceof Field field ? field.getGenericType() : ((Method) member).getGenericReturnType();
         Type type = Types.resolve(declared, owner);
         Class<?> target = Types.raw(type);
         boolean plural = true;
@@ -112,8 +119,11 @@ public final class EntityShapes {
             plural = false;
         }
         boolean annotated = Arrays.stream(member.getAnnotations())
-                .anyMatch(annotation -> annotation.annotationType().getSimpleName().matches("(Many|One)To(Many|One|Any)|Any"));
-        boolean embedded = target.isAnnotationPresent(Embeddable.class) || has(member, Embedded.class) || has(member, EmbeddedId.class);
+                .anyMatch(annotation ->
+                        annotation.annotationType().getSimpleName().matches("(Many|One)To(Many|One|Any)|Any"));
+        boolean embedded = target.isAnnotationPresent(Embeddable.class)
+                || has(member, Embedded.class)
+                || has(member, EmbeddedId.class);
         return new Attribute(target, plural, annotated || isEntity(target), embedded);
     }
 

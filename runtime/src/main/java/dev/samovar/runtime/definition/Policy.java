@@ -1,6 +1,7 @@
 package dev.samovar.runtime.definition;
 
 import java.time.Duration;
+
 /** The settings of one definition, after annotation, configuration and defaults have been combined. */
 public record Policy(
         boolean enabled,

@@ -7,6 +7,7 @@ import java.time.LocalDate;
 import java.util.Arrays;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
+
 /** Brings keys to one exact type and form, so that {@code 7}, {@code "7"} and {@code 7L} name one entry. */
 public final class RootKeys {
     private RootKeys() {}
@@ -14,12 +15,14 @@ public final class RootKeys {
     /** A warmer's key. */
     public static Object of(Spec spec, @Nullable Object key) {
         if (key == null) {
-            throw spec.fault("the key is null. Pass the " + (spec.lookupKey.isEmpty() ? "id" : spec.lookupKey) + " of a root.");
+            throw spec.fault(
+                    "the key is null. Pass the " + (spec.lookupKey.isEmpty() ? "id" : spec.lookupKey) + " of a root.");
         }
         Object converted = convert(key, spec.keyType());
         if (converted == null) {
-            throw spec.fault("the key \"" + Text.shown(key) + "\" is a " + key.getClass().getName()
-                    + ", which can't be converted to " + spec.keyType().getName() + ". Pass a key of that type.");
+            throw spec.fault("the key \"" + Text.shown(key) + "\" is a "
+                    + key.getClass().getName() + ", which can't be converted to "
+                    + spec.keyType().getName() + ". Pass a key of that type.");
         }
         return converted;
     }
@@ -66,7 +69,10 @@ public final class RootKeys {
 
     private static @Nullable Object parse(String text, Class<?> type) {
         if (type.isEnum()) {
-            return Arrays.stream(type.getEnumConstants()).filter(constant -> ((Enum<?>) constant).name().equals(text)).findAny().orElse(null);
+            return Arrays.stream(type.getEnumConstants())
+                    .filter(constant -> ((Enum<?>) constant).name().equals(text))
+                    .findAny()
+                    .orElse(null);
         }
         if (type == UUID.class) {
             return UUID.fromString(text);

@@ -1,11 +1,13 @@
 package dev.samovar.runtime.definition;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.support.Types;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.net.URI;
-import java.sql.Timestamp;
 import java.sql.Time;
+import java.sql.Timestamp;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -28,7 +30,7 @@ import java.util.OptionalLong;
 import java.util.UUID;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** The JDK's value classes that have an exact text form, which keys and stored values both use. */
 public final class Scalars {
     private static final Map<Class<?>, Function<String, Object>> PARSERS = Map.ofEntries(
@@ -61,8 +63,12 @@ public final class Scalars {
             scalar(MonthDay.class, MonthDay::parse),
             scalar(ZoneId.class, ZoneId::of),
             scalar(Date.class, Scalars::date),
-            scalar(OptionalInt.class, text -> text.isEmpty() ? OptionalInt.empty() : OptionalInt.of(Integer.parseInt(text))),
-            scalar(OptionalLong.class, text -> text.isEmpty() ? OptionalLong.empty() : OptionalLong.of(Long.parseLong(text))));
+            scalar(
+                    OptionalInt.class,
+                    text -> text.isEmpty() ? OptionalInt.empty() : OptionalInt.of(Integer.parseInt(text))),
+            scalar(
+                    OptionalLong.class,
+                    text -> text.isEmpty() ? OptionalLong.empty() : OptionalLong.of(Long.parseLong(text))));
 
     private Scalars() {}
 
@@ -99,7 +105,9 @@ public final class Scalars {
         }
         if (value instanceof Locale locale) {
             boolean tagged = Locale.forLanguageTag(locale.toLanguageTag()).equals(locale);
-            return tagged ? locale.toLanguageTag() : "\n" + locale.getLanguage() + "\n" + locale.getCountry() + "\n" + locale.getVariant();
+            return tagged
+                    ? locale.toLanguageTag()
+                    : "\n" + locale.getLanguage() + "\n" + locale.getCountry() + "\n" + locale.getVariant();
         }
         if (value instanceof Timestamp timestamp) {
             return "T" + timestamp.toInstant();

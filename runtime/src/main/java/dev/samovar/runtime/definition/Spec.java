@@ -11,6 +11,7 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+
 /**
  * One definition, whether from annotations or from the builder. Whoever reads the declaration sets the fields; after
  * registration nothing changes them. An empty string means that an option was not given.

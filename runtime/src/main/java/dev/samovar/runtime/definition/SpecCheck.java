@@ -1,5 +1,7 @@
 package dev.samovar.runtime.definition;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
@@ -8,7 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** Finds every fault of one definition. The build runs it for annotations, and start-up for the builder. */
 public final class SpecCheck {
     private final Spec spec;
@@ -37,7 +39,10 @@ public final class SpecCheck {
     /** Throws all the faults at once, if there are any. */
     public static void report(List<String> faults) {
         if (!faults.isEmpty()) {
-            throw new SamovarException(faults.size() == 1 ? faults.get(0) : "Samovar found " + faults.size() + " faults:\n- " + String.join("\n- ", faults));
+            throw new SamovarException(
+                    faults.size() == 1
+                            ? faults.get(0)
+                            : "Samovar found " + faults.size() + " faults:\n- " + String.join("\n- ", faults));
         }
     }
 
@@ -79,11 +84,14 @@ public final class SpecCheck {
 
     private void duration(String option, String text, boolean mayBeZero) {
         try {
-            if (Durations.parse(text).filter(duration -> duration.isNegative() || (duration.isZero() && !mayBeZero)).isPresent()) {
+            if (Durations.parse(text)
+                    .filter(duration -> duration.isNegative() || (duration.isZero() && !mayBeZero))
+                    .isPresent()) {
                 fault(option + " \"" + text + "\" must be " + (mayBeZero ? "zero or more." : "more than zero."));
             }
         } catch (IllegalArgumentException | ArithmeticException e) {
-            fault(option + " \"" + Text.shown(text) + "\" is no duration. Write one such as \"300ms\", \"5m\" or \"24h\".");
+            fault(option + " \"" + Text.shown(text)
+                    + "\" is no duration. Write one such as \"300ms\", \"5m\" or \"24h\".");
         }
     }
 
@@ -109,7 +117,8 @@ public final class SpecCheck {
     private void value() {
         Types.visit(spec.valueType, (type, path) -> {
             if (shapes.isEntity(type)) {
-                fault("the value holds the entity " + type.getSimpleName() + " at " + path + ". Callers share a value, and an"
+                fault("the value holds the entity " + type.getSimpleName() + " at " + path
+                        + ". Callers share a value, and an"
                         + " entity belongs to one session. Copy what you need into a record.");
             }
             return !shapes.isEntity(type);
@@ -117,10 +126,15 @@ public final class SpecCheck {
     }
 
     private void cached() {
-        if (!spec.deps.isEmpty() || !spec.ignore.isEmpty() || !spec.lookupKey.isEmpty() || spec.filter != null || spec.alsoOnKeys != null) {
+        if (!spec.deps.isEmpty()
+                || !spec.ignore.isEmpty()
+                || !spec.lookupKey.isEmpty()
+                || spec.filter != null
+                || spec.alsoOnKeys != null) {
             fault("deps, ignore, lookupKey, filter and alsoOnKeys need a root. Set the entity.");
         } else if (spec.origin.equals("builder") && (spec.shape == Spec.Shape.BATCH || spec.parameters.size() > 1)) {
-            fault("a batch or variant fill needs a root. Set the entity, or use a plain fill with a record as its key.");
+            fault(
+                    "a batch or variant fill needs a root. Set the entity, or use a plain fill with a record as its key.");
         }
         if (spec.keyOf == null) {
             spec.parameters.forEach(parameter -> faults.addAll(keyFaults(spec, parameter, shapes)));
@@ -133,7 +147,8 @@ public final class SpecCheck {
         Types.visit(declared, (type, path) -> {
             if (shapes.isEntity(type)) {
                 if (spec.isWarmer()) {
-                    faults.add(spec.says("the key or variant holds the entity " + type.getSimpleName() + ". Use its id, or a lookupKey."));
+                    faults.add(spec.says("the key or variant holds the entity " + type.getSimpleName()
+                            + ". Use its id, or a lookupKey."));
                 }
                 return false;
             }
@@ -151,7 +166,8 @@ public final class SpecCheck {
         spec.ignore.forEach(path -> path("ignore", path, root));
         for (String path : spec.ignore) {
             if (path.equals(spec.lookupKey) || spec.deps.stream().anyMatch(dep -> (dep + ".").startsWith(path + "."))) {
-                fault("ignore path \"" + path + "\" is also the lookupKey or part of a deps path. Remove it from one of them.");
+                fault("ignore path \"" + path
+                        + "\" is also the lookupKey or part of a deps path. Remove it from one of them.");
             }
         }
         spec.parameters.forEach(parameter -> faults.addAll(keyFaults(spec, parameter, shapes)));
@@ -167,7 +183,8 @@ public final class SpecCheck {
     public static String keyMismatch(Spec spec, Class<?> expected) {
         return spec.says("the key's type is " + spec.keyType().getName() + ", but the "
                 + (spec.lookupKey.isEmpty() ? "id" : "lookupKey \"" + spec.lookupKey + "\"") + " of "
-                + requireNonNull(spec.entity).getSimpleName() + " is a " + expected.getName() + ". Declare the key with that type.");
+                + requireNonNull(spec.entity).getSimpleName() + " is a " + expected.getName()
+                + ". Declare the key with that type.");
     }
 
     private @Nullable Class<?> lookupKeyType(Class<?> root) {
@@ -176,7 +193,8 @@ public final class SpecCheck {
         EntityShapes.Attribute attribute = basic.get(spec.lookupKey);
         if (attribute == null) {
             fault("lookupKey \"" + spec.lookupKey + "\" is no basic attribute of " + root.getSimpleName() + "."
-                    + Text.suggestion(spec.lookupKey, basic.keySet()) + " Its basic attributes: " + Text.sorted(basic.keySet()) + ".");
+                    + Text.suggestion(spec.lookupKey, basic.keySet()) + " Its basic attributes: "
+                    + Text.sorted(basic.keySet()) + ".");
             return null;
         }
         return attribute.isClear() ? Types.boxed(attribute.target()) : null;
@@ -195,7 +213,8 @@ public final class SpecCheck {
             if (deps || !last) {
                 attributes.values().removeIf(candidate -> !candidate.leadsOn());
             }
-            String known = (deps || !last ? " Its associations: " : " Its attributes: ") + Text.sorted(attributes.keySet()) + ".";
+            String known = (deps || !last ? " Its associations: " : " Its attributes: ")
+                    + Text.sorted(attributes.keySet()) + ".";
             if (attribute == null) {
                 fault(start + "has no attribute \"" + Text.shown(step) + "\" on " + owner.getSimpleName() + "."
                         + Text.suggestion(step, attributes.keySet()) + known);
@@ -207,8 +226,12 @@ public final class SpecCheck {
                 return;
             }
             String walked = String.join(".", steps.subList(0, i + 1));
-            if (!deps && !last && attribute.association() && spec.deps.stream().noneMatch(dep -> (dep + ".").startsWith(walked + "."))) {
-                fault(start + "leads through \"" + walked + "\", which deps doesn't cover. Add that to deps, or remove this path.");
+            if (!deps
+                    && !last
+                    && attribute.association()
+                    && spec.deps.stream().noneMatch(dep -> (dep + ".").startsWith(walked + "."))) {
+                fault(start + "leads through \"" + walked
+                        + "\", which deps doesn't cover. Add that to deps, or remove this path.");
                 return;
             }
             if (!attribute.isClear()) {

@@ -25,6 +25,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
+
 /**
  * Turns arguments into keys by value. The canonical text tags each value with its type and its length, so different
  * values never have the same text, and it sorts sets and maps, so equal values have the same text on any node.
@@ -45,10 +46,10 @@ public final class ValueKeys {
 
     /** Recognises entities. */
     public interface Entities {
-        
 
         /** An entity's type, id and version, or null for any other object. */
-        @Nullable List<@Nullable Object> identify(Object value);
+        @Nullable
+        List<@Nullable Object> identify(Object value);
     }
 
     private static final ClassValue<List<Field>> FIELDS = new ClassValue<>() {
@@ -98,8 +99,8 @@ public final class ValueKeys {
 
     private void write(@Nullable Object value, StringBuilder out, int depth) {
         if (depth > DEEPEST) {
-            throw spec.fault("an argument is cyclic, or nested more than " + DEEPEST + " levels deep, so it can't be a key."
-                    + " Pass an id instead, or name a keyGenerator.");
+            throw spec.fault("an argument is cyclic, or nested more than " + DEEPEST
+                    + " levels deep, so it can't be a key." + " Pass an id instead, or name a keyGenerator.");
         }
         if (value == null) {
             out.append('_');
@@ -108,7 +109,7 @@ public final class ValueKeys {
         Class<?> type = value.getClass();
         Class<?> scalar = Scalars.family(type);
         if (scalar != null) {
-            
+
             String text = Scalars.format(value);
             out.append(scalar.getSimpleName()).append(text.length()).append('-').append(text);
         } else if (value instanceof Enum<?> constant) {
@@ -128,7 +129,13 @@ public final class ValueKeys {
         } else if (value instanceof byte[] bytes) {
             out.append("Bytes(").append(HexFormat.of().formatHex(bytes)).append(')');
         } else if (type.isArray()) {
-            sequence(type.getTypeName(), IntStream.range(0, Array.getLength(value)).mapToObj(i -> Array.get(value, i)).toList(), out, depth);
+            sequence(
+                    type.getTypeName(),
+                    IntStream.range(0, Array.getLength(value))
+                            .mapToObj(i -> Array.get(value, i))
+                            .toList(),
+                    out,
+                    depth);
         } else {
             List<@Nullable Object> entity = entities.identify(value);
             sequence(entity == null ? type.getName() : "Entity", entity == null ? state(value) : entity, out, depth);
@@ -176,9 +183,10 @@ public final class ValueKeys {
     }
 
     /** Whether the class is a record, or has an {@code equals} of the application's own. */
-public static boolean comparesFields(Class<?> type) {
+    public static boolean comparesFields(Class<?> type) {
         try {
-            return type.isRecord() || !Types.isJdk(type.getMethod("equals", Object.class).getDeclaringClass());
+            return type.isRecord()
+                    || !Types.isJdk(type.getMethod("equals", Object.class).getDeclaringClass());
         } catch (NoSuchMethodException e) {
             return false;
         }
@@ -189,17 +197,21 @@ public static boolean comparesFields(Class<?> type) {
         if (Scalars.family(type) != null
                 || type.isEnum()
                 || type.isSealed()
-                || Stream.of(Collection.class, Map.class, Map.Entry.class, Optional.class, Class.class).anyMatch(container -> container.isAssignableFrom(type))
-                || Stream.of(String.class, Long.class, Instant.class, Duration.class, DayOfWeek.class).anyMatch(type::isAssignableFrom)) {
+                || Stream.of(Collection.class, Map.class, Map.Entry.class, Optional.class, Class.class)
+                        .anyMatch(container -> container.isAssignableFrom(type))
+                || Stream.of(String.class, Long.class, Instant.class, Duration.class, DayOfWeek.class)
+                        .anyMatch(type::isAssignableFrom)) {
             return true;
         }
         boolean lazy = type.isAnnotationPresent(FunctionalInterface.class)
-                || Stream.of(Uni.class, Flow.Publisher.class, AutoCloseable.class).anyMatch(kind -> kind.isAssignableFrom(type));
+                || Stream.of(Uni.class, Flow.Publisher.class, AutoCloseable.class)
+                        .anyMatch(kind -> kind.isAssignableFrom(type));
         return !lazy && !Types.isJdk(type) && (Modifier.isAbstract(type.getModifiers()) || comparesFields(type));
     }
 
     public static String noIdentity(Class<?> type) {
-        return type.getName() + " has no value identity, so it can't be part of a key. Use a record or a class with equals,"
+        return type.getName()
+                + " has no value identity, so it can't be part of a key. Use a record or a class with equals,"
                 + " leave the parameter out with @KeyIgnore, or name a keyGenerator.";
     }
 }

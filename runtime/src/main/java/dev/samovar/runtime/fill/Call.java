@@ -4,6 +4,7 @@ import dev.samovar.runtime.definition.Body;
 import java.util.List;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+
 /**
  * One invocation of a cached method, whose arguments can't be told from its key.
  *

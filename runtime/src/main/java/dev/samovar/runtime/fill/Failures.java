@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jboss.logging.Logger;
+
 /** What follows a failed fill. A reader's failure goes to the reader alone; a refill's is logged once, and retried. */
 final class Failures {
     private static final Logger LOG = Logger.getLogger(Failures.class);
@@ -20,8 +21,12 @@ final class Failures {
 
     /** The failed flights that matter to more than their readers. A root that is gone is not among them. */
     List<Flight> owed(List<Flight> failed, boolean mayQuery) {
-        List<Flight> owed = new ArrayList<>(filler.flights.select(failed, flight -> !flight.ended && (flight.background || flight.masked)));
-        if (mayQuery && filler.spec.isWarmer() && !owed.isEmpty() && !filler.workshop.queues().isClosed()) {
+        List<Flight> owed = new ArrayList<>(
+                filler.flights.select(failed, flight -> !flight.ended && (flight.background || flight.masked)));
+        if (mayQuery
+                && filler.spec.isWarmer()
+                && !owed.isEmpty()
+                && !filler.workshop.queues().isClosed()) {
             owed.removeAll(filler.withoutRoot(owed, null));
         }
         return owed;
@@ -29,11 +34,18 @@ final class Failures {
 
     void end(List<Flight> failed, List<Flight> owed, Throwable failure) {
         for (Flight flight : filler.workshop.queues().isClosed() ? List.<Flight>of() : owed) {
-            boolean retries = flight.background && !filler.spec.inCaller && flight.attempt < filler.policy.retries() && retriesDue.get() < MOST_RETRIES_DUE;
+            boolean retries = flight.background
+                    && !filler.spec.inCaller
+                    && flight.attempt < filler.policy.retries()
+                    && retriesDue.get() < MOST_RETRIES_DUE;
             if (flight.attempt == 0) {
-                LOG.warn(filler.spec.says("the refill of key " + flight.key + " failed. "
-                        + (retries ? "It is retried up to " + filler.policy.retries() + " times, and then" : "It is tried again")
-                        + " when it is read."), failure);
+                LOG.warn(
+                        filler.spec.says("the refill of key " + flight.key + " failed. "
+                                + (retries
+                                        ? "It is retried up to " + filler.policy.retries() + " times, and then"
+                                        : "It is tried again")
+                                + " when it is read."),
+                        failure);
             }
             if (retries) {
                 retryLater(flight);
@@ -62,7 +74,9 @@ final class Failures {
 
     void screeningFailed(Flight flight, boolean filtered, RuntimeException failure) {
         if (filtered && !warnedOfFilter.getAndSet(true)) {
-            LOG.warn(filler.spec.says("its filter failed for key " + flight.key + ", so the root is refilled."), failure);
+            LOG.warn(
+                    filler.spec.says("its filter failed for key " + flight.key + ", so the root is refilled."),
+                    failure);
         }
     }
 }

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.fill;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Policy;
@@ -23,7 +25,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** Takes one definition's flights from their leases to the store. */
 public final class Filler {
     private static final Logger LOG = Logger.getLogger(Filler.class);
@@ -99,21 +101,25 @@ public final class Filler {
     /** Runs an asynchronous flight without blocking; {@code caller} resumes in the caller's context. */
     public void fillInCaller(Flight flight, Function<CompletableFuture<List<Flight>>, Uni<List<Flight>>> caller) {
         Attempt attempt = new Attempt(List.of(flight), null);
-        caller.apply(lease(flights.screen(List.of(flight), Set.of()), false)).subscribe().with(filling -> {
-            if (filling.isEmpty()) {
-                attempt.close();
-                return;
-            }
-            attempt.filling = filling;
-            Futures.then(invoker.start(flight.key, flight.call), (value, failure) -> {
-                if (failure == null) {
-                    attempt.land(Collections.singletonList(value), key -> keyHolds(flight.call));
-                } else {
-                    attempt.fail(failure);
-                }
-                attempt.close();
-            });
-        }, attempt::fail);
+        caller.apply(lease(flights.screen(List.of(flight), Set.of()), false))
+                .subscribe()
+                .with(
+                        filling -> {
+                            if (filling.isEmpty()) {
+                                attempt.close();
+                                return;
+                            }
+                            attempt.filling = filling;
+                            Futures.then(invoker.start(flight.key, flight.call), (value, failure) -> {
+                                if (failure == null) {
+                                    attempt.land(Collections.singletonList(value), key -> keyHolds(flight.call));
+                                } else {
+                                    attempt.fail(failure);
+                                }
+                                attempt.close();
+                            });
+                        },
+                        attempt::fail);
     }
 
     private static boolean keyHolds(@Nullable Call call) {
@@ -121,15 +127,19 @@ public final class Filler {
     }
 
     private Set<Flight> rejected(List<Flight> batch) {
-        List<Flight> doubtful = spec.isWarmer() ? flights.select(batch, flight -> flight.screened && flight.lease == null) : List.of();
+        List<Flight> doubtful =
+                spec.isWarmer() ? flights.select(batch, flight -> flight.screened && flight.lease == null) : List.of();
         return doubtful.isEmpty() ? Set.of() : withoutRoot(doubtful, spec.filter);
     }
 
     /** If the question fails, the fill goes ahead, and meets the same trouble or none. */
     Set<Flight> withoutRoot(List<Flight> batch, @Nullable Predicate<Object> filter) {
         try (Host.Scope scope = open(batch)) {
-            Set<Object> roots = host.roots(batch.stream().map(flight -> flight.key.subject()).toList(), filter);
-            return batch.stream().filter(flight -> !roots.contains(flight.key.subject())).collect(Collectors.toSet());
+            Set<Object> roots = host.roots(
+                    batch.stream().map(flight -> flight.key.subject()).toList(), filter);
+            return batch.stream()
+                    .filter(flight -> !roots.contains(flight.key.subject()))
+                    .collect(Collectors.toSet());
         } catch (RuntimeException e) {
             failures.screeningFailed(batch.get(0), filter != null, e);
             return Set.of();
@@ -141,11 +151,15 @@ public final class Filler {
     }
 
     private CompletableFuture<List<Flight>> lease(List<Flight> batch, boolean exclusive) {
-        List<Flight> first = batch.stream().filter(flight -> flight.refused == null).toList();
-        List<Flight> again = batch.stream().filter(flight -> flight.refused != null).toList();
+        List<Flight> first =
+                batch.stream().filter(flight -> flight.refused == null).toList();
+        List<Flight> again =
+                batch.stream().filter(flight -> flight.refused != null).toList();
         return shelf.lease(first.stream().map(flight -> flight.key).toList(), exclusive)
                 .thenCombine(
-                        Futures.list(again.stream().map(flight -> requireNonNull(flight.refused).retry()).toList()),
+                        Futures.list(again.stream()
+                                .map(flight -> requireNonNull(flight.refused).retry())
+                                .toList()),
                         (some, others) -> flights.leased(
                                 Stream.concat(first.stream(), again.stream()).toList(),
                                 Stream.concat(some.stream(), others.stream()).toList()));
@@ -206,11 +220,15 @@ public final class Filler {
             if (!spec.isWarmer() || spec.keyType() != String.class) {
                 return Set.of();
             }
-            List<Object> asked = flights.select(batch, flight -> flight.markedAt == null).stream().map(flight -> flight.key.subject()).toList();
+            List<Object> asked = flights.select(batch, flight -> flight.markedAt == null).stream()
+                    .map(flight -> flight.key.subject())
+                    .toList();
             Set<Object> found = asked.isEmpty() ? Set.of() : host.roots(asked, null);
             Set<Object> unmatched = new HashSet<>(asked);
             unmatched.removeAll(found);
-            boolean aliased = !unmatched.isEmpty() && !found.isEmpty() && !host.roots(List.copyOf(unmatched), null).isEmpty();
+            boolean aliased = !unmatched.isEmpty()
+                    && !found.isEmpty()
+                    && !host.roots(List.copyOf(unmatched), null).isEmpty();
             return aliased ? unmatched : Set.of();
         }
 
@@ -223,13 +241,18 @@ public final class Filler {
                     Flight flight = filling.get(i);
                     Lease lease = requireNonNull(flight.lease);
                     Object value = values.get(i);
-                    puts.add(stores.test(flight.key) ? lease.put(value, render(value)) : lease.release().thenApply(released -> new Entry(value, null, now)));
+                    puts.add(
+                            stores.test(flight.key)
+                                    ? lease.put(value, render(value))
+                                    : lease.release().thenApply(released -> new Entry(value, null, now)));
                     if (flight.markedAt != null) {
                         probe.caughtUp(now - flight.markedAt);
                     }
                 }
-                Futures.then(Futures.list(puts), (entries, failure) ->
-                        flights.end(filling, i -> failure == null ? Outcome.of(entries.get(i)) : Outcome.failed(failure)));
+                Futures.then(
+                        Futures.list(puts),
+                        (entries, failure) -> flights.end(
+                                filling, i -> failure == null ? Outcome.of(entries.get(i)) : Outcome.failed(failure)));
             });
         }
 
@@ -273,7 +296,11 @@ public final class Filler {
         }
 
         private void releaseAnd(Runnable then) {
-            Futures.always(Futures.all(filling.stream().map(flight -> requireNonNull(flight.lease).release()).toList()), then);
+            Futures.always(
+                    Futures.all(filling.stream()
+                            .map(flight -> requireNonNull(flight.lease).release())
+                            .toList()),
+                    then);
         }
 
         private void settle(Runnable ending) {
@@ -295,7 +322,8 @@ public final class Filler {
     }
 
     public SamovarException overdue(EntryKey key) {
-        return spec.fault("the fill of key " + key + " didn't end within " + policy.fillLimit().toMillis()
+        return spec.fault("the fill of key " + key + " didn't end within "
+                + policy.fillLimit().toMillis()
                 + " ms. Make it faster, or raise quarkus.samovar.fill-limit or its queue's concurrency.");
     }
 }

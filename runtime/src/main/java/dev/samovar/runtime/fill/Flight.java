@@ -5,6 +5,7 @@ import dev.samovar.runtime.store.Lease;
 import java.util.LinkedHashSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+
 /** One fill of one entry, from the queue to the store. Guarded by the monitor of {@link Queues}. */
 public final class Flight {
     enum Priority {
@@ -18,7 +19,9 @@ public final class Flight {
     /** Readers who can't tell whether this fill is recent enough until its lease arrives. */
     final Set<Waiter> undecided = new LinkedHashSet<>();
 
-    @Nullable Call call;
+    @Nullable
+    Call call;
+
     Priority priority = Priority.PASS;
     /** Whether to ask first if the root exists and passes the filter. */
     boolean screened = true;
@@ -30,14 +33,18 @@ public final class Flight {
     boolean alone;
 
     int attempt;
-    @Nullable Long markedAt;
+
+    @Nullable
+    Long markedAt;
 
     /** When the lease was asked for, in the order of {@link Flights#ticket}. */
     long ticket = Long.MAX_VALUE;
 
-    @Nullable Lease lease;
+    @Nullable
+    Lease lease;
     /** The latest answer that another node is filling. */
-    @Nullable Lease refused;
+    @Nullable
+    Lease refused;
 
     boolean ended;
 

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.fill;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.definition.Spec;
@@ -22,7 +24,7 @@ import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /**
  * Single flight for one definition: who waits for which fill.
  *
@@ -37,7 +39,8 @@ public final class Flights {
     private static final class Line {
         final List<Flight> running = new ArrayList<>(MOST_RUNNING);
 
-        @Nullable Flight next;
+        @Nullable
+        Flight next;
     }
 
     private final Spec spec;
@@ -53,7 +56,11 @@ public final class Flights {
         this.spec = spec;
         this.queues = workshop.queues();
         this.activity = workshop.activity();
-        this.lane = queues.lane(policy.queue(), spec.shape == Spec.Shape.BATCH ? policy.batchSize() : 1, taken -> taken.forEach(this::start), worker);
+        this.lane = queues.lane(
+                policy.queue(),
+                spec.shape == Spec.Shape.BATCH ? policy.batchSize() : 1,
+                taken -> taken.forEach(this::start),
+                worker);
     }
 
     /** Orders readers' arrivals and leases on this node. */
@@ -80,8 +87,11 @@ public final class Flights {
                 } else if (queues.admit()) {
                     place(waiter);
                 } else {
-                    due.add(() -> waiter.outcome.complete(Outcome.failed(spec.fault(
-                            "too many reads are waiting for fills. Raise the queue's concurrency, or quarkus.samovar.max-waiting."))));
+                    due.add(
+                            () -> waiter.outcome.complete(
+                                    Outcome.failed(
+                                            spec.fault(
+                                                    "too many reads are waiting for fills. Raise the queue's concurrency, or quarkus.samovar.max-waiting."))));
                 }
             }
         });
@@ -90,7 +100,8 @@ public final class Flights {
     private void place(Waiter waiter) {
         Line line = lines.computeIfAbsent(waiter.key, key -> new Line());
         for (Flight flight : line.running) {
-            if (flight.ticket > waiter.arrival || (flight.lease != null && waiter.look.satisfiedBy().test(flight.lease))) {
+            if (flight.ticket > waiter.arrival
+                    || (flight.lease != null && waiter.look.satisfiedBy().test(flight.lease))) {
                 board(waiter, flight);
                 return;
             }
@@ -124,7 +135,7 @@ public final class Flights {
             flight.screened = false;
         } else {
             flight.background = true;
- flight.screened &= spec.filter != null || spec.refreshKeys != null;
+            flight.screened &= spec.filter != null || spec.refreshKeys != null;
         }
         raise(flight, waiter.priority);
     }
@@ -170,7 +181,9 @@ public final class Flights {
     public boolean leave(Waiter waiter, boolean abandoned) {
         synchronized (queues) {
             Flight flight = waiter.flight;
-            if (flight == null || waiter.hasTurn || !(flight.waiters.remove(waiter) || flight.undecided.remove(waiter))) {
+            if (flight == null
+                    || waiter.hasTurn
+                    || !(flight.waiters.remove(waiter) || flight.undecided.remove(waiter))) {
                 return false;
             }
             flight.background |= abandoned;
@@ -267,10 +280,12 @@ public final class Flights {
             finish(flight, Outcome.of(ready));
             return false;
         }
-        Flight twin = flight.ended || spec.inCaller ? null : requireNonNull(lines.get(flight.key)).running.stream()
-                .filter(other -> other != flight && other.lease != null && other.lease.isCurrent())
-                .findAny()
-                .orElse(null);
+        Flight twin = flight.ended || spec.inCaller
+                ? null
+                : requireNonNull(lines.get(flight.key)).running.stream()
+                        .filter(other -> other != flight && other.lease != null && other.lease.isCurrent())
+                        .findAny()
+                        .orElse(null);
         if (twin != null) {
             // A reader got ahead of the refill that its commit queued. One fill serves both.
             twin.background |= flight.background;
@@ -318,7 +333,9 @@ public final class Flights {
         change(() -> {
             while (!lines.isEmpty()) {
                 Line line = lines.values().iterator().next();
-                finish(line.next != null ? line.next : line.running.get(0), Outcome.failed(spec.fault("the application stopped before the fill ended.")));
+                finish(
+                        line.next != null ? line.next : line.running.get(0),
+                        Outcome.failed(spec.fault("the application stopped before the fill ended.")));
             }
         });
     }

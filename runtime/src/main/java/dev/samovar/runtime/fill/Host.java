@@ -7,6 +7,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+
 /** What one definition's reads and fills need from transactions and the ORM. */
 public interface Host extends ValueKeys.Entities {
     /** A fill's surroundings, open on the current thread. */
@@ -20,7 +21,8 @@ public interface Host extends ValueKeys.Entities {
 
     boolean hasTenants();
 
-    @Nullable String tenant();
+    @Nullable
+    String tenant();
 
     /** Whether the caller reads every tenant's rows, so that no one tenant's commits could keep its value right. */
     boolean callerSeesAllTenants();
@@ -49,5 +51,6 @@ public interface Host extends ValueKeys.Entities {
     boolean holdsEntity(List<@Nullable Object> arguments);
 
     /** In a scope: the arguments with each entity loaded anew, or null if that can't be done. */
-    @Nullable List<@Nullable Object> reload(List<@Nullable Object> arguments);
+    @Nullable
+    List<@Nullable Object> reload(List<@Nullable Object> arguments);
 }

@@ -1,5 +1,8 @@
 package dev.samovar.runtime.fill;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
 import dev.samovar.FillHook;
 import dev.samovar.runtime.definition.Body;
 import dev.samovar.runtime.definition.EntryKey;
@@ -15,8 +18,7 @@ import java.util.concurrent.CompletionStage;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
-import static java.util.concurrent.CompletableFuture.failedFuture;
+
 /** Calls one definition's fill on the current thread, whatever its shape, inside the user's hook. */
 public final class Invoker {
     private final Spec spec;
@@ -28,7 +30,8 @@ public final class Invoker {
     }
 
     /** The keys' values, in their order. Only a batch fill takes several keys. */
-    public List<@Nullable Object> values(List<EntryKey> keys, @Nullable Call call, Consumer<Trail> onEntry) throws Exception {
+    public List<@Nullable Object> values(List<EntryKey> keys, @Nullable Call call, Consumer<Trail> onEntry)
+            throws Exception {
         Object result = invoke(keys, call, onEntry, true);
         if (spec.shape != Spec.Shape.BATCH) {
             return Collections.singletonList(result);
@@ -36,7 +39,9 @@ public final class Invoker {
         if (result == null) {
             throw spec.fault("its batch fill returned null. Return a map, and leave out the keys that have no value.");
         }
-        return keys.stream().<@Nullable Object>map(key -> ((Map<?, ?>) result).get(key.subject())).toList();
+        return keys.stream()
+                .<@Nullable Object>map(key -> ((Map<?, ?>) result).get(key.subject()))
+                .toList();
     }
 
     /** Starts an asynchronous fill without waiting for it. */
@@ -48,11 +53,14 @@ public final class Invoker {
         }
     }
 
-    private @Nullable Object invoke(List<EntryKey> keys, @Nullable Call call, Consumer<Trail> onEntry, boolean await) throws Exception {
+    private @Nullable Object invoke(List<EntryKey> keys, @Nullable Call call, Consumer<Trail> onEntry, boolean await)
+            throws Exception {
         List<@Nullable Object> arguments = call != null
                 ? call.arguments()
                 : spec.shape == Spec.Shape.BATCH
-                        ? List.of(keys.stream().map(EntryKey::subject).collect(Collectors.toCollection(LinkedHashSet::new)))
+                        ? List.of(keys.stream()
+                                .map(EntryKey::subject)
+                                .collect(Collectors.toCollection(LinkedHashSet::new)))
                         : keys.get(0).arguments();
         Body body = call != null ? call.body() : requireNonNull(spec.body);
         Trail trail = Trail.enter(spec, keys);
@@ -72,7 +80,8 @@ public final class Invoker {
 
     private CompletionStage<?> stage(@Nullable Object result) {
         if (result == null) {
-            throw spec.fault("its fill returned null in place of a Uni or CompletionStage. Return one whose item is null.");
+            throw spec.fault(
+                    "its fill returned null in place of a Uni or CompletionStage. Return one whose item is null.");
         }
         return result instanceof Uni<?> uni ? uni.subscribeAsCompletionStage() : (CompletionStage<?>) result;
     }

@@ -1,29 +1,31 @@
 package dev.samovar.runtime.fill;
 
-import dev.samovar.Change;
-import dev.samovar.runtime.definition.RootKeys;
-import java.util.Collection;
-import java.util.HashSet;
-import java.util.Optional;
-import java.util.concurrent.atomic.AtomicBoolean;
-import org.jboss.logging.Logger;
 import static java.util.Objects.requireNonNull;
+
+import dev.samovar.Change;
 import dev.samovar.runtime.definition.Dependent;
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Probe;
+import dev.samovar.runtime.definition.RootKeys;
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.store.Shelf;
+import java.util.Collection;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
+
 /** Puts one definition's marks into the store, and then queues the refills. */
 public final class Marker implements Dependent {
     private static final Logger LOG = Logger.getLogger(Marker.class);
 
-private final AtomicBoolean warnedOfFunction = new AtomicBoolean();
-private final Filler filler;
+    private final AtomicBoolean warnedOfFunction = new AtomicBoolean();
+    private final Filler filler;
     private final Spec spec;
     private final Sweep sweep;
 
@@ -51,18 +53,26 @@ private final Filler filler;
     @Override
     public CompletableFuture<Boolean> mark(@Nullable String tenant, Set<Object> changed, Set<Object> gone) {
         long now = filler.workshop.timers().nanos();
-        List<EntryKey> marked = changed.stream().filter(key -> !gone.contains(key)).map(key -> EntryKey.root(tenant, key)).toList();
-        List<EntryKey> evicted = gone.stream().map(key -> EntryKey.root(tenant, key)).toList();
-        return tracked(filler.shelf.mark(marked, false).thenCombine(filler.shelf.mark(evicted, true), (stale, removed) -> {
-            filler.flights.cancel(refillable(evicted, removed));
-            boolean delivered = stale.delivered() && removed.delivered();
-            if (delivered) {
-                List<EntryKey> perhapsBack = refillable(evicted, removed).stream().filter(key -> changed.contains(key.subject())).toList();
-                refill(refillable(marked, stale), spec.filter != null, now);
-                refill(perhapsBack, true, now);
-            }
-            return delivered;
-        }));
+        List<EntryKey> marked = changed.stream()
+                .filter(key -> !gone.contains(key))
+                .map(key -> EntryKey.root(tenant, key))
+                .toList();
+        List<EntryKey> evicted =
+                gone.stream().map(key -> EntryKey.root(tenant, key)).toList();
+        return tracked(filler.shelf
+                .mark(marked, false)
+                .thenCombine(filler.shelf.mark(evicted, true), (stale, removed) -> {
+                    filler.flights.cancel(refillable(evicted, removed));
+                    boolean delivered = stale.delivered() && removed.delivered();
+                    if (delivered) {
+                        List<EntryKey> perhapsBack = refillable(evicted, removed).stream()
+                                .filter(key -> changed.contains(key.subject()))
+                                .toList();
+                        refill(refillable(marked, stale), spec.filter != null, now);
+                        refill(perhapsBack, true, now);
+                    }
+                    return delivered;
+                }));
     }
 
     /** Variants that were never cached can't be guessed. */
@@ -99,7 +109,9 @@ private final Filler filler;
     }
 
     public CompletableFuture<Void> evict(EntryKey key) {
-        return tracked(filler.shelf.mark(List.of(key), true).thenAccept(removed -> filler.flights.cancel(refillable(List.of(key), removed))));
+        return tracked(filler.shelf
+                .mark(List.of(key), true)
+                .thenAccept(removed -> filler.flights.cancel(refillable(List.of(key), removed))));
     }
 
     @Override
@@ -124,7 +136,10 @@ private final Filler filler;
             }
             return Optional.of(keys);
         } catch (RuntimeException e) {
-            LOG.log(warnedOfFunction.getAndSet(true) ? Logger.Level.DEBUG : Logger.Level.WARN, spec.says("alsoOnKeys failed, so the whole warmer is marked."), e);
+            LOG.log(
+                    warnedOfFunction.getAndSet(true) ? Logger.Level.DEBUG : Logger.Level.WARN,
+                    spec.says("alsoOnKeys failed, so the whole warmer is marked."),
+                    e);
             return Optional.empty();
         }
     }

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.fill;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.Deque;
@@ -14,7 +16,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /**
  * The refill queues and their workers. Queues take turns, and so do the definitions in one queue; within a queue,
  * waiting readers go first and passes last. This object's monitor guards all flights.
@@ -25,7 +27,9 @@ public final class Queues {
 
     private static final class Queue {
         final Limits limits;
-        final List<Set<Lane>> ready = Stream.<Set<Lane>>generate(LinkedHashSet::new).limit(Flight.Priority.values().length).toList();
+        final List<Set<Lane>> ready = Stream.<Set<Lane>>generate(LinkedHashSet::new)
+                .limit(Flight.Priority.values().length)
+                .toList();
         int running;
         int queued;
 
@@ -40,10 +44,12 @@ public final class Queues {
         private final int batchSize;
         private final Consumer<List<Flight>> taken;
         private final Consumer<Job> worker;
-        private final List<Set<Flight>> flights = Stream.<Set<Flight>>generate(LinkedHashSet::new).limit(Flight.Priority.values().length).toList();
+        private final List<Set<Flight>> flights = Stream.<Set<Flight>>generate(LinkedHashSet::new)
+                .limit(Flight.Priority.values().length)
+                .toList();
 
         private Lane(Queue queue, int batchSize, Consumer<List<Flight>> taken, Consumer<Job> worker) {
-this.taken = taken;
+            this.taken = taken;
             this.queue = queue;
             this.batchSize = batchSize;
             this.worker = worker;
@@ -81,7 +87,10 @@ this.taken = taken;
             Flight first = peers.iterator().next();
             List<Flight> batch = first.alone || batchSize == 1
                     ? List.of(first)
-                    : peers.stream().filter(flight -> !flight.alone && Objects.equals(flight.key.tenant(), first.key.tenant())).limit(batchSize).toList();
+                    : peers.stream()
+                            .filter(flight -> !flight.alone && Objects.equals(flight.key.tenant(), first.key.tenant()))
+                            .limit(batchSize)
+                            .toList();
             batch.forEach(this::remove);
             if (queue.ready.get(priority).remove(this)) {
                 queue.ready.get(priority).add(this);
@@ -193,7 +202,9 @@ this.taken = taken;
         for (int tried = 0; tried < turns.size() && running < workers && !closed; tried++) {
             Queue queue = turns.remove();
             turns.add(queue);
-            for (int priority = 0; priority < queue.ready.size() && queue.running < queue.limits.concurrency; priority++) {
+            for (int priority = 0;
+                    priority < queue.ready.size() && queue.running < queue.limits.concurrency;
+                    priority++) {
                 if (!queue.ready.get(priority).isEmpty()) {
                     Lane lane = queue.ready.get(priority).iterator().next();
                     Job job = new Job(lane, lane.take(priority));

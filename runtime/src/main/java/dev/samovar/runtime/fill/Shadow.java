@@ -14,6 +14,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.BiPredicate;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
+
 /**
  * Shadow verification: at a steady rate, fills one fresh entry again and compares.
  *
@@ -40,7 +41,11 @@ public final class Shadow {
     private final BiPredicate<@Nullable Object, @Nullable Object> same;
     private final Queue<Sampled> turns = new ConcurrentLinkedQueue<>();
 
-    public Shadow(Workshop workshop, Duration interval, Duration grace, BiPredicate<@Nullable Object, @Nullable Object> same) {
+    public Shadow(
+            Workshop workshop,
+            Duration interval,
+            Duration grace,
+            BiPredicate<@Nullable Object, @Nullable Object> same) {
         this.workshop = workshop;
         this.interval = interval;
         this.grace = grace;
@@ -53,14 +58,17 @@ public final class Shadow {
     }
 
     private void later() {
-        workshop.timers().after(interval, () -> Futures.then(workshop.chore(this::verifyNext), (verified, failure) -> {
-            if (failure != null) {
-                LOG.debug("A shadow fill failed", failure);
-            }
-            if (!workshop.queues().isClosing()) {
-                later();
-            }
-        }));
+        workshop.timers()
+                .after(
+                        interval,
+                        () -> Futures.then(workshop.chore(this::verifyNext), (verified, failure) -> {
+                            if (failure != null) {
+                                LOG.debug("A shadow fill failed", failure);
+                            }
+                            if (!workshop.queues().isClosing()) {
+                                later();
+                            }
+                        }));
     }
 
     private boolean verifyNext() {
@@ -89,24 +97,35 @@ public final class Shadow {
             filler.probe.verified(true);
             return;
         }
-        workshop.timers().after(grace, () -> Futures.then(filler.shelf.look(List.of(key), false), (after, failure) -> {
-            Entry still = after.get(0).entry();
-            if (after.get(0).fresh() && still != null && still.isSameFill(entry)) {
-                filler.probe.verified(false);
-                LOG.warn(filler.spec.says("the fresh value of key " + key + " differs from what its fill returns, and is being"
-                        + " repaired. Look for a missing deps path, a write that Hibernate can't see, or a fill that uses the time."));
-                Futures.always(sampled.marker.mark(key.tenant(), Set.of(key.subject()), Set.of(key.subject())), () -> {});
-            }
-        }));
+        workshop.timers()
+                .after(
+                        grace,
+                        () -> Futures.then(filler.shelf.look(List.of(key), false), (after, failure) -> {
+                            Entry still = after.get(0).entry();
+                            if (after.get(0).fresh() && still != null && still.isSameFill(entry)) {
+                                filler.probe.verified(false);
+                                LOG.warn(
+                                        filler.spec.says(
+                                                "the fresh value of key " + key
+                                                        + " differs from what its fill returns, and is being"
+                                                        + " repaired. Look for a missing deps path, a write that Hibernate can't see, or a fill that uses the time."));
+                                Futures.always(
+                                        sampled.marker.mark(key.tenant(), Set.of(key.subject()), Set.of(key.subject())),
+                                        () -> {});
+                            }
+                        }));
     }
 
     private boolean matches(Filler filler, EntryKey key, Entry entry) {
         try (Host.Scope scope = filler.host.open(key.tenant(), waiting -> {})) {
             try {
-                return same.test(entry.value(), filler.invoker.values(List.of(key), null, trail -> {}).get(0));
+                return same.test(
+                        entry.value(),
+                        filler.invoker.values(List.of(key), null, trail -> {}).get(0));
             } catch (Exception e) {
                 // A fill may throw for a root that has gone unseen. Any other failure says nothing about the value.
-                if (entry.value() != null && filler.host.roots(List.of(key.subject()), null).isEmpty()) {
+                if (entry.value() != null
+                        && filler.host.roots(List.of(key.subject()), null).isEmpty()) {
                     return false;
                 }
                 throw Futures.rethrow(e);

@@ -11,6 +11,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jboss.logging.Logger;
+
 /**
  * The one pass over a warmer's cached keys that all whole-warmer marks share. A mark during a lap doesn't restart it,
  * or constant marks would keep the last keys stale. It asks for one more lap.
@@ -52,7 +53,9 @@ final class Sweep {
         Futures.then(workshop.chore(this::queueSome), (more, failure) -> {
             boolean closing = workshop.queues().isClosing();
             if (failure != null && !closing) {
-                LOG.warn(filler.spec.says("a pass over its keys failed. The rest are refilled when they are read."), failure);
+                LOG.warn(
+                        filler.spec.says("a pass over its keys failed. The rest are refilled when they are read."),
+                        failure);
                 lap = Collections.emptyIterator();
             }
             boolean goesOn;

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.fill;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Spec;
@@ -10,13 +12,14 @@ import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** The fills that one thread is inside, and the one that it waits for. It finds cycles, within and across threads. */
 public final class Trail {
     private static final ThreadLocal<@Nullable Trail> CURRENT = new ThreadLocal<>();
     private static final int LONGEST_CHAIN = 1000;
 
-    private record Step(Spec spec, Collection<EntryKey> keys, @Nullable Step outer) {}
+    private record Step(
+            Spec spec, Collection<EntryKey> keys, @Nullable Step outer) {}
 
     private volatile @Nullable Step innermost;
     private volatile @Nullable Waiter awaited;
@@ -108,7 +111,8 @@ public final class Trail {
             }
         }
         names.add(name(spec, keys));
-        return spec.fault("its fill needs its own value: " + String.join(" -> ", names) + ". Break the cycle, or build the shared part in a plain method.");
+        return spec.fault("its fill needs its own value: " + String.join(" -> ", names)
+                + ". Break the cycle, or build the shared part in a plain method.");
     }
 
     private static String name(Spec spec, Collection<EntryKey> keys) {

@@ -4,6 +4,7 @@ import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.store.Look;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
+
 /** Someone who waits for a fill that reflects everything up to their arrival. */
 public final class Waiter {
     public final CompletableFuture<Outcome> outcome = new CompletableFuture<>();

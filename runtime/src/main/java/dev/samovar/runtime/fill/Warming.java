@@ -12,6 +12,7 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
+
 /** Fills all cold and stale keys of one definition, holding one page of them at a time. */
 public final class Warming {
     private static final Logger LOG = Logger.getLogger(Warming.class);
@@ -39,7 +40,8 @@ public final class Warming {
     }
 
     /** Gives the number of keys that it visited. Failed fills are logged and retried as any refill is. */
-    public static CompletableFuture<Long> start(Filler filler, @Nullable String tenant, Function<Object, Order> orders, Logger.Level level) {
+    public static CompletableFuture<Long> start(
+            Filler filler, @Nullable String tenant, Function<Object, Order> orders, Logger.Level level) {
         Warming warming = new Warming(filler, tenant, orders, level);
         filler.workshop.activity().track(warming.result);
         warming.nextPage();
@@ -85,7 +87,9 @@ public final class Warming {
                 return roots.stream().map(orders).toList();
             }
             if (supplied == null) {
-                supplied = spec.refreshKeys == null ? List.of(List.of()).iterator() : spec.refreshKeys.get().iterator();
+                supplied = spec.refreshKeys == null
+                        ? List.of(List.of()).iterator()
+                        : spec.refreshKeys.get().iterator();
             }
             return Lists.take(supplied, size).stream().map(orders).toList();
         }
@@ -96,10 +100,12 @@ public final class Warming {
         return filler.shelf.look(page.stream().map(Order::key).toList(), false).thenCompose(looks -> {
             List<Waiter> waiters = IntStream.range(0, page.size())
                     .filter(i -> !looks.get(i).fresh())
-                    .mapToObj(i -> new Waiter(page.get(i).key(), page.get(i).call(), looks.get(i), arrival, Flight.Priority.PASS))
+                    .mapToObj(i -> new Waiter(
+                            page.get(i).key(), page.get(i).call(), looks.get(i), arrival, Flight.Priority.PASS))
                     .toList();
             filler.flights.join(waiters);
-            return Futures.all(waiters.stream().map(waiter -> waiter.outcome).toList()).thenApply(done -> page.size());
+            return Futures.all(waiters.stream().map(waiter -> waiter.outcome).toList())
+                    .thenApply(done -> page.size());
         });
     }
 }

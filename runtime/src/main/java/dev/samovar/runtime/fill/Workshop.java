@@ -8,13 +8,20 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+
 /**
  * What all definitions' fills share.
  *
  * @param chores runs work that blocks but is no fill, such as paging through keys
  * @param sweepRate keys a second that a pass after a whole-warmer mark refills
  */
-public record Workshop(Queues queues, Timers timers, Executor chores, Activity activity, @Nullable FillHook hook, int sweepRate) {
+public record Workshop(
+        Queues queues,
+        Timers timers,
+        Executor chores,
+        Activity activity,
+        @Nullable FillHook hook,
+        int sweepRate) {
     /** Runs a chore. While the application stops, it may fail without having run. */
     public <T> CompletableFuture<T> chore(Supplier<T> work) {
         return Futures.done().thenApplyAsync(ignored -> work.get(), chores);

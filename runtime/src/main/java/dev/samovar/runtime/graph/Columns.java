@@ -10,14 +10,19 @@ import org.hibernate.metamodel.mapping.JdbcMapping;
 import org.hibernate.metamodel.mapping.ModelPart;
 import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.jspecify.annotations.Nullable;
+
 /**
  * Columns of one table. Their value in a row is a <em>tuple</em>: the JDBC value of a single column, a list for
  * several, or null if any is null. Two are equal if their names are.
  */
 public record Columns(List<String> sql, List<String> names, List<JdbcMapping> types) {
     public static Columns of(List<? extends SelectableMapping> columns) {
-        List<String> sql = columns.stream().map(SelectableMapping::getSelectionExpression).toList();
-        return new Columns(sql, sql.stream().map(Names::of).toList(), columns.stream().map(SelectableMapping::getJdbcMapping).toList());
+        List<String> sql =
+                columns.stream().map(SelectableMapping::getSelectionExpression).toList();
+        return new Columns(
+                sql,
+                sql.stream().map(Names::of).toList(),
+                columns.stream().map(SelectableMapping::getJdbcMapping).toList());
     }
 
     static List<SelectableMapping> selectables(ModelPart part) {
@@ -42,7 +47,9 @@ public record Columns(List<String> sql, List<String> names, List<JdbcMapping> ty
         if (values.size() == 1) {
             return comparable(values.get(0));
         }
-        return values.stream().anyMatch(Objects::isNull) ? null : values.stream().map(Columns::comparable).toList();
+        return values.stream().anyMatch(Objects::isNull)
+                ? null
+                : values.stream().map(Columns::comparable).toList();
     }
 
     private static @Nullable Object comparable(@Nullable Object value) {
@@ -54,7 +61,7 @@ public record Columns(List<String> sql, List<String> names, List<JdbcMapping> ty
 
     /** One column's value from a tuple. */
     @SuppressWarnings("ByteBufferBackingArray")
-Object value(Object tuple, int column) {
+    Object value(Object tuple, int column) {
         Object value = size() == 1 ? tuple : ((List<?>) tuple).get(column);
         return value instanceof ByteBuffer bytes ? bytes.array() : value;
     }

@@ -1,6 +1,7 @@
 package dev.samovar.runtime.graph;
 
 import java.util.Locale;
+
 /** SQL names in the form in which they are compared. Names that differ only by schema, quotes or case are one. */
 public final class Names {
     private Names() {}
@@ -9,7 +10,9 @@ public final class Names {
         String name = sqlName.strip();
         char last = name.isEmpty() ? ' ' : name.charAt(name.length() - 1);
         int opening = "\"`]".indexOf(last) < 0 ? -1 : name.lastIndexOf(last == ']' ? '[' : last, name.length() - 2);
-        String plain = opening >= 0 ? name.substring(opening + 1, name.length() - 1) : name.substring(name.lastIndexOf('.') + 1);
+        String plain = opening >= 0
+                ? name.substring(opening + 1, name.length() - 1)
+                : name.substring(name.lastIndexOf('.') + 1);
         return plain.toLowerCase(Locale.ROOT);
     }
 

@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.Set;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
+
 /** A place on a warmer's paths: the root, an entity or a collection of values, or above the root its lookup key. */
 public final class Node {
     public final Tree tree;
@@ -21,7 +22,13 @@ public final class Node {
     /** Attribute paths, from this entity, that the value doesn't show. */
     public final Set<String> ignored = new HashSet<>();
 
-    Node(Tree tree, String path, @Nullable Node parent, @Nullable Link link, @Nullable EntityPersister entity, boolean ownsLink) {
+    Node(
+            Tree tree,
+            String path,
+            @Nullable Node parent,
+            @Nullable Link link,
+            @Nullable EntityPersister entity,
+            boolean ownsLink) {
         this.tree = tree;
         this.path = path;
         this.parent = parent;
@@ -46,11 +53,15 @@ public final class Node {
     }
 
     public boolean covers(EntityPersister written) {
-        return entity != null && entity.getFactory() == written.getFactory() && entity.isSubclassEntityName(written.getEntityName());
+        return entity != null
+                && entity.getFactory() == written.getFactory()
+                && entity.isSubclassEntityName(written.getEntityName());
     }
 
     /** Whether the two are of one inheritance hierarchy. */
     public boolean isKin(EntityPersister written) {
-        return entity != null && entity.getFactory() == written.getFactory() && entity.getRootEntityName().equals(written.getRootEntityName());
+        return entity != null
+                && entity.getFactory() == written.getFactory()
+                && entity.getRootEntityName().equals(written.getRootEntityName());
     }
 }

@@ -1,6 +1,7 @@
 package dev.samovar.runtime.graph;
 
 import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.support.Types;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -11,19 +12,25 @@ import org.hibernate.metamodel.mapping.CompositeIdentifierMapping;
 import org.hibernate.metamodel.mapping.EmbeddableMappingType;
 import org.hibernate.metamodel.mapping.EmbeddableValuedModelPart;
 import org.hibernate.metamodel.mapping.ModelPart;
+
 /** From the columns of a root's key back to the Java value that users pass. */
 public final class RootIds {
     private RootIds() {}
 
     /** With an {@code @IdClass}, the mapping's own type is the entity's. */
     public static Class<?> type(ModelPart key) {
-        return Types.boxed((key instanceof CompositeIdentifierMapping id ? id.getMappedIdEmbeddableTypeDescriptor() : key).getJavaType().getJavaTypeClass());
+        return Types.boxed(
+                (key instanceof CompositeIdentifierMapping id ? id.getMappedIdEmbeddableTypeDescriptor() : key)
+                        .getJavaType()
+                        .getJavaTypeClass());
     }
 
     static Function<Object, Object> reader(Spec spec, ModelPart key) {
         Columns columns = Columns.of(Columns.selectables(key));
         Function<Iterator<Object>, Object> reader = part(spec, key);
-        return tuple -> reader.apply(IntStream.range(0, columns.size()).mapToObj(i -> columns.value(tuple, i)).iterator());
+        return tuple -> reader.apply(IntStream.range(0, columns.size())
+                .mapToObj(i -> columns.value(tuple, i))
+                .iterator());
     }
 
     private static Function<Iterator<Object>, Object> part(Spec spec, ModelPart part) {
@@ -32,13 +39,17 @@ public final class RootIds {
             return values -> basic.getJdbcMapping().convertToDomainValue(values.next());
         }
         if (!(part instanceof EmbeddableValuedModelPart embedded)) {
-            throw spec.fault("the root's id holds an entity, so it can't be a key. Name a lookupKey, or map the id with @MapsId.");
+            throw spec.fault(
+                    "the root's id holds an entity, so it can't be a key. Name a lookupKey, or map the id with @MapsId.");
         }
-        EmbeddableMappingType type = part instanceof CompositeIdentifierMapping id ? id.getMappedIdEmbeddableTypeDescriptor() : embedded.getEmbeddableTypeDescriptor();
+        EmbeddableMappingType type = part instanceof CompositeIdentifierMapping id
+                ? id.getMappedIdEmbeddableTypeDescriptor()
+                : embedded.getEmbeddableTypeDescriptor();
         List<Function<Iterator<Object>, Object>> members = new ArrayList<>();
         type.forEachAttributeMapping(attribute -> members.add(part(spec, attribute)));
         return values -> {
-            Object[] state = members.stream().map(member -> member.apply(values)).toArray();
+            Object[] state =
+                    members.stream().map(member -> member.apply(values)).toArray();
             return type.getRepresentationStrategy().getInstantiator().instantiate(() -> state);
         };
     }

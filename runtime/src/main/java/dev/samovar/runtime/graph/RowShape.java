@@ -1,5 +1,7 @@
 package dev.samovar.runtime.graph;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -18,7 +20,7 @@ import org.hibernate.metamodel.mapping.ModelPart;
 import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** An entity's state as the columns that it is written to. */
 public final class RowShape {
     /**
@@ -27,9 +29,16 @@ public final class RowShape {
      * @param chain from the entity, through embeddables
      * @param opaque whether the state doesn't tell what the columns hold, as with a formula or a generated value
      */
-    public record Leaf(String path, List<AttributeMapping> chain, List<SelectableMapping> selectables, String table, Columns columns, boolean opaque) {
+    public record Leaf(
+            String path,
+            List<AttributeMapping> chain,
+            List<SelectableMapping> selectables,
+            String table,
+            Columns columns,
+            boolean opaque) {
         public boolean isLoaded(Object[] state) {
-            return state[chain.get(0).getStateArrayPosition()] != org.hibernate.bytecode.enhance.spi.LazyPropertyInitializer.UNFETCHED_PROPERTY;
+            return state[chain.get(0).getStateArrayPosition()]
+                    != org.hibernate.bytecode.enhance.spi.LazyPropertyInitializer.UNFETCHED_PROPERTY;
         }
 
         public boolean isInserted() {
@@ -54,7 +63,9 @@ public final class RowShape {
             for (int i = 1; i < chain.size() && value != null; i++) {
                 value = chain.get(i).getValue(value);
             }
-            return value == null ? Collections.nCopies(columns.size(), null) : jdbcValues(chain.get(chain.size() - 1), value, session);
+            return value == null
+                    ? Collections.nCopies(columns.size(), null)
+                    : jdbcValues(chain.get(chain.size() - 1), value, session);
         }
 
         @SuppressWarnings("unchecked")
@@ -62,7 +73,11 @@ public final class RowShape {
             for (int i = 0; i < columns.size(); i++) {
                 Object one = these.get(i);
                 Object other = those.get(i);
-                if ((one == null || other == null) ? one != other : !((org.hibernate.type.descriptor.java.JavaType<Object>) columns.types().get(i).getJdbcJavaType()).areEqual(one, other)) {
+                if ((one == null || other == null)
+                        ? one != other
+                        : !((org.hibernate.type.descriptor.java.JavaType<Object>)
+                                        columns.types().get(i).getJdbcJavaType())
+                                .areEqual(one, other)) {
                     return false;
                 }
             }
@@ -77,7 +92,8 @@ public final class RowShape {
         return requireNonNull(Columns.tuple(jdbcValues(entity.getIdentifierMapping(), id, session)));
     }
 
-    private static List<@Nullable Object> jdbcValues(ModelPart part, Object value, SharedSessionContractImplementor session) {
+    private static List<@Nullable Object> jdbcValues(
+            ModelPart part, Object value, SharedSessionContractImplementor session) {
         List<@Nullable Object> values = new ArrayList<>(2);
         part.breakDownJdbcValues(value, (index, jdbcValue, column) -> values.add(jdbcValue), session);
         return values;
@@ -96,16 +112,21 @@ public final class RowShape {
 
     private static void collect(List<AttributeMapping> chain, boolean opaqueAbove, List<Leaf> leaves) {
         AttributeMapping attribute = chain.get(chain.size() - 1);
-        boolean inverse = attribute instanceof EntityAssociationMapping toOne && toOne.getSideNature() == ForeignKeyDescriptor.Nature.TARGET;
+        boolean inverse = attribute instanceof EntityAssociationMapping toOne
+                && toOne.getSideNature() == ForeignKeyDescriptor.Nature.TARGET;
         // A back reference is how Hibernate itself inserts the column that a parent's collection owns.
-        if (attribute.isPluralAttributeMapping() || inverse || attribute.getAttributeName().endsWith("Backref")) {
+        if (attribute.isPluralAttributeMapping()
+                || inverse
+                || attribute.getAttributeName().endsWith("Backref")) {
             return;
         }
-        boolean generated = attribute.getGenerator() != null && attribute.getGenerator().generatesOnUpdate();
+        boolean generated =
+                attribute.getGenerator() != null && attribute.getGenerator().generatesOnUpdate();
         if (attribute instanceof EmbeddableValuedModelPart embedded) {
             EmbeddableMappingType type = embedded.getEmbeddableTypeDescriptor();
             boolean opaque = opaqueAbove || generated || type.getAggregateMapping() != null || type.isPolymorphic();
-            type.forEachAttributeMapping(member -> collect(Stream.concat(chain.stream(), Stream.of(member)).toList(), opaque, leaves));
+            type.forEachAttributeMapping(member ->
+                    collect(Stream.concat(chain.stream(), Stream.of(member)).toList(), opaque, leaves));
             return;
         }
         List<SelectableMapping> columns = Columns.selectables(attribute);
@@ -115,7 +136,13 @@ public final class RowShape {
                     || attribute instanceof DiscriminatedAssociationModelPart
                     || columns.stream().anyMatch(column -> column.isFormula() || !TreeCompiler.isPlainRead(column));
             String path = chain.stream().map(AttributeMapping::getAttributeName).collect(Collectors.joining("."));
-            leaves.add(new Leaf(path, chain, columns, Names.of(columns.get(0).getContainingTableExpression()), Columns.of(columns), opaque));
+            leaves.add(new Leaf(
+                    path,
+                    chain,
+                    columns,
+                    Names.of(columns.get(0).getContainingTableExpression()),
+                    Columns.of(columns),
+                    opaque));
         }
     }
 }

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.graph;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.support.Lists;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -21,17 +23,19 @@ import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.metamodel.mapping.TableDetails;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** Samovar's own queries, as plain JDBC on a session's connection. They never flush, and load no entity. */
 public record Rows(SharedSessionContractImplementor session) {
     /** Under the limits of Oracle (1,000 in a list) and SQL Server (2,100 parameters). */
     public static final int MOST_PARAMETERS = 512;
 
     private enum Mode {
-ALL, DISTINCT, LOCKED
-}
+        ALL,
+        DISTINCT,
+        LOCKED
+    }
 
-/** The session's connection, which stays the session's. */
+    /** The session's connection, which stays the session's. */
     public Connection connection() {
         return session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection();
     }
@@ -50,7 +54,8 @@ ALL, DISTINCT, LOCKED
     }
 
     /** Locks the rows as an update would, in key order as Hibernate's updates are, and reads them as they now stand. */
-    public void lock(String table, Columns wanted, Columns by, Collection<Object> keys, Predicate<List<@Nullable Object>> more) {
+    public void lock(
+            String table, Columns wanted, Columns by, Collection<Object> keys, Predicate<List<@Nullable Object>> more) {
         query(table, wanted, by, keys, Mode.LOCKED, Integer.MAX_VALUE, more);
     }
 
@@ -64,18 +69,32 @@ ALL, DISTINCT, LOCKED
     public boolean links(Link link, Collection<Object> far, boolean lock, int limit, BiConsumer<Object, Object> ends) {
         int width = link.far().size();
         AtomicInteger count = new AtomicInteger();
-        query(link.sqlTable(), link.far().plus(link.near()), link.far(), far, lock ? Mode.LOCKED : Mode.ALL, limit, row -> {
-            Object near = Columns.tuple(row.subList(width, row.size()));
-            if (near != null) {
-                ends.accept(requireNonNull(Columns.tuple(row.subList(0, width))), near);
-            }
-            return count.incrementAndGet() <= limit;
-        });
+        query(
+                link.sqlTable(),
+                link.far().plus(link.near()),
+                link.far(),
+                far,
+                lock ? Mode.LOCKED : Mode.ALL,
+                limit,
+                row -> {
+                    Object near = Columns.tuple(row.subList(width, row.size()));
+                    if (near != null) {
+                        ends.accept(requireNonNull(Columns.tuple(row.subList(0, width))), near);
+                    }
+                    return count.incrementAndGet() <= limit;
+                });
         return count.get() <= limit;
     }
 
     @SuppressWarnings("unchecked")
-    private void query(String table, Columns wanted, Columns by, Collection<Object> keys, Mode mode, int limit, Predicate<List<@Nullable Object>> more) {
+    private void query(
+            String table,
+            Columns wanted,
+            Columns by,
+            Collection<Object> keys,
+            Mode mode,
+            int limit,
+            Predicate<List<@Nullable Object>> more) {
         for (List<Object> chunk : Lists.chunks(keys, MOST_PARAMETERS / by.size())) {
             // Padding to a power of two keeps the number of distinct statements small.
             int padded = Math.min(Integer.highestOneBit(chunk.size() * 2 - 1), MOST_PARAMETERS / by.size());
@@ -86,13 +105,19 @@ ALL, DISTINCT, LOCKED
                 statement.setMaxRows(limit > Integer.MAX_VALUE - 2 ? 0 : limit + 2);
                 for (int i = 0; i < padded * by.size(); i++) {
                     Object key = chunk.get(Math.min(i / by.size(), chunk.size() - 1));
-                    by.types().get(i % by.size()).getJdbcValueBinder().bind(statement, by.value(key, i % by.size()), i + 1, session);
+                    by.types()
+                            .get(i % by.size())
+                            .getJdbcValueBinder()
+                            .bind(statement, by.value(key, i % by.size()), i + 1, session);
                 }
                 try (ResultSet rows = statement.executeQuery()) {
                     while (rows.next()) {
                         List<@Nullable Object> row = new ArrayList<>(wanted.size());
                         for (int i = 0; i < wanted.size(); i++) {
-                            row.add(wanted.types().get(i).getJdbcValueExtractor().extract(rows, i + 1, session));
+                            row.add(wanted.types()
+                                    .get(i)
+                                    .getJdbcValueExtractor()
+                                    .extract(rows, i + 1, session));
                         }
                         if (!more.test(row)) {
                             return;
@@ -100,7 +125,9 @@ ALL, DISTINCT, LOCKED
                     }
                 }
             } catch (SQLException e) {
-                throw session.getJdbcServices().getSqlExceptionHelper().convert(e, "could not read rows before or after a write", sql);
+                throw session.getJdbcServices()
+                        .getSqlExceptionHelper()
+                        .convert(e, "could not read rows before or after a write", sql);
             }
         }
     }
@@ -109,12 +136,21 @@ ALL, DISTINCT, LOCKED
     private String sql(String table, Columns wanted, Columns by, int keys, Mode mode) {
         String condition = by.size() == 1
                 ? "s_." + by.sql().get(0) + " in (" + String.join(",", Collections.nCopies(keys, "?")) + ")"
-                : String.join(" or ", Collections.nCopies(keys, by.sql().stream().map(column -> "s_." + column + "=?").collect(Collectors.joining(" and ", "(", ")"))));
-        if (mode != Mode.LOCKED) { return (mode == Mode.DISTINCT ? "select distinct " : "select ") + list(wanted) + " from " + table + " s_ where " + condition;
+                : String.join(
+                        " or ",
+                        Collections.nCopies(
+                                keys,
+                                by.sql().stream()
+                                        .map(column -> "s_." + column + "=?")
+                                        .collect(Collectors.joining(" and ", "(", ")"))));
+        if (mode != Mode.LOCKED) {
+            return (mode == Mode.DISTINCT ? "select distinct " : "select ") + list(wanted) + " from " + table
+                    + " s_ where " + condition;
         }
         org.hibernate.dialect.Dialect dialect = session.getDialect();
-        return "select " + list(wanted) + " from " + dialect.appendLockHint(new LockOptions(LockMode.PESSIMISTIC_WRITE), table + " s_")
-                + " where " + condition + (keys > 1 ? " order by " + list(by) : "") + dialect.getForUpdateString();
+        return "select " + list(wanted) + " from "
+                + dialect.appendLockHint(new LockOptions(LockMode.PESSIMISTIC_WRITE), table + " s_") + " where "
+                + condition + (keys > 1 ? " order by " + list(by) : "") + dialect.getForUpdateString();
     }
 
     private static String list(Columns columns) {

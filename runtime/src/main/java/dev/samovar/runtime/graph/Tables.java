@@ -9,6 +9,7 @@ import java.util.Set;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
+
 /** Which tables the mapping uses. */
 public final class Tables {
     private Tables() {}
@@ -16,7 +17,8 @@ public final class Tables {
     /** The tables that writing this very entity touches, with their key columns. */
     public static Map<String, Columns> of(EntityPersister entity) {
         Map<String, Columns> tables = new LinkedHashMap<>();
-        entity.forEachTableDetails(table -> tables.put(Names.of(table.getTableName()), Columns.of(table.getKeyDetails().getKeyColumns())));
+        entity.forEachTableDetails(table -> tables.put(
+                Names.of(table.getTableName()), Columns.of(table.getKeyDetails().getKeyColumns())));
         return tables;
     }
 
@@ -28,7 +30,9 @@ public final class Tables {
 
     /** An entity and its subclasses. */
     public static List<EntityPersister> family(EntityPersister entity) {
-        return entity.getSubclassEntityNames().stream().map(entity.getFactory().getMappingMetamodel()::getEntityDescriptor).toList();
+        return entity.getSubclassEntityNames().stream()
+                .map(entity.getFactory().getMappingMetamodel()::getEntityDescriptor)
+                .toList();
     }
 
     public static List<EntityPersister> entities(SessionFactoryImplementor factory) {
@@ -52,6 +56,7 @@ public final class Tables {
 
     /** The columns in that table that hold the owner's key. */
     public static Columns ownerKey(CollectionPersister collection) {
-        return Columns.of(Columns.selectables(collection.getAttributeMapping().getKeyDescriptor().getKeyPart()));
+        return Columns.of(Columns.selectables(
+                collection.getAttributeMapping().getKeyDescriptor().getKeyPart()));
     }
 }

@@ -13,6 +13,7 @@ import java.util.Set;
 import java.util.function.Function;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
+
 /** All that one definition depends on. {@link TreeCompiler} fills it in, and after that it doesn't change. */
 public final class Tree {
     public final Dependent dependent;

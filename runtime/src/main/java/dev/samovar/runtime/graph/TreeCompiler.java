@@ -1,5 +1,7 @@
 package dev.samovar.runtime.graph;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.definition.Dependent;
 import dev.samovar.runtime.definition.Probe;
@@ -30,7 +32,7 @@ import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.persister.entity.UnionSubclassEntityPersister;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** Compiles a definition's paths against Hibernate's metamodel. What it can't follow exactly, it widens. */
 public final class TreeCompiler {
     private static final Columns NO_COLUMNS = Columns.of(List.of());
@@ -42,7 +44,11 @@ public final class TreeCompiler {
      * @param inside the path from that entity, through embeddables
      * @param collection the collection of values that it is in, if any
      */
-    private record Place(@Nullable Node node, @Nullable ManagedMappingType type, String inside, @Nullable Link collection) {}
+    private record Place(
+            @Nullable Node node,
+            @Nullable ManagedMappingType type,
+            String inside,
+            @Nullable Link collection) {}
 
     private final Spec spec;
     private final List<Unit> units;
@@ -58,7 +64,12 @@ public final class TreeCompiler {
     /** The unit of a warmer's root: the first that has it. Writes through any other widen the mark. */
     public static @Nullable Unit unitOf(Spec spec, List<Unit> units) {
         Class<?> root = spec.entity;
-        return root == null ? null : units.stream().filter(unit -> unit.entity(root) != null).findFirst().orElseThrow();
+        return root == null
+                ? null
+                : units.stream()
+                        .filter(unit -> unit.entity(root) != null)
+                        .findFirst()
+                        .orElseThrow();
     }
 
     public static Tree compile(Dependent dependent, List<Unit> units) {
@@ -93,7 +104,10 @@ public final class TreeCompiler {
             SelectableMapping column = key.asBasicValuedModelPart();
             Link link = column.isFormula() || !isPlainRead(column)
                     ? null
-                    : link(column.getContainingTableExpression(), Columns.of(List.of(column)), keyIn(root, column.getContainingTableExpression()));
+                    : link(
+                            column.getContainingTableExpression(),
+                            Columns.of(List.of(column)),
+                            keyIn(root, column.getContainingTableExpression()));
             node = link == null ? null : add("", add("", null, null, null, false), link, root, true);
         }
         places.put("", enter(node, root));
@@ -102,10 +116,17 @@ public final class TreeCompiler {
     /** Hibernate gives every column a read expression, which is mostly just its name. */
     static boolean isPlainRead(SelectableMapping column) {
         String read = column.getCustomReadExpression();
-        return read == null || read.equals(org.hibernate.sql.Template.TEMPLATE + "." + column.getSelectionExpression()) || read.equals(column.getSelectionExpression());
+        return read == null
+                || read.equals(org.hibernate.sql.Template.TEMPLATE + "." + column.getSelectionExpression())
+                || read.equals(column.getSelectionExpression());
     }
 
-    private Node add(String path, @Nullable Node parent, @Nullable Link link, @Nullable EntityPersister entity, boolean ownsLink) {
+    private Node add(
+            String path,
+            @Nullable Node parent,
+            @Nullable Link link,
+            @Nullable EntityPersister entity,
+            boolean ownsLink) {
         Node node = new Node(tree, path, parent, link, entity, ownsLink);
         tree.nodes.add(node);
         tree.tables.addAll(node.tables.keySet());
@@ -135,27 +156,37 @@ public final class TreeCompiler {
             for (Class<?> type = member.getMappedClass(); type != null; type = type.getSuperclass()) {
                 widenToTablesIn(type);
             }
-            RowShape.leaves(member).stream().flatMap(leaf -> leaf.selectables().stream()).forEach(column -> {
-                widenToTablesIn(column.getSelectionExpression());
-                widenToTablesIn(Objects.toString(column.getCustomReadExpression(), ""));
-            });
-            Set<String> own = Tables.ofFamily(member.getRootEntityDescriptor().getEntityPersister()).keySet();
-            Arrays.stream(member.getSynchronizedQuerySpaces()).map(Names::of).filter(table -> !own.contains(table))
+            RowShape.leaves(member).stream()
+                    .flatMap(leaf -> leaf.selectables().stream())
+                    .forEach(column -> {
+                        widenToTablesIn(column.getSelectionExpression());
+                        widenToTablesIn(Objects.toString(column.getCustomReadExpression(), ""));
+                    });
+            Set<String> own = Tables.ofFamily(member.getRootEntityDescriptor().getEntityPersister())
+                    .keySet();
+            Arrays.stream(member.getSynchronizedQuerySpaces())
+                    .map(Names::of)
+                    .filter(table -> !own.contains(table))
                     .forEach(table -> tree.widening.putIfAbsent(table, Probe.Cause.MAPPING));
         }
     }
 
     private void widenToTablesIn(AnnotatedElement element) {
         Arrays.stream(element.getAnnotations())
-                .filter(annotation -> annotation.annotationType().getPackageName().equals("org.hibernate.annotations"))
-                .filter(annotation -> !annotation.annotationType().getSimpleName().matches("SQL(Insert|Update|Delete).*|Named.*"))
-                .forEach(annotation -> widenToTablesIn(annotation.toString().replace("\\n", " ").replace("\\t", " ")));
+                .filter(annotation ->
+                        annotation.annotationType().getPackageName().equals("org.hibernate.annotations"))
+                .filter(annotation ->
+                        !annotation.annotationType().getSimpleName().matches("SQL(Insert|Update|Delete).*|Named.*"))
+                .forEach(annotation -> widenToTablesIn(
+                        annotation.toString().replace("\\n", " ").replace("\\t", " ")));
     }
 
     private void widenToTablesIn(String sql) {
         String text = sql.toLowerCase(Locale.ROOT);
         if (Names.occurs("from", text)) {
-            units.stream().flatMap(unit -> Tables.all(unit.factory()).stream()).filter(table -> Names.occurs(table, text))
+            units.stream()
+                    .flatMap(unit -> Tables.all(unit.factory()).stream())
+                    .filter(table -> Names.occurs(table, text))
                     .forEach(table -> tree.widening.putIfAbsent(table, Probe.Cause.MAPPING));
         }
     }
@@ -174,13 +205,18 @@ public final class TreeCompiler {
         ManagedMappingType type = from.type();
         ModelPart part = type == null ? null : type.findSubPart(name, null);
         if (type == null || part == null) {
-            throw spec.fault("the path \"" + path + "\" has no mapped attribute \"" + name + "\". End it earlier, and list what it leads to in alsoOn.");
+            throw spec.fault("the path \"" + path + "\" has no mapped attribute \"" + name
+                    + "\". End it earlier, and list what it leads to in alsoOn.");
         }
         Class<?> owner = part instanceof AttributeMapping attribute && attribute.getDeclaringType() != null
                 ? attribute.getDeclaringType().getJavaType().getJavaTypeClass()
                 : type.getJavaType().getJavaTypeClass();
-        Types.fields(owner).stream().filter(field -> field.getName().equals(name)).forEach(this::widenToTablesIn);
-        Arrays.stream(owner.getMethods()).filter(method -> method.getName().equalsIgnoreCase("get" + name)).forEach(this::widenToTablesIn);
+        Types.fields(owner).stream()
+                .filter(field -> field.getName().equals(name))
+                .forEach(this::widenToTablesIn);
+        Arrays.stream(owner.getMethods())
+                .filter(method -> method.getName().equalsIgnoreCase("get" + name))
+                .forEach(this::widenToTablesIn);
         if (part instanceof PluralAttributeMapping plural) {
             return collection(from, plural, path);
         }
@@ -188,12 +224,14 @@ public final class TreeCompiler {
             return toOne(from, toOne, path);
         }
         if (part instanceof EmbeddableValuedModelPart embedded) {
-            return new Place(from.node(), embedded.getEmbeddableTypeDescriptor(), from.inside() + name + ".", from.collection());
+            return new Place(
+                    from.node(), embedded.getEmbeddableTypeDescriptor(), from.inside() + name + ".", from.collection());
         }
         if (part instanceof DiscriminatedAssociationModelPart) {
             return any(part);
         }
-        throw spec.fault("the path \"" + path + "\" names \"" + name + "\", which is no association. End the path before it.");
+        throw spec.fault(
+                "the path \"" + path + "\" names \"" + name + "\", which is no association. End the path before it.");
     }
 
     /** An {@code @Any} can lead to every entity of its declared type. */
@@ -216,7 +254,10 @@ public final class TreeCompiler {
             if (inverse) {
                 link = link(table, toId(key, parent.entity), keyIn(target, table));
             } else {
-                link = link(table, from.collection() != null ? from.collection().near() : keyIn(parent.entity, table), toId(key, target));
+                link = link(
+                        table,
+                        from.collection() != null ? from.collection().near() : keyIn(parent.entity, table),
+                        toId(key, target));
             }
         }
         if (link == null && inverse) {
@@ -232,10 +273,14 @@ public final class TreeCompiler {
         Columns near = parent == null || parent.entity == null ? null : toId(key, parent.entity);
         boolean inverse = plural.getCollectionDescriptor().isInverse();
         CollectionPart element = plural.getElementDescriptor();
-        EntityPersister target = element instanceof EntityValuedModelPart entity ? entity.getEntityMappingType().getEntityPersister() : null;
+        EntityPersister target = element instanceof EntityValuedModelPart entity
+                ? entity.getEntityMappingType().getEntityPersister()
+                : null;
         Columns far = NO_COLUMNS;
         if (target != null) {
-            far = plural.getCollectionDescriptor().isOneToMany() ? keyIn(target, table) : toId(((EntityAssociationMapping) element).getForeignKeyDescriptor(), target);
+            far = plural.getCollectionDescriptor().isOneToMany()
+                    ? keyIn(target, table)
+                    : toId(((EntityAssociationMapping) element).getForeignKeyDescriptor(), target);
         }
         Link link = link(table, near, far);
         if (link == null) {
@@ -254,7 +299,8 @@ public final class TreeCompiler {
 
     /** No path can name a map's keys, so entities among them are covered with the map. */
     private void mapKey(Place from, PluralAttributeMapping plural, String path) {
-        if (plural.getIndexDescriptor() instanceof EntityAssociationMapping key && !plural.getCollectionDescriptor().isOneToMany()) {
+        if (plural.getIndexDescriptor() instanceof EntityAssociationMapping key
+                && !plural.getCollectionDescriptor().isOneToMany()) {
             toOne(from, key, path + ".{key}");
         } else if (plural.getIndexDescriptor() instanceof EntityValuedModelPart key) {
             enter(null, key.getEntityMappingType().getEntityPersister());
@@ -267,7 +313,9 @@ public final class TreeCompiler {
 
     /** An entity's key columns in one of its tables. With a table for each class, no one table has all its rows. */
     private static @Nullable Columns keyIn(EntityPersister entity, String table) {
-        return entity instanceof UnionSubclassEntityPersister ? null : Tables.ofFamily(entity).get(Names.of(table));
+        return entity instanceof UnionSubclassEntityPersister
+                ? null
+                : Tables.ofFamily(entity).get(Names.of(table));
     }
 
     /** A foreign key's columns in the order of the target's id, or null if they refer to something else. */
@@ -276,15 +324,20 @@ public final class TreeCompiler {
             return null;
         }
         List<SelectableMapping> columns = Columns.selectables(key.getKeyPart());
-        List<String> referred = Columns.of(Columns.selectables(key.getTargetPart())).names();
+        List<String> referred =
+                Columns.of(Columns.selectables(key.getTargetPart())).names();
         Columns id = Tables.ofFamily(target).get(Names.of(key.getTargetTable()));
         if (id == null || !id.names().containsAll(referred)) {
             id = Columns.of(Columns.selectables(target.getIdentifierMapping()));
         }
-        if (columns.size() != id.size() || !referred.containsAll(id.names()) || columns.stream().anyMatch(SelectableMapping::isFormula)) {
+        if (columns.size() != id.size()
+                || !referred.containsAll(id.names())
+                || columns.stream().anyMatch(SelectableMapping::isFormula)) {
             return null;
         }
-        return Columns.of(id.names().stream().map(name -> columns.get(referred.indexOf(name))).toList());
+        return Columns.of(id.names().stream()
+                .map(name -> columns.get(referred.indexOf(name)))
+                .toList());
     }
 
     /** A path that ends in a collection of values, or past a widened step, has no effect: it only marks more. */
@@ -306,10 +359,12 @@ public final class TreeCompiler {
                 continue;
             }
             if (tree.unit != null && unit != tree.unit && unit.hasTenants()) {
-                throw spec.fault("alsoOn " + type.getSimpleName() + " has tenants in another persistence unit than the root, so its"
+                throw spec.fault("alsoOn " + type.getSimpleName()
+                        + " has tenants in another persistence unit than the root, so its"
                         + " values couldn't be kept apart. Move both into one unit.");
             }
-            boolean sameTenant = tree.unit != null && (unit == tree.unit ? !unit.isShared(entity) : !tree.unit.hasTenants());
+            boolean sameTenant =
+                    tree.unit != null && (unit == tree.unit ? !unit.isShared(entity) : !tree.unit.hasTenants());
             if (spec.alsoOnKeys != null && sameTenant) {
                 tree.mappedByUser.add(entity);
                 tree.tables.addAll(Tables.ofFamily(entity).keySet());
@@ -321,7 +376,9 @@ public final class TreeCompiler {
             Set<String> owners = new HashSet<>(entity.getSubclassEntityNames());
             unit.factory().getMappingMetamodel().forEachCollectionDescriptor(collection -> {
                 EntityPersister owner = collection.getOwnerEntityPersister();
-                if (!collection.isInverse() && (owners.contains(owner.getEntityName()) || owner.isSubclassEntityName(entity.getEntityName()))) {
+                if (!collection.isInverse()
+                        && (owners.contains(owner.getEntityName())
+                                || owner.isSubclassEntityName(entity.getEntityName()))) {
                     tree.widening.putIfAbsent(Tables.of(collection), Probe.Cause.ALSO_ON);
                 }
             });

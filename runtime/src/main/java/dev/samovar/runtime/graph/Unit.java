@@ -12,6 +12,7 @@ import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
+
 /** One persistence unit. */
 public record Unit(String name, SessionFactoryImplementor factory, Tenancy tenancy) {
     public enum Tenancy {
@@ -34,20 +35,26 @@ public record Unit(String name, SessionFactoryImplementor factory, Tenancy tenan
         return switch (tenancy) {
             case NONE, DATABASE -> false;
             case SCHEMA -> entity.getMappedTableDetails().getTableName().contains(".");
-            case DISCRIMINATOR -> Stream.<AccessibleObject>concat(Types.fields(entity.getMappedClass()).stream(), Arrays.stream(entity.getMappedClass().getMethods()))
-                    .noneMatch(member -> member.isAnnotationPresent(TenantId.class));
+            case DISCRIMINATOR ->
+                Stream.<AccessibleObject>concat(
+                                Types.fields(entity.getMappedClass()).stream(),
+                                Arrays.stream(entity.getMappedClass().getMethods()))
+                        .noneMatch(member -> member.isAnnotationPresent(TenantId.class));
         };
     }
 
     /** Whether this tenant reads and writes the others' rows too. */
     public boolean seesAllTenants(@Nullable String tenant) {
-        return tenancy == Tenancy.DISCRIMINATOR && tenant != null && factory.getCurrentTenantIdentifierResolver().isRoot(tenant);
+        return tenancy == Tenancy.DISCRIMINATOR
+                && tenant != null
+                && factory.getCurrentTenantIdentifierResolver().isRoot(tenant);
     }
 
     /** Runs plain SQL on a connection of its own. */
     public <T> T withConnection(@Nullable String tenant, Function<Rows, T> work) {
         StatelessSessionBuilder options = factory.withStatelessOptions();
-        try (StatelessSession session = (tenant == null ? options : options.tenantIdentifier((Object) tenant)).openStatelessSession()) {
+        try (StatelessSession session =
+                (tenant == null ? options : options.tenantIdentifier((Object) tenant)).openStatelessSession()) {
             return work.apply(new Rows((SharedSessionContractImplementor) session));
         }
     }

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.graph;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -10,7 +12,7 @@ import org.hibernate.metamodel.mapping.TableDetails;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.persister.entity.UnionSubclassEntityPersister;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /**
  * Walks from changed rows up to root keys, after the commit.
  *
@@ -50,7 +52,9 @@ public final class Walk {
     }
 
     private @Nullable Set<Object> step(Link link, Set<Object> far) {
-        Set<Object> near = answers.computeIfAbsent(new Question(link, far), question -> rows.find(link.sqlTable(), link.near(), link.far(), far, mostRows));
+        Set<Object> near = answers.computeIfAbsent(
+                new Question(link, far),
+                question -> rows.find(link.sqlTable(), link.near(), link.far(), far, mostRows));
         return near.size() > mostRows ? null : near;
     }
 
@@ -62,14 +66,25 @@ public final class Walk {
     public @Nullable Set<Object> relinked(Link link, Map<Object, List<Object>> before) {
         Map<List<Object>, Integer> balance = new HashMap<>();
         before.forEach((far, near) -> near.forEach(end -> balance.merge(List.of(far, end), 1, Integer::sum)));
-        boolean complete = rows.links(link, before.keySet(), false, mostRows, (far, near) -> balance.merge(List.of(far, near), -1, Integer::sum));
-        return complete ? balance.entrySet().stream().filter(pair -> pair.getValue() != 0).map(pair -> pair.getKey().get(1)).collect(Collectors.toSet()) : null;
+        boolean complete = rows.links(
+                link,
+                before.keySet(),
+                false,
+                mostRows,
+                (far, near) -> balance.merge(List.of(far, near), -1, Integer::sum));
+        return complete
+                ? balance.entrySet().stream()
+                        .filter(pair -> pair.getValue() != 0)
+                        .map(pair -> pair.getKey().get(1))
+                        .collect(Collectors.toSet())
+                : null;
     }
 
     /** Those of the ids that have no row. */
     public Set<Object> missing(EntityPersister entity, Set<Object> ids) {
         Set<Object> missing = new HashSet<>(ids);
-        for (EntityPersister member : entity instanceof UnionSubclassEntityPersister ? Tables.family(entity) : List.of(entity)) {
+        for (EntityPersister member :
+                entity instanceof UnionSubclassEntityPersister ? Tables.family(entity) : List.of(entity)) {
             if (!(member instanceof UnionSubclassEntityPersister) || !member.isAbstract()) {
                 TableDetails table = member.getIdentifierTableDetails();
                 Columns key = Columns.of(table.getKeyDetails().getKeyColumns());

@@ -16,6 +16,7 @@ import java.util.Locale;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+
 /** The counts and the feed that the Dev UI shows. It is a bean in dev mode only. */
 @Singleton
 public class DevProbes implements Optionals.Probes {
@@ -62,7 +63,8 @@ public class DevProbes implements Optionals.Probes {
         }
 
         private synchronized void tell(String text) {
-            feed.addFirst(Map.of("time", LocalTime.now(ZoneId.systemDefault()).withNano(0).toString(), "text", text));
+            feed.addFirst(Map.of(
+                    "time", LocalTime.now(ZoneId.systemDefault()).withNano(0).toString(), "text", text));
             if (feed.size() > FEED_LENGTH) {
                 feed.removeLast();
             }

@@ -10,6 +10,7 @@ import dev.samovar.runtime.support.Futures;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+
 /** What the Dev UI's page calls. It is a bean in dev mode only. */
 public class DevService {
     private static final int LONGEST_VALUE = 20_000;
@@ -34,13 +35,22 @@ public class DevService {
         description.put("kind", spec.isWarmer() ? "warmer" : "cached");
         description.put("alsoOn", spec.alsoOn.stream().map(Class::getSimpleName).toList());
         Tree tree = registered.tree();
-        description.put("nodes", tree == null ? List.of() : tree.nodes.stream()
-                .filter(node -> node.entity != null || node.parent != null)
-                .map(node -> Map.of(
-                        "path", node.path,
-                        "parent", node.isRoot() || node.parent == null ? "-" : node.parent.path,
-                        "entity", node.entity == null ? "values" : node.entity.getMappedClass().getSimpleName()))
-                .toList());
+        description.put(
+                "nodes",
+                tree == null
+                        ? List.of()
+                        : tree.nodes.stream()
+                                .filter(node -> node.entity != null || node.parent != null)
+                                .map(node -> Map.of(
+                                        "path", node.path,
+                                        "parent", node.isRoot() || node.parent == null ? "-" : node.parent.path,
+                                        "entity",
+                                                node.entity == null
+                                                        ? "values"
+                                                        : node.entity
+                                                                .getMappedClass()
+                                                                .getSimpleName()))
+                                .toList());
         return description;
     }
 
@@ -49,7 +59,9 @@ public class DevService {
         try {
             Handle<Object, Object> handle = (Handle<Object, Object>) engine.warmer(name);
             Spec spec = handle.filler().spec;
-            Object parsed = spec.isWarmer() || spec.parameters.size() == 1 ? key : key.isEmpty() ? List.of() : List.of(key.split(",", -1));
+            Object parsed = spec.isWarmer() || spec.parameters.size() == 1
+                    ? key
+                    : key.isEmpty() ? List.of() : List.of(key.split(",", -1));
             switch (action) {
                 case "refill" -> handle.refill(parsed);
                 case "evict" -> handle.evict(parsed);

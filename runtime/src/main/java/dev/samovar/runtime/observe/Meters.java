@@ -5,15 +5,16 @@ import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.fill.Queues;
 import dev.samovar.runtime.store.Shelves;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
 import jakarta.inject.Singleton;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
-import io.micrometer.core.instrument.MeterRegistry;
-import io.micrometer.core.instrument.Gauge;
-import io.micrometer.core.instrument.FunctionCounter;
-import io.micrometer.core.instrument.Counter;
+
 /** Metrics, through Micrometer. Tags hold definitions' names and fixed words, never keys. */
 @Singleton
 public class Meters implements Optionals.Probes {
@@ -30,19 +31,30 @@ public class Meters implements Optionals.Probes {
     @Override
     public void started(Queues queues, Shelves shelves) {
         for (String name : queues.names()) {
-            Gauge.builder("samovar.queue.depth", () -> queues.depth(name)).tag("queue", name).description("Keys that wait for a worker").register(registry);
+            Gauge.builder("samovar.queue.depth", () -> queues.depth(name))
+                    .tag("queue", name)
+                    .description("Keys that wait for a worker")
+                    .register(registry);
         }
-        FunctionCounter.builder("samovar.store.errors", shelves, Shelves::errors).description("Failures of the shared store").register(registry);
+        FunctionCounter.builder("samovar.store.errors", shelves, Shelves::errors)
+                .description("Failures of the shared store")
+                .register(registry);
     }
 
     @Override
     public Probe of(Spec spec) {
-        LongAdder[] reads = Stream.generate(LongAdder::new).limit(Probe.Read.values().length).toArray(LongAdder[]::new);
+        LongAdder[] reads = Stream.generate(LongAdder::new)
+                .limit(Probe.Read.values().length)
+                .toArray(LongAdder[]::new);
         for (Probe.Read outcome : Probe.Read.values()) {
-            FunctionCounter.builder("samovar.reads", reads[outcome.ordinal()], LongAdder::sum).tags("name", spec.name, "outcome", tag(outcome)).register(registry);
+            FunctionCounter.builder("samovar.reads", reads[outcome.ordinal()], LongAdder::sum)
+                    .tags("name", spec.name, "outcome", tag(outcome))
+                    .register(registry);
         }
-        io.micrometer.core.instrument.Timer succeeded = registry.timer("samovar.fills", "name", spec.name, "outcome", "success");
-        io.micrometer.core.instrument.Timer failed = registry.timer("samovar.fills", "name", spec.name, "outcome", "failure");
+        io.micrometer.core.instrument.Timer succeeded =
+                registry.timer("samovar.fills", "name", spec.name, "outcome", "success");
+        io.micrometer.core.instrument.Timer failed =
+                registry.timer("samovar.fills", "name", spec.name, "outcome", "failure");
         io.micrometer.core.instrument.Timer lag = registry.timer("samovar.lag", "name", spec.name);
         Counter matches = registry.counter("samovar.verifications", "name", spec.name, "outcome", "match");
         Counter mismatches = registry.counter("samovar.verifications", "name", spec.name, "outcome", "mismatch");
@@ -64,7 +76,8 @@ public class Meters implements Optionals.Probes {
 
             @Override
             public void markedAll(Cause cause) {
-                registry.counter("samovar.whole.marks", "name", spec.name, "cause", tag(cause)).increment();
+                registry.counter("samovar.whole.marks", "name", spec.name, "cause", tag(cause))
+                        .increment();
             }
 
             @Override

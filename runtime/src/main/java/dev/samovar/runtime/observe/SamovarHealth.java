@@ -3,9 +3,10 @@ package dev.samovar.runtime.observe;
 import dev.samovar.runtime.cdi.Engine;
 import dev.samovar.runtime.cdi.SamovarConfig;
 import jakarta.inject.Singleton;
-import org.eclipse.microprofile.health.Readiness;
 import org.eclipse.microprofile.health.HealthCheck;
 import org.eclipse.microprofile.health.HealthCheckResponse;
+import org.eclipse.microprofile.health.Readiness;
+
 /** Readiness. A store that is down shows as degraded but stays up, because the application still serves. */
 @Readiness
 @Singleton

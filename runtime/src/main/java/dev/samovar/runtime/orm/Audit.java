@@ -1,5 +1,7 @@
 package dev.samovar.runtime.orm;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.capture.sql.SqlReader;
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Spec;
@@ -20,7 +22,7 @@ import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.sql.exec.spi.JdbcOperation;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** Reports what a warmer's fill read that none of its paths covers. It exists only where it is switched on. */
 public final class Audit {
     private static final Logger LOG = Logger.getLogger(Audit.class);
@@ -52,11 +54,15 @@ public final class Audit {
 
     /** Gives what hears every query. Native SQL declares no tables, so its text is searched for the mapped ones. */
     public static Consumer<JdbcOperation> observer(List<Unit> units) {
-        Set<String> mapped = units.stream().flatMap(unit -> Tables.all(unit.factory()).stream()).collect(Collectors.toSet());
+        Set<String> mapped = units.stream()
+                .flatMap(unit -> Tables.all(unit.factory()).stream())
+                .collect(Collectors.toSet());
         return query -> {
             Set<String> tables = READ.get();
             if (tables != null) {
-                tables.addAll(SqlReader.tablesRead(query.getSqlString()).stream().filter(mapped::contains).toList());
+                tables.addAll(SqlReader.tablesRead(query.getSqlString()).stream()
+                        .filter(mapped::contains)
+                        .toList());
             }
         };
     }
@@ -96,12 +102,14 @@ public final class Audit {
                 .findFirst()
                 .orElse(table);
         return "its fill read the table " + table + ", which no path covers, so a change there would go unseen. Add "
-                + (path == null ? "" : "\"" + path + "\" to deps if that is how the rows are found, or else ") + entity + ".class to alsoOn.";
+                + (path == null ? "" : "\"" + path + "\" to deps if that is how the rows are found, or else ") + entity
+                + ".class to alsoOn.";
     }
 
     private static boolean ownsCollectionIn(EntityPersister entity, String table) {
         return LoadedGraph.associations(entity).stream()
-                .anyMatch(association -> association.last() instanceof PluralAttributeMapping plural && Tables.of(plural.getCollectionDescriptor()).equals(table));
+                .anyMatch(association -> association.last() instanceof PluralAttributeMapping plural
+                        && Tables.of(plural.getCollectionDescriptor()).equals(table));
     }
 
     /** The shortest path from the root to a table. */

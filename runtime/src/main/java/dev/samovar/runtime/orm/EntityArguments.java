@@ -1,5 +1,7 @@
 package dev.samovar.runtime.orm;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.definition.Scalars;
 import dev.samovar.runtime.definition.ValueKeys;
 import dev.samovar.runtime.graph.Unit;
@@ -18,10 +20,10 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.hibernate.Hibernate;
 import org.hibernate.persister.entity.EntityPersister;
-import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 import org.hibernate.proxy.HibernateProxy;
 import org.hibernate.proxy.LazyInitializer;
+import org.jspecify.annotations.Nullable;
+
 /** Entities among a cached method's arguments. One stands for its type, id and version. */
 final class EntityArguments {
     private static final int DEEPEST = 64;
@@ -38,7 +40,9 @@ final class EntityArguments {
     }
 
     private @Nullable Unit unitOf(Object value) {
-        Class<?> type = Hibernate.isInitialized(value) && !(value instanceof HibernateProxy) ? value.getClass() : declaredClass(value);
+        Class<?> type = Hibernate.isInitialized(value) && !(value instanceof HibernateProxy)
+                ? value.getClass()
+                : declaredClass(value);
         for (Unit unit : persistence.units()) {
             if (unit.entity(type) != null) {
                 return unit;
@@ -52,7 +56,8 @@ final class EntityArguments {
         return proxy == null ? value.getClass() : proxy.getPersistentClass();
     }
 
-    @Nullable List<@Nullable Object> identify(Object value) {
+    @Nullable
+    List<@Nullable Object> identify(Object value) {
         Unit unit = unitOf(value);
         if (unit == null) {
             return null;
@@ -64,17 +69,26 @@ final class EntityArguments {
             LazyInitializer proxy = HibernateProxy.extractLazyInitializer(value);
             if (Hibernate.isInitialized(value)) {
                 version = entity.getVersion(Hibernate.unproxy(value));
-            } else if (proxy != null && proxy.getSession() != null && proxy.getSession().isOpen()) {
+            } else if (proxy != null
+                    && proxy.getSession() != null
+                    && proxy.getSession().isOpen()) {
                 version = entity.getCurrentVersion(id, proxy.getSession());
             } else {
-                version = unit.withConnection(Tenants.current(unit), rows -> Optional.ofNullable(entity.getCurrentVersion(id, rows.session()))).orElse(null);
+                version = unit.withConnection(
+                                Tenants.current(unit),
+                                rows -> Optional.ofNullable(entity.getCurrentVersion(id, rows.session())))
+                        .orElse(null);
             }
         }
         return Arrays.asList(entity.getRootEntityName(), id, version);
     }
 
     boolean holds(@Nullable Object value, int depth) {
-        if (value == null || depth > DEEPEST || Scalars.family(value.getClass()) != null || value instanceof Enum || persistence.units().isEmpty()) {
+        if (value == null
+                || depth > DEEPEST
+                || Scalars.family(value.getClass()) != null
+                || value instanceof Enum
+                || persistence.units().isEmpty()) {
             return false;
         }
         return unitOf(value) != null || parts(value).stream().anyMatch(part -> holds(part, depth + 1));
@@ -85,15 +99,21 @@ final class EntityArguments {
             return Hibernate.isInitialized(collection) ? collection : List.of();
         }
         if (value instanceof Map<?, ?> map) {
-            return Hibernate.isInitialized(map) ? Stream.concat(map.keySet().stream(), map.values().stream()).toList() : List.of();
+            return Hibernate.isInitialized(map)
+                    ? Stream.concat(map.keySet().stream(), map.values().stream())
+                            .toList()
+                    : List.of();
         }
         if (value instanceof Optional<?> optional) {
             return optional.stream().toList();
         }
-        return value instanceof Object[] array ? Arrays.asList(array) : ValueKeys.comparesFields(value.getClass()) ? ValueKeys.fields(value) : List.of();
+        return value instanceof Object[] array
+                ? Arrays.asList(array)
+                : ValueKeys.comparesFields(value.getClass()) ? ValueKeys.fields(value) : List.of();
     }
 
-    @Nullable List<@Nullable Object> reload(List<@Nullable Object> arguments, List<Type> declared) {
+    @Nullable
+    List<@Nullable Object> reload(List<@Nullable Object> arguments, List<Type> declared) {
         try {
             List<@Nullable Object> reloaded = new ArrayList<>();
             for (int i = 0; i < arguments.size(); i++) {
@@ -116,7 +136,8 @@ final class EntityArguments {
         Unit unit = unitOf(value);
         if (unit != null) {
             Object id = unit.factory().getPersistenceUnitUtil().getIdentifier(value);
-            Object loaded = id == null ? null : persistence.capture().session(unit).find(declaredClass(value), id);
+            Object loaded =
+                    id == null ? null : persistence.capture().session(unit).find(declaredClass(value), id);
             if (loaded == null) {
                 throw new Unloadable();
             }
@@ -135,7 +156,10 @@ final class EntityArguments {
         if (!value.getClass().isRecord()) {
             throw new Unloadable();
         }
-        Constructor<?> canonical = value.getClass().getDeclaredConstructor(Types.fields(value.getClass()).stream().map(Field::getType).toArray(Class<?>[]::new));
+        Constructor<?> canonical = value.getClass()
+                .getDeclaredConstructor(Types.fields(value.getClass()).stream()
+                        .map(Field::getType)
+                        .toArray(Class<?>[]::new));
         canonical.setAccessible(true);
         return canonical.newInstance(parts.toArray());
     }

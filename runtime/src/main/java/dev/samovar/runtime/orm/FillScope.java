@@ -25,6 +25,7 @@ import org.hibernate.SessionEventListener;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
+
 /** The transaction, sessions, request scope and tenant of one fill. */
 final class FillScope implements Host.Scope {
     private static final Logger LOG = Logger.getLogger(FillScope.class);
@@ -119,7 +120,8 @@ final class FillScope implements Host.Scope {
         if (audit != null) {
             audit.check(sessions, tablesRead, keys);
         }
-        if (!spec.isWarmer() && persistence.transactions().getStatus() != jakarta.transaction.Status.STATUS_MARKED_ROLLBACK) {
+        if (!spec.isWarmer()
+                && persistence.transactions().getStatus() != jakarta.transaction.Status.STATUS_MARKED_ROLLBACK) {
             persistence.transactions().commit();
         }
     }

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.orm;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.RootKeys;
 import dev.samovar.runtime.definition.Spec;
@@ -30,7 +32,7 @@ import org.hibernate.metamodel.mapping.ModelPart;
 import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** The entities and links that a fill left loaded in its persistence contexts, held against the warmer's paths. */
 final class LoadedGraph {
     /** An association or collection, perhaps inside embeddables. */
@@ -43,21 +45,26 @@ final class LoadedGraph {
             return chain.stream().map(AttributeMapping::getAttributeName).collect(Collectors.joining("."));
         }
 
-        @Nullable EntityPersister target() {
+        @Nullable
+        EntityPersister target() {
             ModelPart end = last() instanceof PluralAttributeMapping plural ? plural.getElementDescriptor() : last();
-            return end instanceof EntityValuedModelPart entity ? entity.getEntityMappingType().getEntityPersister() : null;
+            return end instanceof EntityValuedModelPart entity
+                    ? entity.getEntityMappingType().getEntityPersister()
+                    : null;
         }
 
         Set<String> tables() {
             EntityPersister target = target();
-            Set<String> tables = new HashSet<>(target == null ? Set.of() : Tables.ofFamily(target).keySet());
+            Set<String> tables = new HashSet<>(
+                    target == null ? Set.of() : Tables.ofFamily(target).keySet());
             if (last() instanceof PluralAttributeMapping plural) {
                 tables.add(Tables.of(plural.getCollectionDescriptor()));
             }
             return tables;
         }
 
-        @Nullable Object valueIn(Object entity) {
+        @Nullable
+        Object valueIn(Object entity) {
             Object value = entity;
             for (int i = 0; i < chain.size() && value != null; i++) {
                 value = chain.get(i).getValue(value);
@@ -79,7 +86,8 @@ final class LoadedGraph {
         this.tree = tree;
         this.spec = tree.spec();
         for (SessionImplementor session : sessions) {
-            for (Map.Entry<Object, EntityEntry> entry : session.getPersistenceContextInternal().reentrantSafeEntityEntries()) {
+            for (Map.Entry<Object, EntityEntry> entry :
+                    session.getPersistenceContextInternal().reentrantSafeEntityEntries()) {
                 managed.put(entry.getKey(), entry.getValue());
             }
         }
@@ -87,7 +95,9 @@ final class LoadedGraph {
         // What a query loaded is taken to be at the first place on the paths where its type fits.
         for (Node node : tree.nodes) {
             explore(managed.keySet().stream()
-                    .filter(entity -> !reached.contains(entity) && node.covers(persister(entity)) && (!node.isRoot() || wanted.contains(key(entity))))
+                    .filter(entity -> !reached.contains(entity)
+                            && node.covers(persister(entity))
+                            && (!node.isRoot() || wanted.contains(key(entity))))
                     .map(entity -> new Visit(entity, node.path))
                     .toList());
         }
@@ -98,7 +108,9 @@ final class LoadedGraph {
     }
 
     private @Nullable Object key(Object root) {
-        Object key = spec.lookupKey.isEmpty() ? requireNonNull(managed.get(root)).getId() : persister(root).getPropertyValue(root, spec.lookupKey);
+        Object key = spec.lookupKey.isEmpty()
+                ? requireNonNull(managed.get(root)).getId()
+                : persister(root).getPropertyValue(root, spec.lookupKey);
         return key == null ? null : RootKeys.convert(key, spec.keyType());
     }
 
@@ -110,7 +122,8 @@ final class LoadedGraph {
 
     private static void collect(ManagedMappingType type, List<AttributeMapping> above, List<Association> found) {
         type.forEachAttributeMapping(attribute -> {
-            List<AttributeMapping> chain = Stream.concat(above.stream(), Stream.of(attribute)).toList();
+            List<AttributeMapping> chain =
+                    Stream.concat(above.stream(), Stream.of(attribute)).toList();
             if (attribute instanceof EmbeddableValuedModelPart embedded) {
                 if (!embedded.getEmbeddableTypeDescriptor().isPolymorphic()) {
                     collect(embedded.getEmbeddableTypeDescriptor(), chain, found);
@@ -134,7 +147,8 @@ final class LoadedGraph {
                     if (isUnder(spec.deps, path) != coveredOnly) {
                         continue;
                     }
-                    for (Object next : coveredOnly ? loaded(association, visit.entity) : step(association, visit.entity, path)) {
+                    for (Object next :
+                            coveredOnly ? loaded(association, visit.entity) : step(association, visit.entity, path)) {
                         // On a covered path one entity may stand at several places.
                         boolean first = reached.add(next);
                         if (coveredOnly ? followed.add(List.of(System.identityHashCode(next), path)) : first) {
@@ -156,7 +170,10 @@ final class LoadedGraph {
         if (read || ignored) {
             explained.addAll(association.tables());
         }
-        if (read && !ignored && !tree.widening.keySet().containsAll(association.tables()) && !tree.mappedByUser.contains(association.target())) {
+        if (read
+                && !ignored
+                && !tree.widening.keySet().containsAll(association.tables())
+                && !tree.mappedByUser.contains(association.target())) {
             uncovered.add(path);
         }
         return targets;
@@ -167,8 +184,15 @@ final class LoadedGraph {
         if (value == null || !Hibernate.isInitialized(value)) {
             return List.of();
         }
-        Collection<?> all = value instanceof Map<?, ?> map ? map.values() : value instanceof Collection<?> collection ? collection : List.of(value);
-        return all.stream().filter(each -> each != null && Hibernate.isInitialized(each)).map(each -> Hibernate.unproxy(each)).filter(managed::containsKey).map(Object.class::cast).toList();
+        Collection<?> all = value instanceof Map<?, ?> map
+                ? map.values()
+                : value instanceof Collection<?> collection ? collection : List.of(value);
+        return all.stream()
+                .filter(each -> each != null && Hibernate.isInitialized(each))
+                .map(each -> Hibernate.unproxy(each))
+                .filter(managed::containsKey)
+                .map(Object.class::cast)
+                .toList();
     }
 
     private static boolean isUnder(Collection<String> paths, String prefix) {
@@ -177,7 +201,9 @@ final class LoadedGraph {
 
     /** The longest ones, since a path covers its own beginning. */
     List<String> uncoveredPaths() {
-        return uncovered.stream().filter(path -> uncovered.stream().noneMatch(other -> other.startsWith(path + "."))).toList();
+        return uncovered.stream()
+                .filter(path -> uncovered.stream().noneMatch(other -> other.startsWith(path + ".")))
+                .toList();
     }
 
     /** Whether reading this table is accounted for by a reported or ignored path. */

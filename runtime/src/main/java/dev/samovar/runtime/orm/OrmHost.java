@@ -1,5 +1,7 @@
 package dev.samovar.runtime.orm;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.definition.Dependent;
 import dev.samovar.runtime.definition.RootKeys;
 import dev.samovar.runtime.definition.Spec;
@@ -17,9 +19,9 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.hibernate.Hibernate;
-import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 import org.hibernate.query.SelectionQuery;
+import org.jspecify.annotations.Nullable;
+
 /** One definition's {@link Host}, on Narayana and Hibernate. */
 public final class OrmHost implements Host {
     private final Persistence persistence;
@@ -62,7 +64,8 @@ public final class OrmHost implements Host {
     public @Nullable String tenant() {
         String tenant = tenants.current(!spec.isWarmer());
         if (tenant == null && spec.isWarmer() && tenants.exist()) {
-            throw spec.fault("there is no current tenant. Call it with an active request scope, in which the TenantResolver can answer.");
+            throw spec.fault(
+                    "there is no current tenant. Call it with an active request scope, in which the TenantResolver can answer.");
         }
         return tenant;
     }
@@ -80,7 +83,8 @@ public final class OrmHost implements Host {
 
     @Override
     public boolean callerChangedDependency() {
-        return (tree != null && persistence.capture().hasChanged(tree)) || persistence.capture().willEvict(requireNonNull(dependent));
+        return (tree != null && persistence.capture().hasChanged(tree))
+                || persistence.capture().willEvict(requireNonNull(dependent));
     }
 
     @Override
@@ -100,7 +104,10 @@ public final class OrmHost implements Host {
     private <T> SelectionQuery<T> query(String selection, String condition, Class<T> type) {
         Unit own = requireNonNull(unit);
         String entity = requireNonNull(own.entity(requireNonNull(spec.entity))).getEntityName();
-        return persistence.capture().session(own).createSelectionQuery("select " + selection + " from " + entity + " r where " + condition, type);
+        return persistence
+                .capture()
+                .session(own)
+                .createSelectionQuery("select " + selection + " from " + entity + " r where " + condition, type);
     }
 
     @Override
@@ -108,7 +115,9 @@ public final class OrmHost implements Host {
         Set<Object> roots = new HashSet<>();
         // A composite id takes several parameters.
         for (List<Object> chunk : Lists.chunks(keys, Rows.MOST_PARAMETERS / 4)) {
-            for (Object[] row : query(key() + (filter == null ? ", 1" : ", r"), key() + " in :keys", Object[].class).setParameterList("keys", chunk).list()) {
+            for (Object[] row : query(key() + (filter == null ? ", 1" : ", r"), key() + " in :keys", Object[].class)
+                    .setParameterList("keys", chunk)
+                    .list()) {
                 if (filter == null || filter.test(Hibernate.unproxy(row[1]))) {
                     roots.add(RootKeys.of(spec, row[0]));
                 }
@@ -119,8 +128,11 @@ public final class OrmHost implements Host {
 
     @Override
     public List<Object> rootsAfter(@Nullable Object last, int count) {
-        SelectionQuery<Object> page = query(key(), key() + (last == null ? " is not null" : " > :last") + " order by " + key(), Object.class);
-        return (last == null ? page : page.setParameter("last", last)).setMaxResults(count).list();
+        SelectionQuery<Object> page =
+                query(key(), key() + (last == null ? " is not null" : " > :last") + " order by " + key(), Object.class);
+        return (last == null ? page : page.setParameter("last", last))
+                .setMaxResults(count)
+                .list();
     }
 
     @Override

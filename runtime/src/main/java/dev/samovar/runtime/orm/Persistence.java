@@ -1,5 +1,7 @@
 package dev.samovar.runtime.orm;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.capture.Capture;
 import dev.samovar.runtime.graph.Unit;
 import io.quarkus.arc.Arc;
@@ -11,16 +13,17 @@ import java.util.Map;
 import java.util.function.Function;
 import org.hibernate.Session;
 import org.hibernate.engine.spi.SessionImplementor;
-import static java.util.Objects.requireNonNull;
+
 /** The application's persistence units, and what all fills need of them. */
 public record Persistence(List<Unit> units, TransactionManager transactions, Capture capture, Audit.Mode audit) {
     /** The transaction-scoped session, which is the one that Panache and an injected {@code EntityManager} use. */
     public static Function<Unit, SessionImplementor> sessions(List<Unit> units) {
         Map<Unit, Session> beans = new HashMap<>();
         for (Unit unit : units) {
-            Annotation qualifier = io.quarkus.hibernate.orm.runtime.PersistenceUnitUtil.isDefaultPersistenceUnit(unit.name())
-                    ? jakarta.enterprise.inject.Default.Literal.INSTANCE
-                    : new io.quarkus.hibernate.orm.PersistenceUnit.PersistenceUnitLiteral(unit.name());
+            Annotation qualifier =
+                    io.quarkus.hibernate.orm.runtime.PersistenceUnitUtil.isDefaultPersistenceUnit(unit.name())
+                            ? jakarta.enterprise.inject.Default.Literal.INSTANCE
+                            : new io.quarkus.hibernate.orm.PersistenceUnit.PersistenceUnitLiteral(unit.name());
             beans.put(unit, Arc.container().instance(Session.class, qualifier).get());
         }
         return unit -> requireNonNull(beans.get(unit)).unwrap(SessionImplementor.class);

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.orm;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.graph.Unit;
 import java.net.URLDecoder;
@@ -9,9 +11,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import org.hibernate.context.spi.CurrentTenantIdentifierResolver;
+import org.jspecify.annotations.Nullable;
+
 /** Lets a fill run for its entry's tenant, on a thread where the application's resolver knows of none. */
 public final class Tenants {
     private static final ThreadLocal<@Nullable Map<Unit, @Nullable String>> FILLING = new ThreadLocal<>();
@@ -27,8 +29,10 @@ public final class Tenants {
         if (!unit.hasTenants()) {
             return;
         }
-        if (!(unit.factory().getSessionFactoryOptions() instanceof org.hibernate.boot.internal.SessionFactoryOptionsBuilder options)) {
-            throw new SamovarException("Samovar can't set the tenant of a fill in this Hibernate. Use a release that was made for it.");
+        if (!(unit.factory().getSessionFactoryOptions()
+                instanceof org.hibernate.boot.internal.SessionFactoryOptionsBuilder options)) {
+            throw new SamovarException(
+                    "Samovar can't set the tenant of a fill in this Hibernate. Use a release that was made for it.");
         }
         CurrentTenantIdentifierResolver<Object> application = unit.factory().getCurrentTenantIdentifierResolver();
         options.applyCurrentTenantIdentifierResolver(new CurrentTenantIdentifierResolver<Object>() {
@@ -64,14 +68,17 @@ public final class Tenants {
      *
      * @param optional whether a resolver may fail, as it can for a cached method that needs no database
      */
-    @Nullable String current(boolean optional) {
+    @Nullable
+    String current(boolean optional) {
         if (units.size() == 1) {
             return resolve(units.get(0), optional);
         }
-        return units.isEmpty() ? null : units.stream()
-                .map(unit -> resolve(unit, optional))
-                .map(tenant -> tenant == null ? "" : "=" + URLEncoder.encode(tenant, UTF_8))
-                .collect(Collectors.joining(","));
+        return units.isEmpty()
+                ? null
+                : units.stream()
+                        .map(unit -> resolve(unit, optional))
+                        .map(tenant -> tenant == null ? "" : "=" + URLEncoder.encode(tenant, UTF_8))
+                        .collect(Collectors.joining(","));
     }
 
     private static @Nullable String resolve(Unit unit, boolean optional) {
@@ -86,7 +93,9 @@ public final class Tenants {
     }
 
     boolean isRoot() {
-        return units.stream().anyMatch(unit -> unit.tenancy() == Unit.Tenancy.DISCRIMINATOR && unit.seesAllTenants(resolve(unit, true)));
+        return units.stream()
+                .anyMatch(unit ->
+                        unit.tenancy() == Unit.Tenancy.DISCRIMINATOR && unit.seesAllTenants(resolve(unit, true)));
     }
 
     /**
@@ -99,7 +108,9 @@ public final class Tenants {
             chosen.put(units.get(0), tenant);
         } else if (tenant != null) {
             String[] parts = tenant.split(",", -1);
-            IntStream.range(0, units.size()).filter(i -> !parts[i].isEmpty()).forEach(i -> chosen.put(units.get(i), URLDecoder.decode(parts[i].substring(1), UTF_8)));
+            IntStream.range(0, units.size())
+                    .filter(i -> !parts[i].isEmpty())
+                    .forEach(i -> chosen.put(units.get(i), URLDecoder.decode(parts[i].substring(1), UTF_8)));
         }
         Map<Unit, @Nullable String> outer = FILLING.get();
         FILLING.set(chosen);

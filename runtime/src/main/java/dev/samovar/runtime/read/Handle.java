@@ -1,5 +1,7 @@
 package dev.samovar.runtime.read;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.Cup;
 import dev.samovar.Warmer;
 import dev.samovar.runtime.definition.Body;
@@ -34,7 +36,7 @@ import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** The {@link Warmer} of one definition, or of one of its variants or beans. */
 @SuppressWarnings({"unchecked", "NullAway"})
 public final class Handle<K, V> implements Warmer<K, V> {
@@ -58,7 +60,13 @@ public final class Handle<K, V> implements Warmer<K, V> {
         this(filler, marker, keying, renderer, null, null);
     }
 
-    private Handle(Filler filler, Marker marker, Keying keying, Renderer renderer, @Nullable Variant variant, @Nullable Object bean) {
+    private Handle(
+            Filler filler,
+            Marker marker,
+            Keying keying,
+            Renderer renderer,
+            @Nullable Variant variant,
+            @Nullable Object bean) {
         this.filler = filler;
         this.marker = marker;
         this.keying = keying;
@@ -71,7 +79,13 @@ public final class Handle<K, V> implements Warmer<K, V> {
         this.host = filler.host;
         this.probe = filler.probe;
         this.plainMethod = keying.isPlain() && spec.shape == Spec.Shape.PLAIN;
-this.plainKeyClass = keying.isPlain() && !spec.secured && (spec.isWarmer() || Set.of(Long.class, Integer.class, String.class, UUID.class).contains(spec.keyType())) ? spec.keyType() : null;
+        this.plainKeyClass = keying.isPlain()
+                        && !spec.secured
+                        && (spec.isWarmer()
+                                || Set.of(Long.class, Integer.class, String.class, UUID.class)
+                                        .contains(spec.keyType()))
+                ? spec.keyType()
+                : null;
     }
 
     public Filler filler() {
@@ -115,14 +129,17 @@ this.plainKeyClass = keying.isPlain() && !spec.secured && (spec.isWarmer() || Se
     }
 
     private Uni<V> valueOf(Warming.Order order) {
-        return reader.readAsync(order.key(), order.call(), true).map(served -> (V) served.orThrow().value());
+        return reader.readAsync(order.key(), order.call(), true)
+                .map(served -> (V) served.orThrow().value());
     }
 
     @Override
     public Map<K, V> drinkAll(Collection<? extends K> keys) {
         List<K> distinct = new ArrayList<>(new LinkedHashSet<>(keys));
         List<Warming.Order> orders = distinct.stream().map(this::order).toList();
-        List<Served> served = reader.readAll(orders.stream().map(Warming.Order::key).toList(), orders.stream().map(Warming.Order::call).toList());
+        List<Served> served = reader.readAll(
+                orders.stream().map(Warming.Order::key).toList(),
+                orders.stream().map(Warming.Order::call).toList());
         Map<K, V> values = new LinkedHashMap<>();
         for (int i = 0; i < distinct.size(); i++) {
             Object value = served.get(i).orThrow().value();
@@ -142,13 +159,20 @@ this.plainKeyClass = keying.isPlain() && !spec.secured && (spec.isWarmer() || Se
                 return Uni.createFrom().item(cup(entry, Probe.Read.HIT));
             }
             Warming.Order order = order(key);
-            return reader.readAsync(order.key(), order.call(), false).map(served -> cup(served.orThrow(), served.how()));
+            return reader.readAsync(order.key(), order.call(), false)
+                    .map(served -> cup(served.orThrow(), served.how()));
         });
     }
 
     private Cup<V> cup(Entry entry, Probe.Read how) {
         long age = Math.max(0, filler.workshop.timers().nanos() - entry.filledAt());
-        return new PouredCup<>(entry, entry.render(renderer), how, age, spec.valueType == String.class, spec.valueType == byte[].class);
+        return new PouredCup<>(
+                entry,
+                entry.render(renderer),
+                how,
+                age,
+                spec.valueType == String.class,
+                spec.valueType == byte[].class);
     }
 
     /** The quick answer to a call of the definition's bean method, if there is one. */
@@ -260,20 +284,30 @@ this.plainKeyClass = keying.isPlain() && !spec.secured && (spec.isWarmer() || Se
     public CompletableFuture<Long> warm(@Nullable String tenant, Logger.Level progress) {
         requireReadable();
         if (spec.inCaller || (!spec.isWarmer() && spec.refreshKeys == null && !spec.parameters.isEmpty())) {
-            throw spec.fault("it can't be warmed, because " + (spec.inCaller ? "only a caller can run it." : "it has no source of keys. Give it one in @Refresh."));
+            throw spec.fault("it can't be warmed, because "
+                    + (spec.inCaller
+                            ? "only a caller can run it."
+                            : "it has no source of keys. Give it one in @Refresh."));
         }
         return Warming.start(filler, tenant, key -> order(tenant, key), progress);
     }
 
     @Override
     public Warmer<K, V> variant(@Nullable Object... arguments) {
-        return new Handle<>(filler, marker, keying, renderer, keying.variant(arguments == null ? Collections.singletonList(null) : Arrays.asList(arguments)), bean);
+        return new Handle<>(
+                filler,
+                marker,
+                keying,
+                renderer,
+                keying.variant(arguments == null ? Collections.singletonList(null) : Arrays.asList(arguments)),
+                bean);
     }
 
     @Override
     public Warmer<K, V> of(Object object) {
         if (spec.stateOf == null) {
-            throw spec.fault("its bean declares no state, so all its objects share their entries. Use this handle as it is.");
+            throw spec.fault(
+                    "its bean declares no state, so all its objects share their entries. Use this handle as it is.");
         }
         return new Handle<>(filler, marker, keying, renderer, variant, requireNonNull(object, "bean"));
     }

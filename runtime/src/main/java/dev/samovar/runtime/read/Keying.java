@@ -1,7 +1,5 @@
 package dev.samovar.runtime.read;
 
-import dev.samovar.runtime.fill.Warming;
-import java.util.Objects;
 import dev.samovar.runtime.definition.Body;
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.RootKeys;
@@ -10,6 +8,7 @@ import dev.samovar.runtime.definition.ValueKeys;
 import dev.samovar.runtime.definition.Variant;
 import dev.samovar.runtime.fill.Call;
 import dev.samovar.runtime.fill.Host;
+import dev.samovar.runtime.fill.Warming;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
 import java.lang.reflect.Type;
@@ -18,10 +17,11 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** From what callers pass to the keys of one definition. */
 public final class Keying {
     private final Spec spec;
@@ -46,14 +46,16 @@ public final class Keying {
                 && spec.keyType() != BigDecimal.class;
     }
 
-    @Nullable String tenant() {
+    @Nullable
+    String tenant() {
         return host.tenant();
     }
 
     Variant variant(List<@Nullable Object> arguments) {
         List<Type> types = spec.variantTypes();
         if (types.isEmpty() || arguments.size() != types.size()) {
-            throw spec.fault("its fill takes " + types.size() + " variant arguments, and was given " + arguments.size() + ".");
+            throw spec.fault(
+                    "its fill takes " + types.size() + " variant arguments, and was given " + arguments.size() + ".");
         }
         List<@Nullable Object> converted = new ArrayList<>();
         for (int i = 0; i < types.size(); i++) {
@@ -69,7 +71,8 @@ public final class Keying {
         }
         Object converted = argument == null ? null : RootKeys.convert(argument, wanted);
         if (converted == null) {
-            throw spec.fault("the argument \"" + Text.shown(argument) + "\"" + (argument == null ? "" : " is a " + argument.getClass().getName() + ", which")
+            throw spec.fault("the argument \"" + Text.shown(argument) + "\""
+                    + (argument == null ? "" : " is a " + argument.getClass().getName() + ", which")
                     + " can't be converted to " + type.getTypeName() + ". Pass one of that type.");
         }
         return converted;
@@ -82,10 +85,13 @@ public final class Keying {
         if (given == null || given.size() != count) {
             throw spec.fault("its key is a List of its " + count + " arguments, and not \"" + Text.shown(key) + "\".");
         }
-        return IntStream.range(0, count).<@Nullable Object>mapToObj(i -> converted(given.get(i), spec.parameters.get(i))).toList();
+        return IntStream.range(0, count)
+                .<@Nullable Object>mapToObj(i -> converted(given.get(i), spec.parameters.get(i)))
+                .toList();
     }
 
-    @Nullable Object group(@Nullable Object bean) {
+    @Nullable
+    Object group(@Nullable Object bean) {
         return spec.stateOf == null || bean == null ? null : keys.of(spec.stateOf.apply(bean));
     }
 
@@ -95,11 +101,18 @@ public final class Keying {
         Object group = group(owner);
         Object subject = subject(arguments);
         return new Warming.Order(
-                new EntryKey(tenant, group, spec.perCaller ? keys.of(Arrays.asList(principal.get(), subject)) : subject, null),
+                new EntryKey(
+                        tenant,
+                        group,
+                        spec.perCaller ? keys.of(Arrays.asList(principal.get(), subject)) : subject,
+                        null),
                 new Call(body, arguments, now -> subject(now).equals(subject) && Objects.equals(group(owner), group)));
     }
 
     private Object subject(List<@Nullable Object> arguments) {
-        return keys.of(spec.keyOf != null ? spec.keyOf.apply(arguments) : arguments.size() == 1 ? arguments.get(0) : arguments);
+        return keys.of(
+                spec.keyOf != null
+                        ? spec.keyOf.apply(arguments)
+                        : arguments.size() == 1 ? arguments.get(0) : arguments);
     }
 }

@@ -6,13 +6,16 @@ import dev.samovar.runtime.store.Entry;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
+
 /**
  * The one kind of cup.
  *
  * @param text whether the body is a string's UTF-8
  * @param binary whether the body is the value's own bytes
  */
-public record PouredCup<V>(Entry entry, Entry.Rendered rendered, Probe.Read how, long ageNanos, boolean text, boolean binary) implements Cup<V> {
+public record PouredCup<V>(
+        Entry entry, Entry.Rendered rendered, Probe.Read how, long ageNanos, boolean text, boolean binary)
+        implements Cup<V> {
     public boolean isEmpty() {
         return rendered.etag().isEmpty();
     }

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.read;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Probe;
@@ -27,7 +29,7 @@ import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** Reads one definition's entries, blocking or not. */
 final class Reader {
     private final Filler filler;
@@ -51,7 +53,9 @@ final class Reader {
         }
         return !filler.policy.enabled()
                 || host.callerChangedDependency()
-                || (call != null && (spec.inCaller || host.holdsEntity(call.arguments())) && host.callerChangedAnything());
+                || (call != null
+                        && (spec.inCaller || host.holdsEntity(call.arguments()))
+                        && host.callerChangedAnything());
     }
 
     Served read(EntryKey key, @Nullable Call call, boolean forValue) {
@@ -59,7 +63,11 @@ final class Reader {
             return counted(runHere(List.of(key), call).get(0));
         }
         Entry entry = filler.shelf.peek(key);
-        return counted(entry != null ? Served.of(entry, Probe.Read.HIT) : fetch(List.of(key), Collections.singletonList(call), forValue).get(0));
+        return counted(
+                entry != null
+                        ? Served.of(entry, Probe.Read.HIT)
+                        : fetch(List.of(key), Collections.singletonList(call), forValue)
+                                .get(0));
     }
 
     List<Served> readAll(List<EntryKey> keys, List<@Nullable Call> calls) {
@@ -67,7 +75,9 @@ final class Reader {
             return List.of();
         }
         if (spec.inCaller || (!spec.isWarmer() && host.inTransaction())) {
-            return IntStream.range(0, keys.size()).mapToObj(i -> read(keys.get(i), calls.get(i), true)).toList();
+            return IntStream.range(0, keys.size())
+                    .mapToObj(i -> read(keys.get(i), calls.get(i), true))
+                    .toList();
         }
         if (bypasses(null)) {
             return runHere(keys, null).stream().map(this::counted).toList();
@@ -83,7 +93,10 @@ final class Reader {
             }
         }
         for (List<Integer> chunk : Lists.chunks(missing, filler.policy.batchSize())) {
-            List<Served> fetched = fetch(chunk.stream().map(keys::get).toList(), chunk.stream().map(calls::get).toList(), true);
+            List<Served> fetched = fetch(
+                    chunk.stream().map(keys::get).toList(),
+                    chunk.stream().map(calls::get).toList(),
+                    true);
             IntStream.range(0, chunk.size()).forEach(i -> results[chunk.get(i)] = fetched.get(i));
         }
         return Arrays.stream(results).map(this::counted).toList();
@@ -117,7 +130,9 @@ final class Reader {
         waits.values().forEach(wait -> wait.start(holdsConnection));
         waits.forEach((i, wait) -> results[i] = finish(wait));
 
-        List<Integer> left = waits.keySet().stream().filter(i -> results[i] == Served.RUN_YOURSELF).toList();
+        List<Integer> left = waits.keySet().stream()
+                .filter(i -> results[i] == Served.RUN_YOURSELF)
+                .toList();
         for (List<Integer> chunk : Lists.chunks(left, spec.isWarmer() ? filler.policy.batchSize() : 1)) {
             List<Served> own = runHere(chunk.stream().map(keys::get).toList(), calls.get(chunk.get(0)));
             IntStream.range(0, chunk.size()).forEach(i -> results[chunk.get(i)] = own.get(i));
@@ -156,13 +171,15 @@ final class Reader {
     }
 
     private SamovarException wouldBlock() {
-        return spec.fault("this read would have to wait on an event loop. Use drinkAsync, or call it from a worker thread.");
+        return spec.fault(
+                "this read would have to wait on an event loop. Use drinkAsync, or call it from a worker thread.");
     }
 
     /** Runs the fill in the caller's own transaction, and stores nothing. */
     private List<Served> runHere(List<EntryKey> keys, @Nullable Call call) {
         List<Served> results = new ArrayList<>();
-        for (List<EntryKey> batch : Lists.chunks(keys, spec.shape == Spec.Shape.BATCH ? filler.policy.batchSize() : 1)) {
+        for (List<EntryKey> batch :
+                Lists.chunks(keys, spec.shape == Spec.Shape.BATCH ? filler.policy.batchSize() : 1)) {
             try {
                 filler.invoker.values(batch, call, trail -> {}).forEach(value -> results.add(unstored(value)));
             } catch (Exception e) {
@@ -178,7 +195,8 @@ final class Reader {
 
     /** Call it on the subscriber's thread. */
     Uni<Served> readAsync(EntryKey key, @Nullable Call call, boolean forValue) {
-        if (Threads.mayBlock() && (Trail.current() != null || host.inTransaction() || (spec.inCaller && !spec.isAsync()))) {
+        if (Threads.mayBlock()
+                && (Trail.current() != null || host.inTransaction() || (spec.inCaller && !spec.isAsync()))) {
             return Uni.createFrom().item(read(key, call, forValue));
         }
         if (bypasses(call)) {
@@ -205,9 +223,14 @@ final class Reader {
                     wait.start(false);
                     if (spec.inCaller) {
                         // Subscribed apart, so that the fill runs for the others even if this caller cancels.
-                        resume(wait.waiter.turn, caller).subscribe().with(flight -> filler.fillInCaller(flight, leased -> resume(leased, caller)));
+                        resume(wait.waiter.turn, caller)
+                                .subscribe()
+                                .with(flight -> filler.fillInCaller(flight, leased -> resume(leased, caller)));
                     }
-                    return resume(wait.served, caller).chain(served -> served == Served.RUN_YOURSELF ? runAsync(key, call) : Uni.createFrom().item(served));
+                    return resume(wait.served, caller)
+                            .chain(served -> served == Served.RUN_YOURSELF
+                                    ? runAsync(key, call)
+                                    : Uni.createFrom().item(served));
                 })
                 .map(this::counted);
     }
@@ -217,12 +240,19 @@ final class Reader {
         if (!spec.isAsync()) {
             return onWorker(() -> runHere(List.of(key), call).get(0), caller);
         }
-        return resume(filler.invoker.start(key, call).toCompletableFuture()
-                .handle((value, failure) -> failure == null ? unstored(value) : Served.failed(Futures.unwrap(failure))), caller);
+        return resume(
+                filler.invoker
+                        .start(key, call)
+                        .toCompletableFuture()
+                        .handle((value, failure) ->
+                                failure == null ? unstored(value) : Served.failed(Futures.unwrap(failure))),
+                caller);
     }
 
     private static Uni<Served> onWorker(Supplier<Served> blocking, @Nullable Context caller) {
-        Uni<Served> result = Uni.createFrom().item(blocking).runSubscriptionOn(io.smallrye.mutiny.infrastructure.Infrastructure.getDefaultWorkerPool());
+        Uni<Served> result = Uni.createFrom()
+                .item(blocking)
+                .runSubscriptionOn(io.smallrye.mutiny.infrastructure.Infrastructure.getDefaultWorkerPool());
         return caller == null ? result : result.emitOn(on(caller));
     }
 
@@ -233,7 +263,8 @@ final class Reader {
         }
         Uni<T> result = Uni.createFrom().completionStage(future::copy);
         // Without a context, the subscriber's code must still not run on a timer, a worker or Redis's event loop.
-        return result.emitOn(caller != null ? on(caller) : io.smallrye.mutiny.infrastructure.Infrastructure.getDefaultExecutor());
+        return result.emitOn(
+                caller != null ? on(caller) : io.smallrye.mutiny.infrastructure.Infrastructure.getDefaultExecutor());
     }
 
     private static Executor on(Context caller) {

@@ -1,22 +1,24 @@
 package dev.samovar.runtime.read;
 
-import dev.samovar.runtime.support.Types;
-import java.lang.reflect.AnnotatedElement;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.List;
-import java.util.Optional;
-import java.util.stream.Stream;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.support.Text;
+import dev.samovar.runtime.support.Types;
 import java.io.IOException;
+import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Type;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
+
 /** Turns a value into the bytes that a REST method would send. */
 public final class Renderer implements Function<@Nullable Object, Entry.Rendered> {
     /** The application's own JSON mapper. */
@@ -28,8 +30,8 @@ public final class Renderer implements Function<@Nullable Object, Entry.Rendered
 
     private static final String SECURE_FIELD = "io.quarkus.resteasy.reactive.jackson.SecureField";
 
-private volatile boolean checked;
-private final Spec spec;
+    private volatile boolean checked;
+    private final Spec spec;
     private final Supplier<@Nullable Json> json;
 
     public Renderer(Spec spec, Supplier<@Nullable Json> json) {
@@ -43,7 +45,8 @@ private final Spec spec;
         if (value == null) {
             return NOTHING;
         }
-        byte[] bytes = value instanceof byte[] raw ? raw : value instanceof String text ? text.getBytes(UTF_8) : toJson(value);
+        byte[] bytes =
+                value instanceof byte[] raw ? raw : value instanceof String text ? text.getBytes(UTF_8) : toJson(value);
         return new Entry.Rendered(bytes, '"' + Text.digest(bytes).substring(0, 27) + '"');
     }
 
@@ -51,9 +54,11 @@ private final Spec spec;
     public static Optional<String> securedPart(Type valueType) {
         List<String> found = new ArrayList<>();
         Types.visit(valueType, (type, path) -> {
-            boolean secured = !Types.isJdk(type) && Stream.<AnnotatedElement>concat(Types.fields(type).stream(), Arrays.stream(type.getMethods()))
-                    .flatMap(member -> Arrays.stream(member.getAnnotations()))
-                    .anyMatch(annotation -> annotation.annotationType().getName().equals(SECURE_FIELD));
+            boolean secured = !Types.isJdk(type)
+                    && Stream.<AnnotatedElement>concat(Types.fields(type).stream(), Arrays.stream(type.getMethods()))
+                            .flatMap(member -> Arrays.stream(member.getAnnotations()))
+                            .anyMatch(annotation ->
+                                    annotation.annotationType().getName().equals(SECURE_FIELD));
             if (secured) {
                 found.add("@SecureField in " + type.getSimpleName());
             }
@@ -63,7 +68,8 @@ private final Spec spec;
     }
 
     public static String refusal(String cause) {
-        return "a cup's bytes are rendered once for all callers, so " + cause + " can't apply to them. Return the value from drink instead.";
+        return "a cup's bytes are rendered once for all callers, so " + cause
+                + " can't apply to them. Return the value from drink instead.";
     }
 
     private byte[] toJson(Object value) {
@@ -75,12 +81,14 @@ private final Spec spec;
         }
         Json mapper = json.get();
         if (mapper == null) {
-            throw spec.fault("pouring its value needs Jackson. Add quarkus-rest-jackson, or return a String or byte[] from the fill.");
+            throw spec.fault(
+                    "pouring its value needs Jackson. Add quarkus-rest-jackson, or return a String or byte[] from the fill.");
         }
         try {
             return mapper.write(value, spec.valueType);
         } catch (IOException e) {
-            throw new SamovarException(spec.says("its value can't be written as JSON: " + Text.shown(e.getMessage())), e);
+            throw new SamovarException(
+                    spec.says("its value can't be written as JSON: " + Text.shown(e.getMessage())), e);
         }
     }
 }

@@ -1,12 +1,15 @@
 package dev.samovar.runtime.read;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.support.Futures;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** What a read came to. With neither an entry nor a failure, the caller must run the fill itself. */
-record Served(@Nullable Entry entry, Probe.Read how, @Nullable Throwable failure) {
+record Served(
+        @Nullable Entry entry, Probe.Read how, @Nullable Throwable failure) {
     static final Served RUN_YOURSELF = new Served(null, Probe.Read.BYPASS, null);
 
     static Served of(Entry entry, Probe.Read how) {

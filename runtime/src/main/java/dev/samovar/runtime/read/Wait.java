@@ -1,5 +1,7 @@
 package dev.samovar.runtime.read;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.definition.Probe;
@@ -16,7 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** The freshness policy for one read that found no fresh value. */
 final class Wait {
     /** Lets a worker pick up the fill before a caller whose timeout is 0 concludes that it is starved. */
@@ -46,7 +48,9 @@ final class Wait {
         if (stale != null && policy.staleIfError()) {
             filler.flights.mask(waiter);
         }
-        if (stale != null && policy.timeout().isZero() && (filler.flights.leave(waiter, true) || !filler.spec.inCaller)) {
+        if (stale != null
+                && policy.timeout().isZero()
+                && (filler.flights.leave(waiter, true) || !filler.spec.inCaller)) {
             served.complete(Served.of(stale, Probe.Read.STALE));
             return;
         }
@@ -56,13 +60,15 @@ final class Wait {
         }
         after(policy.fillLimit(), this::overdue);
         if (stale != null) {
-            after(policy.timeout(), () -> fallBack(fallback -> {
-                if (fallback != null && filler.flights.leave(waiter, true)) {
-                    served.complete(fallback);
-                } else if (holdsConnection) {
-                    watchForStarvation();
-                }
-            }));
+            after(
+                    policy.timeout(),
+                    () -> fallBack(fallback -> {
+                        if (fallback != null && filler.flights.leave(waiter, true)) {
+                            served.complete(fallback);
+                        } else if (holdsConnection) {
+                            watchForStarvation();
+                        }
+                    }));
         } else if (holdsConnection) {
             watchLater();
         }
@@ -90,7 +96,8 @@ final class Wait {
     private void fallBack(Consumer<@Nullable Served> action) {
         Futures.then(filler.shelf.look(List.of(key), forValue), (looks, never) -> {
             Entry entry = looks.get(0).entry();
-            action.accept(entry == null ? null : Served.of(entry, looks.get(0).fresh() ? Probe.Read.MISS : Probe.Read.STALE));
+            action.accept(
+                    entry == null ? null : Served.of(entry, looks.get(0).fresh() ? Probe.Read.MISS : Probe.Read.STALE));
         });
     }
 

@@ -2,6 +2,7 @@ package dev.samovar.runtime.rest;
 
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.read.PouredCup;
+import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.MultivaluedMap;
 import jakarta.ws.rs.core.Response;
@@ -11,21 +12,21 @@ import java.lang.annotation.Annotation;
 import java.lang.reflect.Type;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
-import org.jboss.resteasy.reactive.server.core.ResteasyReactiveRequestContext;
-import org.jboss.resteasy.reactive.server.core.LazyResponse;
+import org.jboss.resteasy.reactive.common.model.ResourceClass;
+import org.jboss.resteasy.reactive.common.util.ServerMediaType;
 import org.jboss.resteasy.reactive.server.core.EncodedMediaType;
+import org.jboss.resteasy.reactive.server.core.LazyResponse;
+import org.jboss.resteasy.reactive.server.core.ResteasyReactiveRequestContext;
 import org.jboss.resteasy.reactive.server.core.serialization.FixedEntityWriter;
 import org.jboss.resteasy.reactive.server.jaxrs.ResponseBuilderImpl;
 import org.jboss.resteasy.reactive.server.model.HandlerChainCustomizer;
 import org.jboss.resteasy.reactive.server.model.ServerResourceMethod;
-import org.jboss.resteasy.reactive.server.spi.ServerRestHandler;
 import org.jboss.resteasy.reactive.server.spi.ServerMessageBodyWriter;
 import org.jboss.resteasy.reactive.server.spi.ServerRequestContext;
+import org.jboss.resteasy.reactive.server.spi.ServerRestHandler;
 import org.jboss.resteasy.reactive.server.vertx.VertxResteasyReactiveRequestContext;
-import org.jboss.resteasy.reactive.common.model.ResourceClass;
-import org.jboss.resteasy.reactive.common.util.ServerMediaType;
-import jakarta.ws.rs.core.HttpHeaders;
+import org.jspecify.annotations.Nullable;
+
 /** Turns a cup into its response. It runs before the application's filters, so they see that response. */
 public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
     private static final String TEXT = "text/plain;charset=UTF-8";
@@ -65,19 +66,26 @@ public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
         if (cup.isEmpty()) {
             status = 404;
         } else {
-            response.header(HttpHeaders.ETAG, cup.etag()).header("Age", Long.toString(TimeUnit.NANOSECONDS.toSeconds(cup.ageNanos())));
-            boolean safe = request.getMethod().equals("GET") || request.getMethod().equals("HEAD");
-            if (safe && status == 200 && IfNoneMatch.matches(request.serverRequest().getAllRequestHeaders(HttpHeaders.IF_NONE_MATCH), cup.etag())) {
+            response.header(HttpHeaders.ETAG, cup.etag())
+                    .header("Age", Long.toString(TimeUnit.NANOSECONDS.toSeconds(cup.ageNanos())));
+            boolean safe =
+                    request.getMethod().equals("GET") || request.getMethod().equals("HEAD");
+            if (safe
+                    && status == 200
+                    && IfNoneMatch.matches(
+                            request.serverRequest().getAllRequestHeaders(HttpHeaders.IF_NONE_MATCH), cup.etag())) {
                 status = 304;
             } else {
-                response.header(HttpHeaders.CONTENT_TYPE, mediaType(request, cup, own)).entity(cup.rendered().bytes());
+                response.header(HttpHeaders.CONTENT_TYPE, mediaType(request, cup, own))
+                        .entity(cup.rendered().bytes());
             }
         }
         response.status(status);
         request.setResult(response.getEntity());
         request.setResponse(new LazyResponse.Existing(response.build(false)));
         request.setGenericReturnType(byte[].class);
-        request.setEntityWriter(new FixedEntityWriter(WRITER, request.getDeployment().getSerialisers()));
+        request.setEntityWriter(
+                new FixedEntityWriter(WRITER, request.getDeployment().getSerialisers()));
     }
 
     private String mediaType(ResteasyReactiveRequestContext request, PouredCup<?> cup, @Nullable Response own) {
@@ -107,14 +115,24 @@ public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
         public void writeResponse(Object bytes, Type type, ServerRequestContext context) {
             ResteasyReactiveRequestContext request = (ResteasyReactiveRequestContext) context;
             if (request instanceof VertxResteasyReactiveRequestContext vertx) {
-                vertx.vertxServerResponse().end(io.vertx.core.buffer.Buffer.buffer(io.netty.buffer.Unpooled.wrappedBuffer((byte[]) bytes)));
+                vertx.vertxServerResponse()
+                        .end(io.vertx.core.buffer.Buffer.buffer(
+                                io.netty.buffer.Unpooled.wrappedBuffer((byte[]) bytes)));
             } else {
                 request.serverResponse().end((byte[]) bytes);
             }
         }
 
         @Override
-        public void writeTo(Object bytes, Class<?> type, Type generic, Annotation[] annotations, MediaType mediaType, MultivaluedMap<String, Object> headers, OutputStream out) throws IOException {
+        public void writeTo(
+                Object bytes,
+                Class<?> type,
+                Type generic,
+                Annotation[] annotations,
+                MediaType mediaType,
+                MultivaluedMap<String, Object> headers,
+                OutputStream out)
+                throws IOException {
             out.write((byte[]) bytes);
         }
     }

@@ -1,6 +1,7 @@
 package dev.samovar.runtime.rest;
 
 import java.util.List;
+
 /** The {@code If-None-Match} header of RFC 9110. A malformed or huge one matches nothing. */
 final class IfNoneMatch {
     private static final int LONGEST = 8192;

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.store;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.support.Timers;
 import java.util.Collections;
@@ -7,7 +9,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
-import static java.util.concurrent.CompletableFuture.completedFuture;
+
 /** The shelf of a definition whose caching is switched off. */
 public record EmptyShelf(Timers timers) implements Shelf {
     @Override

@@ -3,6 +3,7 @@ package dev.samovar.runtime.store;
 import dev.samovar.runtime.support.Timers;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+
 /** A value as one fill produced it. */
 public class Entry {
     /** A value's body for HTTP, with its entity tag. */

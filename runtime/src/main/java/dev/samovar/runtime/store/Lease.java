@@ -1,10 +1,12 @@
 package dev.samovar.runtime.store;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Timers;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
-import static java.util.concurrent.CompletableFuture.completedFuture;
+
 /** The store's token, taken before a fill reads anything. It orders the fill against marks. */
 public interface Lease {
     /** An entry that makes the fill needless. Such a lease needs no {@link #release}. */

@@ -2,6 +2,7 @@ package dev.samovar.runtime.store;
 
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+
 /**
  * What a reader found.
  *

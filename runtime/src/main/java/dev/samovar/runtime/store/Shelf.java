@@ -5,6 +5,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
+
 /**
  * One definition's entries. No future fails: a store that is down looks empty, grants leases that store nothing, and
  * keeps the marks for later.
@@ -17,10 +18,12 @@ public interface Shelf {
     record Marked(List<EntryKey> entries, boolean delivered) {}
 
     /** The fresh entry for a key with no tenant, group or variant, if this process has it at hand. Never allocates. */
-    @Nullable Entry peekPlain(Object subject);
+    @Nullable
+    Entry peekPlain(Object subject);
 
     /** The fresh entry, if this process has it at hand. */
-    @Nullable Entry peek(EntryKey key);
+    @Nullable
+    Entry peek(EntryKey key);
 
     /** @param forValue false if the rendered bytes will do, so that the value needn't be decoded */
     CompletableFuture<List<Look>> look(List<EntryKey> keys, boolean forValue);

@@ -1,12 +1,14 @@
 package dev.samovar.runtime.store;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.definition.ValueKeys;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import static java.util.concurrent.CompletableFuture.completedFuture;
+
 /** A store: one {@link Shelf} for each definition. */
 public interface Shelves extends AutoCloseable {
     /** The right to run one scheduled refresh. */

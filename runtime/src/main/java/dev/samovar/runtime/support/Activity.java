@@ -3,6 +3,7 @@ package dev.samovar.runtime.support;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+
 /** Counts the work under way, so that tests and shutdown can wait for there to be none. */
 public final class Activity {
     private long open;

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.support;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.samovar.SamovarException;
 import java.time.Duration;
 import java.util.Collection;
@@ -14,7 +16,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.BiConsumer;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import static java.util.concurrent.CompletableFuture.completedFuture;
+
 /** Small additions to {@link CompletableFuture}. */
 public final class Futures {
     private static final Logger LOG = Logger.getLogger(Futures.class);
@@ -30,7 +32,9 @@ public final class Futures {
     }
 
     public static <T> CompletableFuture<List<T>> list(List<CompletableFuture<T>> futures) {
-        return all(futures).thenApply(ignored -> futures.stream().map(CompletableFuture::join).toList());
+        return all(futures)
+                .thenApply(
+                        ignored -> futures.stream().map(CompletableFuture::join).toList());
     }
 
     /** Ends a chain: the action gets the result or the unwrapped failure, and its own failure is logged. */

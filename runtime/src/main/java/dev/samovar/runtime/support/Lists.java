@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
+
 /** List operations that Java 17 lacks. */
 public final class Lists {
     private Lists() {}

@@ -6,6 +6,7 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import org.jboss.logging.Logger;
+
 /** Real time. Its one thread starts with the first timer. */
 public final class SystemTimers implements Timers, AutoCloseable {
     private static final Logger LOG = Logger.getLogger(SystemTimers.class);

@@ -10,6 +10,7 @@ import java.util.HexFormat;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+
 /** Text for messages and keys. */
 public final class Text {
     private static final int LONGEST_SHOWN = 200;
@@ -50,7 +51,9 @@ public final class Text {
 
     public static String digest(byte[] bytes) {
         try {
-            return Base64.getUrlEncoder().withoutPadding().encodeToString(MessageDigest.getInstance("SHA-256").digest(bytes));
+            return Base64.getUrlEncoder()
+                    .withoutPadding()
+                    .encodeToString(MessageDigest.getInstance("SHA-256").digest(bytes));
         } catch (NoSuchAlgorithmException e) {
             throw new IllegalStateException("Every JDK has SHA-256", e);
         }

@@ -7,6 +7,7 @@ import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+
 /** Samovar's own threads. They inherit nothing from the thread that causes them to start. */
 public final class Threads {
     private Threads() {}

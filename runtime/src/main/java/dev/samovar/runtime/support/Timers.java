@@ -1,6 +1,7 @@
 package dev.samovar.runtime.support;
 
 import java.time.Duration;
+
 /** The only source of time, so that tests can move it. */
 public interface Timers {
     /** Monotonic time, as {@link System#nanoTime}. */

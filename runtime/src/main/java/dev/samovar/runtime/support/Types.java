@@ -20,6 +20,7 @@ import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+
 /** Generic types by reflection. The build and the running application use the same code, so they agree. */
 public final class Types {
     private Types() {}
@@ -43,7 +44,8 @@ public final class Types {
 
         @Override
         public String toString() {
-            return raw.getName() + arguments.stream().map(Type::getTypeName).collect(Collectors.joining(", ", "<", ">"));
+            return raw.getName()
+                    + arguments.stream().map(Type::getTypeName).collect(Collectors.joining(", ", "<", ">"));
         }
     }
 
@@ -77,7 +79,9 @@ public final class Types {
     }
 
     public static Type component(Type array) {
-        return array instanceof GenericArrayType generic ? generic.getGenericComponentType() : raw(array).getComponentType();
+        return array instanceof GenericArrayType generic
+                ? generic.getGenericComponentType()
+                : raw(array).getComponentType();
     }
 
     /** The argument that {@code type} gives to one of a supertype's variables, such as a list's element type. */
@@ -105,7 +109,11 @@ public final class Types {
         for (Type variable : raw(supertype).getTypeParameters()) {
             downward.put(upward.getOrDefault(variable, variable), resolve(variable, supertype));
         }
-        return new Applied(subclass, Arrays.stream(variables).map(variable -> substitute(variable, downward)).toList());
+        return new Applied(
+                subclass,
+                Arrays.stream(variables)
+                        .map(variable -> substitute(variable, downward))
+                        .toList());
     }
 
     private static void bind(Type type, Map<Type, Type> bindings) {
@@ -128,7 +136,9 @@ public final class Types {
         if (type instanceof ParameterizedType parameterized) {
             return new Applied(
                     raw(type),
-                    Arrays.stream(parameterized.getActualTypeArguments()).map(argument -> substitute(argument, bindings)).toList());
+                    Arrays.stream(parameterized.getActualTypeArguments())
+                            .map(argument -> substitute(argument, bindings))
+                            .toList());
         }
         if (type instanceof GenericArrayType array) {
             return new ArrayOf(substitute(array.getGenericComponentType(), bindings));
@@ -148,13 +158,16 @@ public final class Types {
         List<Field> fields = new ArrayList<>();
         for (Class<?> owner = type; owner != null && !isJdk(owner); owner = owner.getSuperclass()) {
             for (Field field : owner.getDeclaredFields()) {
-                if ((field.getModifiers() & (Modifier.STATIC | Modifier.TRANSIENT)) == 0 && !field.getName().startsWith("$")) {
+                if ((field.getModifiers() & (Modifier.STATIC | Modifier.TRANSIENT)) == 0
+                        && !field.getName().startsWith("$")) {
                     fields.add(field);
                 }
             }
         }
         if (type.isRecord()) {
-            List<String> order = Arrays.stream(type.getRecordComponents()).map(RecordComponent::getName).toList();
+            List<String> order = Arrays.stream(type.getRecordComponents())
+                    .map(RecordComponent::getName)
+                    .toList();
             fields.sort(Comparator.comparingInt(field -> order.indexOf(field.getName())));
         } else {
             fields.sort(Comparator.comparing(Field::getName));

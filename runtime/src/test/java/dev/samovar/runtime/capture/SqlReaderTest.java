@@ -1,5 +1,8 @@
 package dev.samovar.runtime.capture;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.samovar.runtime.capture.sql.Effect;
 import dev.samovar.runtime.capture.sql.SqlReader;
 import dev.samovar.runtime.capture.sql.Token;
@@ -10,15 +13,22 @@ import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 class SqlReaderTest {
     private static String read(String sql, boolean asUpdate) {
         Effect effect = SqlReader.read(sql, asUpdate);
-        return effect.reach() != Effect.Reach.LISTED ? effect.reach().name() : effect.writes().stream()
-                .map(write -> write.kind() + " " + write.table() + (write.assigned() == null ? "" : " " + new TreeSet<>(write.assigned()))
-                        + (write.confined().containsKey("id") ? " id=" + write.confined().get("id").stream().map(Token::text).toList() : ""))
-                .collect(Collectors.joining("; "));
+        return effect.reach() != Effect.Reach.LISTED
+                ? effect.reach().name()
+                : effect.writes().stream()
+                        .map(write -> write.kind() + " " + write.table()
+                                + (write.assigned() == null ? "" : " " + new TreeSet<>(write.assigned()))
+                                + (write.confined().containsKey("id")
+                                        ? " id="
+                                                + write.confined().get("id").stream()
+                                                        .map(Token::text)
+                                                        .toList()
+                                        : ""))
+                        .collect(Collectors.joining("; "));
     }
 
     @ParameterizedTest
@@ -62,35 +72,51 @@ class SqlReaderTest {
 
     @Test
     void aQueryWritesOnlyIfItSaysSo() {
-        assertThat(List.of("select * from product for update", "select replace(name, 'update', 'delete') from product p for no key update of p",
-                        "select p.update, truncate(1.5) from product p -- delete from x", "select 1 from product where name like ? escape '\\' for update"))
-                .map(sql -> read(sql, false)).containsOnly("");
-        assertThat(read("update product set a = 1 where id = 2 returning *", false)).isEqualTo("UPDATE product [a] id=[2]");
-        assertThat(read("select * from final table (insert into product (id) values (1))", false)).isEqualTo("INSERT product");
+        assertThat(List.of(
+                        "select * from product for update",
+                        "select replace(name, 'update', 'delete') from product p for no key update of p",
+                        "select p.update, truncate(1.5) from product p -- delete from x",
+                        "select 1 from product where name like ? escape '\\' for update"))
+                .map(sql -> read(sql, false))
+                .containsOnly("");
+        assertThat(read("update product set a = 1 where id = 2 returning *", false))
+                .isEqualTo("UPDATE product [a] id=[2]");
+        assertThat(read("select * from final table (insert into product (id) values (1))", false))
+                .isEqualTo("INSERT product");
     }
 
     @Test
     void hugeStatementsWiden() {
-        assertThat(read("delete from product where id in (" + "1,".repeat(100_000) + "1)", true)).isEqualTo("MENTIONED");
-        assertThat(read("update product set a = '" + "x".repeat(10_000_000) + "'", true)).isEqualTo("UPDATE product [a]");
-        assertThat(read("update product set a = " + "(".repeat(5_000_000) + ")".repeat(5_000_000), true)).isEqualTo("MENTIONED");
+        assertThat(read("delete from product where id in (" + "1,".repeat(100_000) + "1)", true))
+                .isEqualTo("MENTIONED");
+        assertThat(read("update product set a = '" + "x".repeat(10_000_000) + "'", true))
+                .isEqualTo("UPDATE product [a]");
+        assertThat(read("update product set a = " + "(".repeat(5_000_000) + ")".repeat(5_000_000), true))
+                .isEqualTo("MENTIONED");
         assertThat(read("update product set a = 1;".repeat(5000), true)).isEqualTo("MENTIONED");
     }
 
     @Test
     void noTextThrowsOrHidesAPlainWriteThatLeadsIt() {
-        List<String> pieces = List.of("update", "delete", "insert", "from", "into", "set", "where", "and", "in", "values", "id", "t", "(", ")", ",", "=", "?", ".", ";", "'", "\"", "[", "]", "--", "/*", "*/", "\n", "1", "\\", "$$");
+        List<String> pieces = List.of(
+                "update", "delete", "insert", "from", "into", "set", "where", "and", "in", "values", "id", "t", "(",
+                ")", ",", "=", "?", ".", ";", "'", "\"", "[", "]", "--", "/*", "*/", "\n", "1", "\\", "$$");
         Random random = new Random(11);
         for (int i = 0; i < 20_000; i++) {
-            String tail = random.ints(random.nextInt(14), 0, pieces.size()).mapToObj(pieces::get).collect(Collectors.joining(" "));
+            String tail = random.ints(random.nextInt(14), 0, pieces.size())
+                    .mapToObj(pieces::get)
+                    .collect(Collectors.joining(" "));
             assertThat(read(tail, false)).isNotNull();
-            assertThat(read("update product set a = " + tail, true)).as(tail).containsAnyOf("product", "MENTIONED", "UNKNOWN");
+            assertThat(read("update product set a = " + tail, true))
+                    .as(tail)
+                    .containsAnyOf("product", "MENTIONED", "UNKNOWN");
         }
     }
 
     @Test
     void anUnknownHibernateIsRefused() {
         HibernateCheck.verifyVersion(org.hibernate.Version.getVersionString());
-        assertThatThrownBy(() -> HibernateCheck.verifyVersion("8.0.0.Final")).hasMessageContainingAll("8.0.0.Final", "could miss writes");
+        assertThatThrownBy(() -> HibernateCheck.verifyVersion("8.0.0.Final"))
+                .hasMessageContainingAll("8.0.0.Final", "could miss writes");
     }
 }

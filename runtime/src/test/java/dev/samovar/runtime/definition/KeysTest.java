@@ -1,5 +1,8 @@
 package dev.samovar.runtime.definition;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.samovar.SamovarException;
 import dev.samovar.testing.Logs;
 import dev.samovar.testing.Shelved;
@@ -17,8 +20,7 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.UUID;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 class KeysTest {
     record Point(int x, Object y) {}
 
@@ -29,10 +31,43 @@ class KeysTest {
 
     @Test
     void differentValuesHaveDifferentKeys() {
-        List<Object> values = Arrays.asList(null, "", "_", "null", 1, 1L, "1", 1.0, 0.0, -0.0, List.of(), Set.of(), Map.of(), Optional.empty(), new int[0], new long[0],
-                List.of("a", "b"), List.of("b", "a"), List.of("a.b"), List.of("ab", ""), List.of(List.of("a"), "b"), List.of("a", List.of("b")), Set.of("a", "b"),
-                Map.of("a", "b"), Map.of("b", "a"), new Point(1, null), new Other(1, null), DayOfWeek.MONDAY, "MONDAY", new BigDecimal("1.0"), new BigDecimal("1.00"),
-                new byte[] {1}, "\uD800".repeat(200), "\uD801".repeat(200), "x".repeat(9000), "x".repeat(9001));
+        List<Object> values = Arrays.asList(
+                null,
+                "",
+                "_",
+                "null",
+                1,
+                1L,
+                "1",
+                1.0,
+                0.0,
+                -0.0,
+                List.of(),
+                Set.of(),
+                Map.of(),
+                Optional.empty(),
+                new int[0],
+                new long[0],
+                List.of("a", "b"),
+                List.of("b", "a"),
+                List.of("a.b"),
+                List.of("ab", ""),
+                List.of(List.of("a"), "b"),
+                List.of("a", List.of("b")),
+                Set.of("a", "b"),
+                Map.of("a", "b"),
+                Map.of("b", "a"),
+                new Point(1, null),
+                new Other(1, null),
+                DayOfWeek.MONDAY,
+                "MONDAY",
+                new BigDecimal("1.0"),
+                new BigDecimal("1.00"),
+                new byte[] {1},
+                "\uD800".repeat(200),
+                "\uD801".repeat(200),
+                "x".repeat(9000),
+                "x".repeat(9001));
         assertThat(values).map(keys::text).doesNotHaveDuplicates().allMatch(text -> text.length() <= 128);
     }
 
@@ -40,7 +75,8 @@ class KeysTest {
     void equalValuesHaveOneKey() {
         assertThat(keys.of(new LinkedHashSet<>(List.of(2, 1)))).isEqualTo(keys.of(new TreeSet<>(List.of(1, 2))));
         assertThat(keys.of(new Point(1, new int[] {2}))).isEqualTo(keys.of(new Point(1, new int[] {2})));
-        assertThat(keys.of(new TreeMap<>(Map.of("a", 1, "b", 2)).descendingMap())).isEqualTo(keys.of(Map.of("a", 1, "b", 2)));
+        assertThat(keys.of(new TreeMap<>(Map.of("a", 1, "b", 2)).descendingMap()))
+                .isEqualTo(keys.of(Map.of("a", 1, "b", 2)));
     }
 
     @Test
@@ -56,15 +92,20 @@ class KeysTest {
     void aCycleOrAValueWithoutIdentityGetsAClearError() {
         List<Object> cycle = new ArrayList<>();
         cycle.add(new Point(1, cycle));
-        assertThatThrownBy(() -> keys.of(cycle)).isInstanceOf(SamovarException.class).hasMessageContaining("cyclic");
+        assertThatThrownBy(() -> keys.of(cycle))
+                .isInstanceOf(SamovarException.class)
+                .hasMessageContaining("cyclic");
         assertThatThrownBy(() -> keys.of(List.of((Runnable) () -> {}))).hasMessageContaining("no value identity");
     }
 
     @Test
     void aRootKeyIsConvertedOnlyIfNothingIsLost() {
-        assertThat(List.of(7, "7", 7L, (short) 7, 7.0, BigInteger.valueOf(7))).map(key -> RootKeys.of(spec, key)).containsOnly(7L);
+        assertThat(List.of(7, "7", 7L, (short) 7, 7.0, BigInteger.valueOf(7)))
+                .map(key -> RootKeys.of(spec, key))
+                .containsOnly(7L);
         for (Object wrong : List.of(7.5, "seven", "", "1e999999999", BigInteger.TEN.pow(30), new UUID(1, 1))) {
-            assertThatThrownBy(() -> RootKeys.of(spec, wrong)).hasMessageContainingAll("category", wrong.getClass().getName(), "java.lang.Long");
+            assertThatThrownBy(() -> RootKeys.of(spec, wrong))
+                    .hasMessageContainingAll("category", wrong.getClass().getName(), "java.lang.Long");
         }
         assertThatThrownBy(() -> RootKeys.of(spec, "a\nb")).hasMessageNotContaining("\n");
     }

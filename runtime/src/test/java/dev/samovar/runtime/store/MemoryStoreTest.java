@@ -1,5 +1,8 @@
 package dev.samovar.runtime.store;
 
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.runtime.definition.Variant;
 import dev.samovar.runtime.store.memory.MemoryShelves;
 import dev.samovar.runtime.support.Lists;
@@ -12,8 +15,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
-import static dev.samovar.testing.Waiting.until;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class MemoryStoreTest extends ShelfContract {
     private final FakeTimers timers = new FakeTimers();
     private final Shelved values = new Shelved(new MemoryShelves(timers), Shelved.warmer("values", String.class));
@@ -34,7 +36,10 @@ class MemoryStoreTest extends ShelfContract {
             values.fill(Shelved.key(id), "warmed");
         }
         until(() -> size() <= Shelved.POLICY.maxEntries());
-        assertThat(LongStream.range(0, 50).filter(id -> values.shelf.peekPlain(id) != null).count()).isGreaterThanOrEqualTo(45);
+        assertThat(LongStream.range(0, 50)
+                        .filter(id -> values.shelf.peekPlain(id) != null)
+                        .count())
+                .isGreaterThanOrEqualTo(45);
     }
 
     @Test
@@ -50,7 +55,8 @@ class MemoryStoreTest extends ShelfContract {
 
     @Test
     void variantsAreBounded() {
-        IntStream.range(0, 10).forEach(page -> values.fill(Shelved.key(1).with(new Variant("page" + page, List.of(page))), "a"));
+        IntStream.range(0, 10)
+                .forEach(page -> values.fill(Shelved.key(1).with(new Variant("page" + page, List.of(page))), "a"));
         assertThat(size()).isEqualTo(Shelved.POLICY.maxVariants());
     }
 }

@@ -1,11 +1,13 @@
 package dev.samovar.runtime.store;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.spi.Store;
 import dev.samovar.testing.MapStore;
 import dev.samovar.testing.StoreContract;
 import java.util.List;
 import java.util.concurrent.CompletionStage;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class OwnStoreTest extends StoreContract {
     @Override
     protected Store store() {

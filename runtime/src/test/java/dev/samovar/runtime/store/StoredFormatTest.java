@@ -1,5 +1,9 @@
 package dev.samovar.runtime.store;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.definition.Variant;
@@ -26,17 +30,17 @@ import java.util.UUID;
 import java.util.concurrent.CompletionStage;
 import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.Test;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.CompletableFuture.completedFuture;
-import static org.assertj.core.api.Assertions.assertThat;
+
 /**
  * Records as each released format wrote them. They must open for ever: add samples for a new format, and never change
  * these. Set the system property {@code samovar.samples} to a file to write today's.
  */
 class StoredFormatTest {
-    record Page(String title, List<BigDecimal> prices, Optional<Instant> at, Map<DayOfWeek, Boolean> open, double weight) {}
+    record Page(
+            String title, List<BigDecimal> prices, Optional<Instant> at, Map<DayOfWeek, Boolean> open, double weight) {}
 
-    private static final Page PAGE = new Page("Thé", List.of(new BigDecimal("4.50")), Optional.of(Instant.EPOCH), Map.of(DayOfWeek.MONDAY, true), 0.1);
+    private static final Page PAGE = new Page(
+            "Thé", List.of(new BigDecimal("4.50")), Optional.of(Instant.EPOCH), Map.of(DayOfWeek.MONDAY, true), 0.1);
     private static final Page LARGE = new Page("tea ".repeat(20_000), List.of(), Optional.empty(), Map.of(), 0);
     private static final long THEN = 1_800_000_000_000L;
 
@@ -50,14 +54,20 @@ class StoredFormatTest {
             }
 
             @Override
-            public CompletionStage<Boolean> compareAndSet(String key, byte[] expected, byte[] update, Duration timeToLive) {
+            public CompletionStage<Boolean> compareAndSet(
+                    String key, byte[] expected, byte[] update, Duration timeToLive) {
                 records.compute(key, (ignored, old) -> update);
                 return completedFuture(true);
             }
         });
-        Server back = (Server) java.lang.reflect.Proxy.newProxyInstance(getClass().getClassLoader(), new Class<?>[] {Server.class}, (proxy, method, arguments) ->
-                method.getName().equals("check") ? completedFuture(new Server.Status("epoch", THEN)) : method.invoke(server, arguments));
-        return new SharedShelves(back, Shelved.settings("shop", UUID.randomUUID().toString(), 0), new FakeTimers());
+        Server back = (Server) java.lang.reflect.Proxy.newProxyInstance(
+                getClass().getClassLoader(),
+                new Class<?>[] {Server.class},
+                (proxy, method, arguments) -> method.getName().equals("check")
+                        ? completedFuture(new Server.Status("epoch", THEN))
+                        : method.invoke(server, arguments));
+        return new SharedShelves(
+                back, Shelved.settings("shop", UUID.randomUUID().toString(), 0), new FakeTimers());
     }
 
     private static Shelved pages(Shelves shelves, String name) {
@@ -67,7 +77,8 @@ class StoredFormatTest {
     }
 
     private static EntryKey key(Shelved pages, String tenant, long id) {
-        return new EntryKey(tenant, null, id, new Variant(pages.keys.text(List.of(Locale.FRANCE)), List.of(Locale.FRANCE)));
+        return new EntryKey(
+                tenant, null, id, new Variant(pages.keys.text(List.of(Locale.FRANCE)), List.of(Locale.FRANCE)));
     }
 
     @Test
@@ -75,13 +86,19 @@ class StoredFormatTest {
         try (Shelves shelves = open()) {
             Shelved pages = pages(shelves, "pages");
             shelves.started();
-            pages.lease(key(pages, null, 1)).put(PAGE, new Entry.Rendered("{}".getBytes(UTF_8), "\"tag\"")).join();
+            pages.lease(key(pages, null, 1))
+                    .put(PAGE, new Entry.Rendered("{}".getBytes(UTF_8), "\"tag\""))
+                    .join();
             pages.fill(key(pages, "acme", 2), LARGE);
             pages.mark(key(pages, "acme", 2));
             shelves.turn("pages", 1000, Duration.ZERO).join().orElseThrow().end();
         }
         if (System.getProperty("samovar.samples") != null) {
-            Files.write(Path.of(System.getProperty("samovar.samples")), records.entrySet().stream().map(each -> each.getKey() + " " + HexFormat.of().formatHex(each.getValue())).toList());
+            Files.write(
+                    Path.of(System.getProperty("samovar.samples")),
+                    records.entrySet().stream()
+                            .map(each -> each.getKey() + " " + HexFormat.of().formatHex(each.getValue()))
+                            .toList());
         }
         assertTheyOpen();
     }
@@ -89,7 +106,11 @@ class StoredFormatTest {
     @Test
     void formatOneOpens() throws IOException {
         try (InputStream samples = getClass().getResourceAsStream("/format-1.txt")) {
-            new String(samples.readAllBytes(), UTF_8).lines().forEach(line -> records.put(line.substring(0, line.indexOf(' ')), HexFormat.of().parseHex(line.substring(line.indexOf(' ') + 1))));
+            new String(samples.readAllBytes(), UTF_8)
+                    .lines()
+                    .forEach(line -> records.put(
+                            line.substring(0, line.indexOf(' ')),
+                            HexFormat.of().parseHex(line.substring(line.indexOf(' ') + 1))));
         }
         assertTheyOpen();
     }
@@ -104,9 +125,13 @@ class StoredFormatTest {
             Look stale = pages.look(key(pages, "acme", 2));
             assertThat(stale.fresh()).isFalse();
             assertThat(stale.entry().value()).isEqualTo(LARGE);
-            assertThat(pages.mark(EntryKey.root("acme", 2L)).entries()).map(EntryKey::arguments).containsExactly(List.of(2L, Locale.FRANCE));
+            assertThat(pages.mark(EntryKey.root("acme", 2L)).entries())
+                    .map(EntryKey::arguments)
+                    .containsExactly(List.of(2L, Locale.FRANCE));
             assertThat(shelves.turn("pages", 1000, Duration.ZERO).join()).isEmpty();
-            assertThat(pages(shelves, "unknown to that release").shelf).extracting("mixedReleases").matches(mixed -> ((BooleanSupplier) mixed).getAsBoolean());
+            assertThat(pages(shelves, "unknown to that release").shelf)
+                    .extracting("mixedReleases")
+                    .matches(mixed -> ((BooleanSupplier) mixed).getAsBoolean());
         }
     }
 }

@@ -1,5 +1,10 @@
 package dev.samovar.runtime.store;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
 import dev.samovar.runtime.store.codec.ValueCodec;
 import dev.samovar.spi.Codec;
 import jakarta.enterprise.util.TypeLiteral;
@@ -45,10 +50,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.catchThrowable;
+
 @SuppressWarnings({"serial", "JavaUtilDate"})
 class ValueCodecTest {
     sealed interface Result<T> permits Found, Missing {}
@@ -69,7 +71,7 @@ class ValueCodecTest {
     record Tree(@com.fasterxml.jackson.annotation.JsonIgnore String secret, List<Tree> children) {}
 
     static class Base {
-        private long id;
+        long id;
     }
 
     static class Bean extends Base {
@@ -90,21 +92,58 @@ class ValueCodecTest {
     }
 
     static Stream<Arguments> values() {
-        Stream<Object> plain = Stream.of("", "é\uD83D\uDE00", "lone \uD800", 'c', true, (byte) -1, (short) 2, Integer.MIN_VALUE, Long.MAX_VALUE, Float.NaN, -0.0,
-                new BigDecimal("1.500"), BigInteger.TEN, new UUID(1, 2), URI.create("a:b"), Currency.getInstance("EUR"), Locale.CANADA_FRENCH, new Locale("not a tag"),
-                Instant.MAX, Duration.ofNanos(-1), Period.ofDays(3), LocalDate.MIN, LocalTime.NOON, LocalDateTime.MAX, OffsetDateTime.MIN, OffsetTime.MAX,
-                ZonedDateTime.of(2026, 10, 25, 2, 30, 0, 0, ZoneId.of("Europe/Paris")).withLaterOffsetAtOverlap(), Year.of(-1), YearMonth.of(2026, 1),
-                MonthDay.of(2, 29), ZoneOffset.UTC, OptionalInt.empty(), OptionalLong.of(3), new Tree("kept", List.of(new Tree(null, null))));
-        return Stream.concat(plain.map(value -> Arguments.of(value.getClass(), value)), Stream.of(
-                Arguments.of(String.class, null),
-                Arguments.of(Date.class, java.sql.Timestamp.from(Instant.ofEpochSecond(1, 2))),
-                Arguments.of(byte[].class, new byte[] {1}),
-                Arguments.of(String[][].class, new String[][] {{"a", null}, null}),
-                of(new TypeLiteral<Optional<Optional<Long>>>() {}, Optional.of(Optional.empty())),
-                of(new TypeLiteral<Collection<Long>>() {}, Set.of(1L)),
-                of(new TypeLiteral<SortedSet<String>>() {}, new TreeSet<>(Set.of("b", "a"))),
-                of(new TypeLiteral<Map<Tree, List<? extends Long>>>() {}, Map.of(new Tree("key", null), Arrays.asList(1L, null))),
-                of(new TypeLiteral<List<Result<Set<Long>>>>() {}, List.of(new Found<>(Set.of(1L)), new Missing<>(Reason.GONE)))));
+        Stream<Object> plain = Stream.of(
+                "",
+                "é\uD83D\uDE00",
+                "lone \uD800",
+                'c',
+                true,
+                (byte) -1,
+                (short) 2,
+                Integer.MIN_VALUE,
+                Long.MAX_VALUE,
+                Float.NaN,
+                -0.0,
+                new BigDecimal("1.500"),
+                BigInteger.TEN,
+                new UUID(1, 2),
+                URI.create("a:b"),
+                Currency.getInstance("EUR"),
+                Locale.CANADA_FRENCH,
+                new Locale("not a tag"),
+                Instant.MAX,
+                Duration.ofNanos(-1),
+                Period.ofDays(3),
+                LocalDate.MIN,
+                LocalTime.NOON,
+                LocalDateTime.MAX,
+                OffsetDateTime.MIN,
+                OffsetTime.MAX,
+                ZonedDateTime.of(2026, 10, 25, 2, 30, 0, 0, ZoneId.of("Europe/Paris"))
+                        .withLaterOffsetAtOverlap(),
+                Year.of(-1),
+                YearMonth.of(2026, 1),
+                MonthDay.of(2, 29),
+                ZoneOffset.UTC,
+                OptionalInt.empty(),
+                OptionalLong.of(3),
+                new Tree("kept", List.of(new Tree(null, null))));
+        return Stream.concat(
+                plain.map(value -> Arguments.of(value.getClass(), value)),
+                Stream.of(
+                        Arguments.of(String.class, null),
+                        Arguments.of(Date.class, java.sql.Timestamp.from(Instant.ofEpochSecond(1, 2))),
+                        Arguments.of(byte[].class, new byte[] {1}),
+                        Arguments.of(String[][].class, new String[][] {{"a", null}, null}),
+                        of(new TypeLiteral<Optional<Optional<Long>>>() {}, Optional.of(Optional.empty())),
+                        of(new TypeLiteral<Collection<Long>>() {}, Set.of(1L)),
+                        of(new TypeLiteral<SortedSet<String>>() {}, new TreeSet<>(Set.of("b", "a"))),
+                        of(
+                                new TypeLiteral<Map<Tree, List<? extends Long>>>() {},
+                                Map.of(new Tree("key", null), Arrays.asList(1L, null))),
+                        of(
+                                new TypeLiteral<List<Result<Set<Long>>>>() {},
+                                List.of(new Found<>(Set.of(1L)), new Missing<>(Reason.GONE)))));
     }
 
     @ParameterizedTest
@@ -117,7 +156,7 @@ class ValueCodecTest {
     @Test
     void aBeanComesBackWithItsFinalAndInheritedFields() {
         Bean bean = new Bean("tea");
-        ((Base) bean).id = 7;
+        bean.id = 7;
         bean.sizes = new int[] {1, 2};
         ValueCodec codec = new ValueCodec(Bean.class, List.of());
         assertThat(codec.decode(codec.encode(bean))).usingRecursiveComparison().isEqualTo(bean);
@@ -125,17 +164,21 @@ class ValueCodecTest {
 
     @Test
     void aTypeThatCannotMakeTheTripIsRefusedByItsPath() {
-        assertThatThrownBy(() -> new ValueCodec(Loose.class, List.of())).hasMessageContaining("java.lang.Object at Loose.anything");
+        assertThatThrownBy(() -> new ValueCodec(Loose.class, List.of()))
+                .hasMessageContaining("java.lang.Object at Loose.anything");
         assertThatThrownBy(() -> new ValueCodec(Thread.class, List.of())).hasMessageContaining("no known encoding");
-        assertThatThrownBy(() -> new ValueCodec(new TypeLiteral<Endless<String>>() {}.getType(), List.of())).hasMessageContaining("without end");
+        assertThatThrownBy(() -> new ValueCodec(new TypeLiteral<Endless<String>>() {}.getType(), List.of()))
+                .hasMessageContaining("without end");
     }
 
     @Test
     void aValueThatWouldComeBackDifferentIsRefused() {
-        assertThatThrownBy(() -> new ValueCodec(Base.class, List.of()).encode(new Bean("tea"))).hasMessageContaining("seal the declared class");
+        assertThatThrownBy(() -> new ValueCodec(Base.class, List.of()).encode(new Bean("tea")))
+                .hasMessageContaining("seal the declared class");
         Tree cycle = new Tree("", new ArrayList<>());
         cycle.children().add(cycle);
-        assertThatThrownBy(() -> new ValueCodec(Tree.class, List.of()).encode(cycle)).hasMessageContaining("cyclic");
+        assertThatThrownBy(() -> new ValueCodec(Tree.class, List.of()).encode(cycle))
+                .hasMessageContaining("cyclic");
     }
 
     @Test
@@ -164,7 +207,8 @@ class ValueCodecTest {
 
     @Test
     void theShapeNamesEveryFieldAndItsType() {
-        assertThat(new ValueCodec(Tree.class, List.of()).shape()).contains("secret:java.lang.String;", "children:java.util.List<");
+        assertThat(new ValueCodec(Tree.class, List.of()).shape())
+                .contains("secret:java.lang.String;", "children:java.util.List<");
     }
 
     @Test
@@ -173,9 +217,11 @@ class ValueCodecTest {
         Random random = new Random(7);
         for (int i = 0; i < 5000; i++) {
             byte[] noise = new byte[random.nextInt(40)];
-            IntStream.range(0, noise.length).forEach(at -> noise[at] = (byte) (random.nextBoolean() ? random.nextInt(3) : random.nextInt()));
+            IntStream.range(0, noise.length)
+                    .forEach(at -> noise[at] = (byte) (random.nextBoolean() ? random.nextInt(3) : random.nextInt()));
             Throwable thrown = catchThrowable(() -> codec.decode(noise));
-            assertThat(thrown == null || thrown instanceof IllegalArgumentException).isTrue();
+            assertThat(thrown == null || thrown instanceof IllegalArgumentException)
+                    .isTrue();
         }
     }
 }

@@ -1,6 +1,7 @@
 package dev.samovar.runtime.capture.sql;
 
 import java.util.List;
+
 /**
  * All that a statement may write.
  *

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
+
 /** Splits SQL into tokens in one pass. It gives up wherever databases disagree on where a string or comment ends. */
 final class Lexer {
     private static final int MOST_TOKENS = 50_000;
@@ -53,7 +54,8 @@ final class Lexer {
             return false;
         }
         if (Character.isLetter(c) || c == '_') {
-            String word = run(part -> Character.isLetterOrDigit(part) || part == '_' || part == '$').toLowerCase(Locale.ROOT);
+            String word = run(part -> Character.isLetterOrDigit(part) || part == '_' || part == '$')
+                    .toLowerCase(Locale.ROOT);
             tokens.add(new Token(Token.Kind.WORD, word));
             // Oracle's q'[...]' has quoting rules of its own.
             return !(word.matches("n?q") && sql.startsWith("'", at));
@@ -65,7 +67,10 @@ final class Lexer {
             return false;
         }
         at++;
-        return tokens.add(c == '?' ? new Token(Token.Kind.PARAMETER, Integer.toString(parameters++)) : new Token(Token.Kind.SYMBOL, String.valueOf(c)));
+        return tokens.add(
+                c == '?'
+                        ? new Token(Token.Kind.PARAMETER, Integer.toString(parameters++))
+                        : new Token(Token.Kind.SYMBOL, String.valueOf(c)));
     }
 
     private String run(IntPredicate part) {
@@ -92,7 +97,11 @@ final class Lexer {
                 return false;
             }
             if (c == closing && (++at == sql.length() || sql.charAt(at) != closing)) {
-                return tokens.add(new Token(kind, kind == Token.Kind.STRING ? text.toString() : text.toString().toLowerCase(Locale.ROOT)));
+                return tokens.add(new Token(
+                        kind,
+                        kind == Token.Kind.STRING
+                                ? text.toString()
+                                : text.toString().toLowerCase(Locale.ROOT)));
             }
             text.append(c);
         }

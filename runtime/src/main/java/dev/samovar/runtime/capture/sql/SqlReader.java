@@ -1,5 +1,6 @@
 package dev.samovar.runtime.capture.sql;
 
+import dev.samovar.runtime.graph.Names;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -11,16 +12,30 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import dev.samovar.runtime.graph.Names;
+
 /**
  * Finds the writes in SQL of any dialect, in linear time. It knows only the plain forms of each statement. For any
  * other it reports a wider {@link Effect.Reach}, so it can only mark too much.
  */
 public final class SqlReader {
-    private static final Set<String> VERBS = Set.of("insert", "update", "delete", "merge", "replace", "upsert", "truncate");
+    private static final Set<String> VERBS =
+            Set.of("insert", "update", "delete", "merge", "replace", "upsert", "truncate");
     private static final Set<String> QUERIES = Set.of("select", "with", "values", "table", "(", "explain");
-    private static final Set<String> HARMLESS = Set.of(";", "set", "show", "lock", "analyze", "vacuum", "savepoint", "release", "notify", "comment", "grant", "revoke");
-    private static final Set<String> DEFINITIONS = Set.of("create", "alter", "drop", "rename", "refresh", "copy", "load");
+    private static final Set<String> HARMLESS = Set.of(
+            ";",
+            "set",
+            "show",
+            "lock",
+            "analyze",
+            "vacuum",
+            "savepoint",
+            "release",
+            "notify",
+            "comment",
+            "grant",
+            "revoke");
+    private static final Set<String> DEFINITIONS =
+            Set.of("create", "alter", "drop", "rename", "refresh", "copy", "load");
     /** After these a verb is part of a clause, as in "for update" or "then insert". */
     private static final Set<String> CLAUSES = Set.of("for", "key", "do", "then", "on", ".", "or");
 
@@ -39,7 +54,8 @@ public final class SqlReader {
     /** @param asUpdate whether it is run for its effect, so that even a query must be writing something */
     public static Effect read(String sql, boolean asUpdate) {
         List<Token> tokens = Lexer.tokens(sql);
-        Effect effect = tokens == null ? crude(sql.toLowerCase(Locale.ROOT), asUpdate) : new SqlReader(tokens).read(asUpdate);
+        Effect effect =
+                tokens == null ? crude(sql.toLowerCase(Locale.ROOT), asUpdate) : new SqlReader(tokens).read(asUpdate);
         return effect.reach() == Effect.Reach.MENTIONED && cascades(sql) ? Effect.UNKNOWN : effect;
     }
 
@@ -54,7 +70,9 @@ public final class SqlReader {
         Set<String> tables = new HashSet<>();
         for (int i = 0; i < reader.tokens.size(); i++) {
             reader.at = i + 1;
-            for (boolean more = reader.token(i).is("from") || reader.token(i).is("join"); more; more = reader.take(",")) {
+            for (boolean more = reader.token(i).is("from") || reader.token(i).is("join");
+                    more;
+                    more = reader.take(",")) {
                 reader.take("(");
                 tables.add(Objects.toString(reader.name(), ""));
                 reader.alias(Set.of(","));
@@ -65,20 +83,29 @@ public final class SqlReader {
 
     /** Whether Hibernate's text for a stored procedure could be this one. */
     public static boolean isCall(String sql) {
-        return sql.startsWith("{") || (Stream.of("call ", "exec", "begin ").anyMatch(start -> sql.regionMatches(true, 0, start, 0, start.length()))
-                && !sql.regionMatches(true, 0, "call next value", 0, 15));
+        return sql.startsWith("{")
+                || (Stream.of("call ", "exec", "begin ")
+                                .anyMatch(start -> sql.regionMatches(true, 0, start, 0, start.length()))
+                        && !sql.regionMatches(true, 0, "call next value", 0, 15));
     }
 
     /** Looks at words alone, those in strings and comments included. */
     private static Effect crude(String text, boolean asUpdate) {
         String start = text.stripLeading();
         boolean plain = Stream.concat(VERBS.stream(), QUERIES.stream()).anyMatch(start::startsWith);
-        boolean calls = text.contains(";") && Stream.of("call", "exec", "execute", "do", "begin").anyMatch(word -> Names.occurs(word, text));
-        if (calls || (!plain && (asUpdate || Stream.of("call", "exec", "execute").anyMatch(word -> Names.occurs(word, text))))) {
+        boolean calls = text.contains(";")
+                && Stream.of("call", "exec", "execute", "do", "begin").anyMatch(word -> Names.occurs(word, text));
+        if (calls
+                || (!plain
+                        && (asUpdate
+                                || Stream.of("call", "exec", "execute").anyMatch(word -> Names.occurs(word, text))))) {
             return Effect.UNKNOWN;
         }
-        String unlocked = text.replace("for update", "").replace("for no key update", "").replace("replace(", "");
-        return VERBS.stream().anyMatch(verb -> Names.occurs(verb, unlocked)) ? Effect.MENTIONED : asUpdate ? Effect.UNKNOWN : Effect.NONE;
+        String unlocked =
+                text.replace("for update", "").replace("for no key update", "").replace("replace(", "");
+        return VERBS.stream().anyMatch(verb -> Names.occurs(verb, unlocked))
+                ? Effect.MENTIONED
+                : asUpdate ? Effect.UNKNOWN : Effect.NONE;
     }
 
     private Token token(int index) {
@@ -122,12 +149,20 @@ public final class SqlReader {
             return new Effect(Effect.Reach.LISTED, writes, true);
         }
         // Rows that are read before the first of several writes say nothing about the later ones.
-        return new Effect(Effect.Reach.LISTED, writes.stream().map(write -> new Write(write.table(), write.kind(), write.assigned(), Map.of())).toList(), false);
+        return new Effect(
+                Effect.Reach.LISTED,
+                writes.stream()
+                        .map(write -> new Write(write.table(), write.kind(), write.assigned(), Map.of()))
+                        .toList(),
+                false);
     }
 
     /** SQL Server writes through a common table expression to the table behind it. */
     private boolean isCommonTable(String name) {
-        return IntStream.range(0, tokens.size()).anyMatch(i -> token(i).text().equals(name) && token(i - 1).isOneOf(Set.of("with", ",")) && token(i + 1).isOneOf(Set.of("as", "(")));
+        return IntStream.range(0, tokens.size())
+                .anyMatch(i -> token(i).text().equals(name)
+                        && token(i - 1).isOneOf(Set.of("with", ","))
+                        && token(i + 1).isOneOf(Set.of("as", "(")));
     }
 
     private boolean write(String verb) {
@@ -168,8 +203,13 @@ public final class SqlReader {
 
     /** Moves to the next of the given tokens outside brackets, or to the end of the statement. */
     private void skipTo(Set<String> stops) {
-        for (int depth = 0; !token(at).is(";") && (depth > 0 || !(token(at).isOneOf(stops) || token(at).is(")"))); at++) {
-            depth += token(at).is("(") || token(at).is("[") ? 1 : token(at).is(")") || token(at).is("]") ? -1 : 0;
+        for (int depth = 0;
+                !token(at).is(";")
+                        && (depth > 0 || !(token(at).isOneOf(stops) || token(at).is(")")));
+                at++) {
+            depth += token(at).is("(") || token(at).is("[")
+                    ? 1
+                    : token(at).is(")") || token(at).is("]") ? -1 : 0;
         }
     }
 
@@ -180,14 +220,18 @@ public final class SqlReader {
             at++;
             String column = name();
             // A dotted target may be a field of a composite column, so its first part counts too.
-            if (column != null && token(at - 2).is(".") && !IntStream.range(0, Math.min(at - 3, 8)).anyMatch(i -> token(i).text().equals(token(at - 3).text()))) {
+            if (column != null
+                    && token(at - 2).is(".")
+                    && !IntStream.range(0, Math.min(at - 3, 8))
+                            .anyMatch(i -> token(i).text().equals(token(at - 3).text()))) {
                 assigned.add(token(at - 3).text());
             }
             plain &= column != null && token(at).is("=");
             assigned.add(Objects.toString(column));
             skipTo(Set.of(",", "where", "returning", "from", "using", "join"));
         } while (token(at).is(","));
-        return !token(at).isOneOf(JOINS) && writes.add(new Write(table, Write.Kind.UPDATE, plain ? assigned : null, where()));
+        return !token(at).isOneOf(JOINS)
+                && writes.add(new Write(table, Write.Kind.UPDATE, plain ? assigned : null, where()));
     }
 
     /** The conditions of the form {@code column = value} or {@code column in (values)} that are joined by "and". */
@@ -204,11 +248,16 @@ public final class SqlReader {
                 brackets++;
             }
             String column = name();
-            List<Token> values = take("=") && token(at).isValue() ? List.of(token(at++)) : token(at - 1).is("=") || !take("in") ? null : values();
+            List<Token> values = take("=") && token(at).isValue()
+                    ? List.of(token(at++))
+                    : token(at - 1).is("=") || !take("in") ? null : values();
             while (brackets > 0 && take(")")) {
                 brackets--;
             }
-            if (column != null && values != null && brackets == 0 && (token(at).is("and") || token(at).isOneOf(ENDS))) {
+            if (column != null
+                    && values != null
+                    && brackets == 0
+                    && (token(at).is("and") || token(at).isOneOf(ENDS))) {
                 confined.put(column, values);
             } else {
                 at = start;
@@ -236,8 +285,10 @@ public final class SqlReader {
             return Write.any(table);
         }
         at = start;
-if (take("as")) { at++; }
-List<String> columns = new ArrayList<>();
+        if (take("as")) {
+            at++;
+        }
+        List<String> columns = new ArrayList<>();
         for (boolean more = take("("); more; more = take(",")) {
             columns.add(Objects.toString(name()));
         }

@@ -1,6 +1,7 @@
 package dev.samovar.runtime.capture.sql;
 
 import java.util.Set;
+
 /**
  * One piece of a statement.
  *

@@ -1,12 +1,12 @@
 package dev.samovar.runtime.capture.sql;
 
-import jakarta.ws.rs.DELETE;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+
 /**
  * What a statement does to one table.
  *
@@ -31,6 +31,8 @@ public record Write(String table, Kind kind, @Nullable Set<String> assigned, Map
     }
 
     public boolean mayAssign(Collection<String> columns) {
-        return kind != Kind.INSERT && kind != Kind.DELETE && (assigned == null || !Collections.disjoint(assigned, columns));
+        return kind != Kind.INSERT
+                && kind != Kind.DELETE
+                && (assigned == null || !Collections.disjoint(assigned, columns));
     }
 }

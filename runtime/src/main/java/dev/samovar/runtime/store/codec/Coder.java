@@ -1,6 +1,7 @@
 package dev.samovar.runtime.store.codec;
 
 import org.jspecify.annotations.Nullable;
+
 /** Writes and reads the non-null values of one declared type. */
 interface Coder {
     int DEEPEST = 500;

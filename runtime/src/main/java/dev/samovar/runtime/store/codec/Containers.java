@@ -14,6 +14,7 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+
 /** Coders for arrays, collections and maps. All keep their order. */
 final class Containers {
     private Containers() {}

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.store.codec;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -7,7 +9,7 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
+
 /** Reads what {@link Out} wrote. Anything else ends in a runtime exception, before any large allocation. */
 public final class In {
     static final int FORMAT = 1;
@@ -27,7 +29,9 @@ public final class In {
         int size = bytes.length - Integer.BYTES;
         try {
             In in = new In(bytes);
-            boolean ours = in.number() == kind && in.number() == FORMAT && ByteBuffer.wrap(bytes).getInt(size) == checksum(key, bytes, size);
+            boolean ours = in.number() == kind
+                    && in.number() == FORMAT
+                    && ByteBuffer.wrap(bytes).getInt(size) == checksum(key, bytes, size);
             return ours ? reader.apply(in) : null;
         } catch (RuntimeException e) {
             return null;

@@ -9,6 +9,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+
 /**
  * Makes an object from the values of its fields.
  *
@@ -23,10 +24,14 @@ record Instantiator(Constructor<?> constructor, List<Field> fields, int[] order)
         constructors.sort(Comparator.comparingInt(Constructor::getParameterCount));
         for (Constructor<?> constructor : constructors) {
             Parameter[] parameters = constructor.getParameters();
-            int[] order = IntStream.range(0, parameters.length).map(i -> type.isRecord() ? i : names.indexOf(parameters[i].getName())).toArray();
+            int[] order = IntStream.range(0, parameters.length)
+                    .map(i -> type.isRecord() ? i : names.indexOf(parameters[i].getName()))
+                    .toArray();
             boolean fits = type.isRecord()
                     ? List.of(constructor.getParameterTypes()).equals(classes)
-                    : IntStream.range(0, order.length).allMatch(i -> order[i] >= 0 && parameters[i].getType().isAssignableFrom(classes.get(order[i])));
+                    : IntStream.range(0, order.length)
+                            .allMatch(i ->
+                                    order[i] >= 0 && parameters[i].getType().isAssignableFrom(classes.get(order[i])));
             if (fits) {
                 constructor.setAccessible(true);
                 return new Instantiator(constructor, type.isRecord() ? List.of() : fields, order);
@@ -39,7 +44,8 @@ record Instantiator(Constructor<?> constructor, List<Field> fields, int[] order)
         if (fields.isEmpty()) {
             return constructor.newInstance(values);
         }
-        Object object = constructor.newInstance(Arrays.stream(order).mapToObj(i -> values[i]).toArray());
+        Object object = constructor.newInstance(
+                Arrays.stream(order).mapToObj(i -> values[i]).toArray());
         for (int i = 0; i < values.length; i++) {
             fields.get(i).set(object, values[i]);
         }

@@ -1,8 +1,10 @@
 package dev.samovar.runtime.store.codec;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.nio.ByteBuffer;
 import java.util.Arrays;
-import static java.nio.charset.StandardCharsets.UTF_8;
+
 /** Writes the primitives that all stored formats are made of. {@link In} reads them. */
 public final class Out {
     private byte[] bytes = new byte[128];
@@ -40,7 +42,8 @@ public final class Out {
 
     /** UTF-8, or UTF-16 units where UTF-8 would lose an unpaired surrogate. */
     public Out text(String value) {
-        boolean wide = value.codePoints().anyMatch(point -> point >= Character.MIN_SURROGATE && point <= Character.MAX_SURROGATE);
+        boolean wide = value.codePoints()
+                .anyMatch(point -> point >= Character.MIN_SURROGATE && point <= Character.MAX_SURROGATE);
         flag(wide);
         if (!wide) {
             return bytes(value.getBytes(UTF_8));
@@ -61,6 +64,9 @@ public final class Out {
 
     /** Ends a record with a checksum of its key and content. */
     public byte[] seal(String key) {
-        return ByteBuffer.allocate(size + Integer.BYTES).put(bytes, 0, size).putInt(In.checksum(key, bytes, size)).array();
+        return ByteBuffer.allocate(size + Integer.BYTES)
+                .put(bytes, 0, size)
+                .putInt(In.checksum(key, bytes, size))
+                .array();
     }
 }

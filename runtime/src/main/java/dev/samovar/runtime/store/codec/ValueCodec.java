@@ -1,5 +1,7 @@
 package dev.samovar.runtime.store.codec;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.definition.Scalars;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
@@ -19,7 +21,7 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /**
  * Encodes values by their declared type. The bytes name no field and no class: the type alone says how to read them,
  * and its {@link #shape} keeps them from a release that would read them otherwise. JSON annotations and settings play
@@ -74,9 +76,11 @@ public final class ValueCodec {
         }
         // A recursive type meets itself before its coder exists.
         AtomicReference<Coder> later = new AtomicReference<>();
-        coders.put(name, Coder.of(
-                (value, out, depth) -> requireNonNull(later.get()).write(value, out, depth),
-                (in, depth) -> requireNonNull(later.get()).read(in, depth)));
+        coders.put(
+                name,
+                Coder.of(
+                        (value, out, depth) -> requireNonNull(later.get()).write(value, out, depth),
+                        (in, depth) -> requireNonNull(later.get()).read(in, depth)));
         Coder coder = create(type, Types.raw(type), path);
         later.set(coder);
         coders.put(name, coder);
@@ -87,13 +91,16 @@ public final class ValueCodec {
         for (Codec<?> codec : custom) {
             if (codec.type() == raw) {
                 shape.append("codec;");
-                return Coder.of((value, out, depth) -> out.bytes(encode(codec, value)), (in, depth) -> codec.decode(in.bytes()));
+                return Coder.of(
+                        (value, out, depth) -> out.bytes(encode(codec, value)),
+                        (in, depth) -> codec.decode(in.bytes()));
             }
         }
         Class<?> scalar = Scalars.family(raw);
         if (scalar != null) {
             Function<String, Object> parser = Scalars.parser(scalar);
-            return Coder.of((value, out, depth) -> out.text(Scalars.format(value)), (in, depth) -> parser.apply(in.text()));
+            return Coder.of(
+                    (value, out, depth) -> out.text(Scalars.format(value)), (in, depth) -> parser.apply(in.text()));
         }
         if (raw == byte[].class) {
             return Coder.of((value, out, depth) -> out.bytes((byte[]) value), (in, depth) -> in.bytes());
@@ -103,8 +110,12 @@ public final class ValueCodec {
         }
         if (raw.isEnum()) {
             Object[] constants = raw.getEnumConstants();
-            Arrays.stream(constants).forEach(constant -> shape.append(((Enum<?>) constant).name()).append(','));
-            return Coder.of((value, out, depth) -> out.number(((Enum<?>) value).ordinal()), (in, depth) -> constants[(int) in.number()]);
+            Arrays.stream(constants)
+                    .forEach(constant ->
+                            shape.append(((Enum<?>) constant).name()).append(','));
+            return Coder.of(
+                    (value, out, depth) -> out.number(((Enum<?>) value).ordinal()),
+                    (in, depth) -> constants[(int) in.number()]);
         }
         if (raw == Optional.class) {
             Coder content = coder(Types.argument(type, Optional.class, 0), path);
@@ -124,7 +135,10 @@ public final class ValueCodec {
 
     private Coder container(Type type, Class<?> raw, String path) {
         Coder coder = Map.class.isAssignableFrom(raw)
-                ? Containers.map(raw, coder(Types.argument(type, Map.class, 0), path), coder(Types.argument(type, Map.class, 1), path))
+                ? Containers.map(
+                        raw,
+                        coder(Types.argument(type, Map.class, 0), path),
+                        coder(Types.argument(type, Map.class, 1), path))
                 : Containers.collection(raw, coder(Types.argument(type, Collection.class, 0), path));
         if (coder == null) {
             throw refusal(type, path, "is not a List, Set or Map that can be rebuilt");
@@ -173,7 +187,8 @@ public final class ValueCodec {
         }
         Instantiator instantiator = Instantiator.of(raw, fields);
         if (instantiator == null) {
-            throw refusal(type, path, "has neither a constructor without parameters nor one whose parameters are its fields");
+            throw refusal(
+                    type, path, "has neither a constructor without parameters nor one whose parameters are its fields");
         }
         return Coder.of(
                 (value, out, depth) -> {

@@ -2,6 +2,7 @@ package dev.samovar.runtime.store.memory;
 
 import dev.samovar.runtime.store.Entry;
 import org.jspecify.annotations.Nullable;
+
 /** An entry in a slot. */
 final class Held extends Entry {
     final Generation generation;
@@ -21,7 +22,8 @@ final class Held extends Entry {
     }
 
     boolean isUsable(Generation current, long now, long staleFor) {
-        long staleNanos = generation == current ? now - freshUntil : Math.max(now - freshUntil, now - generation.endedAt);
+        long staleNanos =
+                generation == current ? now - freshUntil : Math.max(now - freshUntil, now - generation.endedAt);
         return generation.era == current.era && staleNanos < staleFor;
     }
 }

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.store.memory;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.samovar.runtime.definition.EntryKey;
@@ -19,7 +21,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
-import static java.util.concurrent.CompletableFuture.completedFuture;
+
 /**
  * One definition's entries in a bounded Caffeine cache.
  *
@@ -161,7 +163,10 @@ final class MemoryShelf implements Shelf {
     @Override
     public Iterator<EntryKey> cached() {
         return slots.asMap().entrySet().stream()
-                .flatMap(slot -> slot.getValue().keys(slot.getKey() instanceof EntryKey key ? key : EntryKey.root(null, slot.getKey())).stream())
+                .flatMap(slot -> slot
+                        .getValue()
+                        .keys(slot.getKey() instanceof EntryKey key ? key : EntryKey.root(null, slot.getKey()))
+                        .stream())
                 .iterator();
     }
 
@@ -186,7 +191,9 @@ final class MemoryShelf implements Shelf {
     private void removeIfSpent(Object slotKey, Slot slot, long now) {
         synchronized (slot) {
             // A slot that has never been leased is about to be.
-            if (slot.clock == 0 || slot.openLeases > 0 || slot.entries().stream().anyMatch(held -> now - held.freshUntil < staleFor)) {
+            if (slot.clock == 0
+                    || slot.openLeases > 0
+                    || slot.entries().stream().anyMatch(held -> now - held.freshUntil < staleFor)) {
                 return;
             }
             slot.removed = true;

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.store.memory;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.definition.ValueKeys;
@@ -11,7 +13,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import static java.util.concurrent.CompletableFuture.completedFuture;
+
 /** The default store, for one instance. */
 public final class MemoryShelves implements Shelves {
     private final Timers timers;

@@ -6,6 +6,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+
 /**
  * All variants of one key, and their marks. A lease holds its slot, so once the slot has left the cache, whatever the
  * lease stores is out of every reader's reach. All but {@link #plain} is guarded by the slot's monitor.
@@ -23,7 +24,8 @@ final class Slot {
     int openLeases;
     boolean removed;
 
-    @Nullable Held get(@Nullable Variant variant) {
+    @Nullable
+    Held get(@Nullable Variant variant) {
         if (variant == null) {
             return plain;
         }
@@ -53,7 +55,9 @@ final class Slot {
     }
 
     synchronized List<EntryKey> keys(EntryKey slot) {
-        return variants == null ? List.of(slot) : variants.keySet().stream().map(slot::with).toList();
+        return variants == null
+                ? List.of(slot)
+                : variants.keySet().stream().map(slot::with).toList();
     }
 
     List<Held> entries() {

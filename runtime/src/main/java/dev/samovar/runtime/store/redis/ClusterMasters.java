@@ -1,10 +1,10 @@
 package dev.samovar.runtime.store.redis;
 
+import io.vertx.redis.client.Response;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import io.vertx.redis.client.Response;
 
 /** Finds, for each master of a cluster, a key that the client routes to it. */
 final class ClusterMasters {
@@ -18,7 +18,10 @@ final class ClusterMasters {
         for (Response range : ranges) {
             firstSlots.merge(range.get(2).get(2).toString(), range.get(0).toInteger(), Math::min);
         }
-        return firstSlots.values().stream().sorted().map(slot -> keyInSlot.computeIfAbsent(slot, ClusterMasters::search)).toList();
+        return firstSlots.values().stream()
+                .sorted()
+                .map(slot -> keyInSlot.computeIfAbsent(slot, ClusterMasters::search))
+                .toList();
     }
 
     private static String search(int slot) {

@@ -1,6 +1,14 @@
 package dev.samovar.runtime.store.redis;
 
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
 import dev.samovar.runtime.store.shared.Server;
+import io.vertx.redis.client.Command;
+import io.vertx.redis.client.Redis;
+import io.vertx.redis.client.RedisConnection;
+import io.vertx.redis.client.Request;
+import io.vertx.redis.client.Response;
+import io.vertx.redis.client.ResponseType;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -12,18 +20,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import static java.util.concurrent.CompletableFuture.failedFuture;
-import io.vertx.redis.client.Command;
-
-import io.vertx.redis.client.ResponseType;
-
-import io.vertx.redis.client.Response;
-
-import io.vertx.redis.client.Request;
-
-import io.vertx.redis.client.RedisConnection;
-
-import io.vertx.redis.client.Redis;
 
 /**
  * Two connections that Samovar takes from the client's pool and keeps: one for pipelined commands, and one that
@@ -69,7 +65,9 @@ final class RedisLink {
             }
         };
         for (RedisConnection connection : List.of(commands, subscription)) {
-            connection.exceptionHandler(lost::accept).endHandler(ended -> lost.accept(new IOException("Redis closed the connection")));
+            connection
+                    .exceptionHandler(lost::accept)
+                    .endHandler(ended -> lost.accept(new IOException("Redis closed the connection")));
         }
         subscription.handler(push -> {
             if (push == null || push.type() == ResponseType.ERROR) {
@@ -100,7 +98,10 @@ final class RedisLink {
         String message = echoPrefix + echoCount.incrementAndGet();
         CompletableFuture<Void> echo = new CompletableFuture<>();
         echoes.put(message, echo);
-        return subscribed.thenCompose(ready -> send(Request.cmd(Command.PUBLISH).arg(channel).arg(message))).thenCompose(sent -> echo);
+        return subscribed
+                .thenCompose(
+                        ready -> send(Request.cmd(Command.PUBLISH).arg(channel).arg(message)))
+                .thenCompose(sent -> echo);
     }
 
     CompletableFuture<@Nullable Response> send(Request request) {
@@ -115,7 +116,8 @@ final class RedisLink {
         });
         synchronized (this) {
             if (closed || waiting.size() >= MOST_WAITING) {
-                return failedFuture(new IOException(closed ? "the connection is closed" : "too many commands are waiting"));
+                return failedFuture(
+                        new IOException(closed ? "the connection is closed" : "too many commands are waiting"));
             }
             if (inFlight >= MOST_IN_FLIGHT) {
                 waiting.add(send);

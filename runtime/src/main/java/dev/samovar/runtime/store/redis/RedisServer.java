@@ -1,10 +1,17 @@
 package dev.samovar.runtime.store.redis;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.samovar.runtime.store.shared.Server;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Text;
 import io.vertx.core.Context;
+import io.vertx.redis.client.Command;
+import io.vertx.redis.client.Redis;
+import io.vertx.redis.client.Request;
+import io.vertx.redis.client.Response;
 import jakarta.transaction.Status;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -22,16 +29,6 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.CompletableFuture.completedFuture;
-import static java.util.concurrent.CompletableFuture.failedFuture;
-import io.vertx.redis.client.Command;
-
-import io.vertx.redis.client.Response;
-
-import io.vertx.redis.client.Request;
-
-import io.vertx.redis.client.Redis;
 
 /** Redis, standalone, behind Sentinel or as a cluster, through the application's own client. */
 public final class RedisServer implements Server {
@@ -52,7 +49,8 @@ public final class RedisServer implements Server {
             """);
 
     // A cluster routes a script by its key, which is the only way to address one master through the client.
-    private static final Script SCAN = new Script("return redis.call('SCAN', ARGV[1], 'MATCH', ARGV[2], 'COUNT', 1000)");
+    private static final Script SCAN =
+            new Script("return redis.call('SCAN', ARGV[1], 'MATCH', ARGV[2], 'COUNT', 1000)");
     private static final Script STATUS = new Script("""
             local replication = redis.call('INFO', 'replication')
             return {string.match(redis.call('INFO', 'server'), 'run_id:(%x+)') .. string.match(replication, 'master_replid:(%x+)'),
@@ -66,7 +64,8 @@ public final class RedisServer implements Server {
 
         private static String sha1(String source) {
             try {
-                return HexFormat.of().formatHex(MessageDigest.getInstance("SHA-1").digest(source.getBytes(UTF_8)));
+                return HexFormat.of()
+                        .formatHex(MessageDigest.getInstance("SHA-1").digest(source.getBytes(UTF_8)));
             } catch (NoSuchAlgorithmException e) {
                 throw new IllegalStateException("Every JDK has SHA-1", e);
             }
@@ -99,7 +98,8 @@ public final class RedisServer implements Server {
     private synchronized CompletableFuture<RedisLink> connect(Listener listener) {
         if (link == null) {
             CompletableFuture<RedisLink> opening = new CompletableFuture<>();
-            context.runOnContext(ignored -> Futures.pipe(Futures.done().thenCompose(start -> RedisLink.open(client, channel, listener)), opening));
+            context.runOnContext(ignored -> Futures.pipe(
+                    Futures.done().thenCompose(start -> RedisLink.open(client, channel, listener)), opening));
             link = opening;
         }
         return link;
@@ -123,24 +123,33 @@ public final class RedisServer implements Server {
 
     @Override
     public CompletionStage<Status> check(Listener listener) {
-        return connect(listener).thenCompose(opened -> opened.echo()
-                .thenCompose(heard -> cluster
-                        ? opened.send(Request.cmd(Command.CLUSTER).arg("SLOTS")).thenApply(clusterMasters::keys)
-                        : completedFuture(masters))
-                .thenCompose(keys -> {
-                    masters = keys;
-                    return Futures.list(keys.stream().map(key -> run(opened, STATUS, key, request -> {})).toList());
-                })
-                .thenApply(RedisServer::status));
+        return connect(listener)
+                .thenCompose(opened -> opened.echo()
+                        .thenCompose(heard -> cluster
+                                ? opened.send(Request.cmd(Command.CLUSTER).arg("SLOTS"))
+                                        .thenApply(clusterMasters::keys)
+                                : completedFuture(masters))
+                        .thenCompose(keys -> {
+                            masters = keys;
+                            return Futures.list(keys.stream()
+                                    .map(key -> run(opened, STATUS, key, request -> {}))
+                                    .toList());
+                        })
+                        .thenApply(RedisServer::status));
     }
 
     private static Status status(List<Response> masters) {
         if (masters.stream().anyMatch(master -> !master.get(1).toString().equals("master"))) {
             throw new IllegalStateException("the server is a read-only replica");
         }
-        String copies = masters.stream().map(master -> master.get(0).toString()).sorted().collect(Collectors.joining());
+        String copies = masters.stream()
+                .map(master -> master.get(0).toString())
+                .sorted()
+                .collect(Collectors.joining());
         Response time = masters.get(0).get(2);
-        return new Status(Text.digest(copies).substring(0, 12), time.get(0).toLong() * 1000 + time.get(1).toLong() / 1000);
+        return new Status(
+                Text.digest(copies).substring(0, 12),
+                time.get(0).toLong() * 1000 + time.get(1).toLong() / 1000);
     }
 
     @Override
@@ -173,13 +182,17 @@ public final class RedisServer implements Server {
     }
 
     @Override
-    public CompletionStage<Boolean> compareAndSet(String key, byte @Nullable [] expected, byte @Nullable [] update, @Nullable Duration timeToLive) {
+    public CompletionStage<Boolean> compareAndSet(
+            String key, byte @Nullable [] expected, byte @Nullable [] update, @Nullable Duration timeToLive) {
         RedisLink opened = link();
-        Supplier<CompletableFuture<Response>> attempt = () -> run(opened, COMPARE_AND_SET, key, request -> request
-                .arg(expected == null ? new byte[0] : expected)
-                .arg(update == null ? new byte[0] : update)
-                .arg(timeToLive == null ? 0 : Math.max(1, timeToLive.toMillis()))
-                .arg(channel));
+        Supplier<CompletableFuture<Response>> attempt = () -> run(
+                opened,
+                COMPARE_AND_SET,
+                key,
+                request -> request.arg(expected == null ? new byte[0] : expected)
+                        .arg(update == null ? new byte[0] : update)
+                        .arg(timeToLive == null ? 0 : Math.max(1, timeToLive.toMillis()))
+                        .arg(channel));
         return attempt.get()
                 .exceptionallyCompose(failure -> says(failure, "WRONGTYPE")
                         ? opened.send(Request.cmd(Command.UNLINK).arg(key)).thenCompose(removed -> attempt.get())
@@ -200,37 +213,51 @@ public final class RedisServer implements Server {
     }
 
     /** Scans on until it finds a key, since an empty page would mean the end. */
-    private void scan(String pattern, Deque<String> unscanned, AtomicReference<String> cursor, CompletableFuture<List<String>> page) {
+    private void scan(
+            String pattern,
+            Deque<String> unscanned,
+            AtomicReference<String> cursor,
+            CompletableFuture<List<String>> page) {
         String master = unscanned.peek();
         if (master == null) {
             page.complete(List.of());
             return;
         }
-        Futures.then(Futures.done().thenCompose(start -> run(link(), SCAN, master, request -> request.arg(cursor.get()).arg(pattern))), (found, failure) -> {
-            if (failure != null) {
-                page.completeExceptionally(failure);
-                return;
-            }
-            cursor.set(found.get(0).toString());
-            if ("0".equals(cursor.get())) {
-                unscanned.remove();
-            }
-            if (found.get(1).size() == 0) {
-                scan(pattern, unscanned, cursor, page);
-            } else {
-                page.complete(found.get(1).stream().map(Response::toString).toList());
-            }
-        });
+        Futures.then(
+                Futures.done()
+                        .thenCompose(start -> run(
+                                link(),
+                                SCAN,
+                                master,
+                                request -> request.arg(cursor.get()).arg(pattern))),
+                (found, failure) -> {
+                    if (failure != null) {
+                        page.completeExceptionally(failure);
+                        return;
+                    }
+                    cursor.set(found.get(0).toString());
+                    if ("0".equals(cursor.get())) {
+                        unscanned.remove();
+                    }
+                    if (found.get(1).size() == 0) {
+                        scan(pattern, unscanned, cursor, page);
+                    } else {
+                        page.complete(
+                                found.get(1).stream().map(Response::toString).toList());
+                    }
+                });
     }
 
-    private static CompletableFuture<Response> run(RedisLink link, Script script, String key, Consumer<Request> arguments) {
+    private static CompletableFuture<Response> run(
+            RedisLink link, Script script, String key, Consumer<Request> arguments) {
         BiFunction<Command, String, CompletableFuture<Response>> send = (command, text) -> {
             Request request = Request.cmd(command).arg(text).arg(1).arg(key);
             arguments.accept(request);
             return link.send(request);
         };
         return send.apply(Command.EVALSHA, script.sha)
-                .exceptionallyCompose(failure -> says(failure, "NOSCRIPT") ? send.apply(Command.EVAL, script.source) : failedFuture(failure));
+                .exceptionallyCompose(failure ->
+                        says(failure, "NOSCRIPT") ? send.apply(Command.EVAL, script.source) : failedFuture(failure));
     }
 
     private static boolean says(Throwable failure, String error) {

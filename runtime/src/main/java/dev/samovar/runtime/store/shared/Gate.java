@@ -1,5 +1,9 @@
 package dev.samovar.runtime.store.shared;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Timers;
@@ -19,9 +23,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.CompletableFuture.completedFuture;
-import static java.util.concurrent.CompletableFuture.failedFuture;
+
 /**
  * All requests to a shared store pass here, and get a time-out. The first failure shuts the gate, and requests then
  * fail at once. It opens in two steps: first for marks, while the kept ones are replayed, and then for reads.
@@ -138,8 +140,10 @@ final class Gate implements Server.Listener {
             if (!reported) {
                 reported = true;
                 outage = withoutSecrets(cause);
-                LOG.warnf("Samovar can't use its store: %s. Until it can, reads run their fills and marks are kept."
-                        + " Check the store's address, password and memory.", outage);
+                LOG.warnf(
+                        "Samovar can't use its store: %s. Until it can, reads run their fills and marks are kept."
+                                + " Check the store's address, password and memory.",
+                        outage);
             }
         }
         server.disconnect();
@@ -185,7 +189,8 @@ final class Gate implements Server.Listener {
                 result.completeExceptionally(cause);
             }
         };
-        Runnable cancel = network.after(limit, () -> fail.accept(new TimeoutException("no answer in " + limit.toMillis() + " ms")));
+        Runnable cancel = network.after(
+                limit, () -> fail.accept(new TimeoutException("no answer in " + limit.toMillis() + " ms")));
         try {
             Futures.then(request.get(), (answer, failure) -> {
                 cancel.run();
@@ -207,16 +212,26 @@ final class Gate implements Server.Listener {
     }
 
     /** Reads a key and then does as {@link #update(String, byte[], Duration, Function)}. */
-    <T> CompletableFuture<T> update(String key, @Nullable Duration timeToLive, Function<byte @Nullable [], Edit<T>> editor) {
+    <T> CompletableFuture<T> update(
+            String key, @Nullable Duration timeToLive, Function<byte @Nullable [], Edit<T>> editor) {
         return get(List.of(key)).thenCompose(found -> update(key, found.get(0), timeToLive, editor));
     }
 
     /** Changes one key atomically, starting from bytes that were read before. The editor may run several times. */
-    <T> CompletableFuture<T> update(String key, byte @Nullable [] known, @Nullable Duration timeToLive, Function<byte @Nullable [], Edit<T>> editor) {
+    <T> CompletableFuture<T> update(
+            String key,
+            byte @Nullable [] known,
+            @Nullable Duration timeToLive,
+            Function<byte @Nullable [], Edit<T>> editor) {
         return attempt(key, known, timeToLive, editor, ATTEMPTS);
     }
 
-    private <T> CompletableFuture<T> attempt(String key, byte @Nullable [] known, @Nullable Duration timeToLive, Function<byte @Nullable [], Edit<T>> editor, int left) {
+    private <T> CompletableFuture<T> attempt(
+            String key,
+            byte @Nullable [] known,
+            @Nullable Duration timeToLive,
+            Function<byte @Nullable [], Edit<T>> editor,
+            int left) {
         if (left == 0) {
             return failedFuture(new IOException("a key changed " + ATTEMPTS + " times during one update"));
         }
@@ -224,12 +239,14 @@ final class Gate implements Server.Listener {
         if (!edit.writes()) {
             return completedFuture(edit.result());
         }
-        return request(() -> server.compareAndSet(key, known, edit.bytes(), timeToLive)).thenCompose(written -> {
-            if (written) {
-                signals.changed(key);
-                return completedFuture(edit.result());
-            }
-            return get(List.of(key)).thenCompose(found -> attempt(key, found.get(0), timeToLive, editor, left - 1));
-        });
+        return request(() -> server.compareAndSet(key, known, edit.bytes(), timeToLive))
+                .thenCompose(written -> {
+                    if (written) {
+                        signals.changed(key);
+                        return completedFuture(edit.result());
+                    }
+                    return get(List.of(key))
+                            .thenCompose(found -> attempt(key, found.get(0), timeToLive, editor, left - 1));
+                });
     }
 }

@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
+
 /**
  * The counters of a slot, a group or a whole definition, in one key. A copy is read, changed, and written back by
  * compare-and-set.
@@ -77,19 +78,33 @@ final class Head {
         if (seen >= marks) {
             return Long.MAX_VALUE;
         }
-        return times.stream().filter(time -> time.mark <= seen + 1).mapToLong(MarkTime::millis).max().orElse(0);
+        return times.stream()
+                .filter(time -> time.mark <= seen + 1)
+                .mapToLong(MarkTime::millis)
+                .max()
+                .orElse(0);
     }
 
-    @Nullable Tab tab(String id) {
+    @Nullable
+    Tab tab(String id) {
         return tabs.stream().filter(tab -> tab.id.equals(id)).findAny().orElse(null);
     }
 
     byte[] write(String key) {
-        Out out = Out.record(KIND).number(incarnation).bytes(identity).number(marks).number(leases).number(times.size());
+        Out out = Out.record(KIND)
+                .number(incarnation)
+                .bytes(identity)
+                .number(marks)
+                .number(leases)
+                .number(times.size());
         times.forEach(time -> out.number(time.mark).number(time.millis));
         out.number(tabs.size());
         for (Tab tab : tabs) {
-            tab.claimStamp.write(out.text(tab.id).bytes(tab.arguments).number(tab.landed).number(tab.claim).number(tab.claimedUntil));
+            tab.claimStamp.write(out.text(tab.id)
+                    .bytes(tab.arguments)
+                    .number(tab.landed)
+                    .number(tab.claim)
+                    .number(tab.claimedUntil));
         }
         return out.seal(key);
     }

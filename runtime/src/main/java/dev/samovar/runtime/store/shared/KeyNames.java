@@ -5,6 +5,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+
 /** The keys in a shared store. Each part is escaped, so no text of a user's can reach into another part. */
 final class KeyNames {
     private static final int LONGEST_PART = 48;
@@ -12,7 +13,8 @@ final class KeyNames {
     private final String prefix;
 
     KeyNames(List<String> namespace) {
-        prefix = "samovar:1:" + part(namespace.stream().map(KeyNames::part).collect(Collectors.joining("/")), "/%~") + ":";
+        prefix = "samovar:1:" + part(namespace.stream().map(KeyNames::part).collect(Collectors.joining("/")), "/%~")
+                + ":";
     }
 
     String global(String purpose) {
@@ -41,7 +43,9 @@ final class KeyNames {
 
     /** Absent parts are told from empty ones. */
     static String slot(@Nullable String tenant, @Nullable String group, String subject) {
-        String joined = (tenant == null ? "" : "t=" + part(tenant) + ",") + (group == null ? "" : "o=" + part(group) + ",") + part(subject);
+        String joined = (tenant == null ? "" : "t=" + part(tenant) + ",")
+                + (group == null ? "" : "o=" + part(group) + ",")
+                + part(subject);
         return joined.length() > LONGEST_PART ? "~" + Text.digest(joined) : joined;
     }
 
@@ -53,7 +57,11 @@ final class KeyNames {
         StringBuilder escaped = new StringBuilder();
         for (int i = 0; i < text.length() && escaped.length() <= LONGEST_PART; i++) {
             char c = text.charAt(i);
-            if ((c < 128 && Character.isLetterOrDigit(c)) || c == '-' || c == '.' || c == '_' || alsoPlain.indexOf(c) >= 0) {
+            if ((c < 128 && Character.isLetterOrDigit(c))
+                    || c == '-'
+                    || c == '.'
+                    || c == '_'
+                    || alsoPlain.indexOf(c) >= 0) {
                 escaped.append(c);
             } else {
                 escaped.append('%').append(HexFormat.of().toHexDigits(c));

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+
 /** Where one definition's entries are in a shared store, and how its keys and values are written. */
 final class Layout {
     final String generation;
@@ -37,21 +38,31 @@ final class Layout {
         try {
             values = new ValueCodec(spec.valueType, settings.codecs());
             subjects = spec.isWarmer() ? new ValueCodec(spec.keyType(), settings.codecs()) : null;
-            variants = spec.variantTypes().stream().map(type -> new ValueCodec(type, settings.codecs())).toList();
+            variants = spec.variantTypes().stream()
+                    .map(type -> new ValueCodec(type, settings.codecs()))
+                    .toList();
         } catch (IllegalArgumentException e) {
             throw spec.fault("it can't go into a shared store, because " + e.getMessage()
                     + ". Change the type, or provide a dev.samovar.spi.Codec bean for it.");
         }
         String release = spec.version.isEmpty() ? "build " + settings.build() : "version " + spec.version;
         String variantShapes = variants.stream().map(ValueCodec::shape).collect(Collectors.joining());
-        fingerprint = Text.digest(String.join("\n", values.shape(), variantShapes, spec.watched(), release)).substring(0, 16);
+        fingerprint = Text.digest(String.join("\n", values.shape(), variantShapes, spec.watched(), release))
+                .substring(0, 16);
     }
 
     Address address(EntryKey key) {
         String group = key.group() == null ? null : keys.text(key.group());
         String slot = KeyNames.slot(key.tenant(), group, keys.text(key.subject()));
-        String tab = key.variant() == null ? fingerprint : fingerprint + ":" + KeyNames.part(key.variant().text());
-        return new Address(generation, key.group() == null ? null : group(key.tenant(), key.group()), heads + slot, valuePrefix + slot + ":" + tab, tab);
+        String tab = key.variant() == null
+                ? fingerprint
+                : fingerprint + ":" + KeyNames.part(key.variant().text());
+        return new Address(
+                generation,
+                key.group() == null ? null : group(key.tenant(), key.group()),
+                heads + slot,
+                valuePrefix + slot + ":" + tab,
+                tab);
     }
 
     String group(@Nullable String tenant, Object group) {
@@ -63,7 +74,11 @@ final class Layout {
         if (subjects == null) {
             return new byte[0];
         }
-        return new Out().flag(key.tenant() != null).text(Objects.toString(key.tenant(), "")).bytes(subjects.encode(key.subject())).toBytes();
+        return new Out()
+                .flag(key.tenant() != null)
+                .text(Objects.toString(key.tenant(), ""))
+                .bytes(subjects.encode(key.subject()))
+                .toBytes();
     }
 
     byte[] arguments(@Nullable Variant variant) {
@@ -84,7 +99,10 @@ final class Layout {
             boolean hasTenant = in.flag();
             String tenant = in.text();
             EntryKey slot = EntryKey.root(hasTenant ? tenant : null, RootKeys.of(spec, subjects.decode(in.bytes())));
-            return head.tabs.stream().filter(tab -> tab.id.startsWith(fingerprint)).map(tab -> slot.with(variant(tab))).toList();
+            return head.tabs.stream()
+                    .filter(tab -> tab.id.startsWith(fingerprint))
+                    .map(tab -> slot.with(variant(tab)))
+                    .toList();
         } catch (RuntimeException e) {
             // Another release wrote the slot, for another key type.
             return List.of();
@@ -93,7 +111,8 @@ final class Layout {
 
     private @Nullable Variant variant(Head.Tab tab) {
         In in = new In(tab.arguments);
-        List<@Nullable Object> arguments = variants.stream().map(codec -> codec.decode(in.bytes())).toList();
+        List<@Nullable Object> arguments =
+                variants.stream().map(codec -> codec.decode(in.bytes())).toList();
         return variants.isEmpty() ? null : new Variant(keys.text(arguments), arguments);
     }
 }

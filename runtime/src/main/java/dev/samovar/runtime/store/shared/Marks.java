@@ -14,6 +14,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+
 /** Delivers one definition's marks to a shared store, and keeps those that it couldn't deliver. */
 final class Marks {
     private static final int MOST_KEPT = 10_000;
@@ -53,7 +54,8 @@ final class Marks {
         List<EntryKey> entries = new ArrayList<>();
         CompletableFuture<Void> chain = Futures.done();
         for (List<EntryKey> chunk : Lists.chunks(keys, SharedShelf.KEYS_PER_REQUEST)) {
-            List<String> heads = chunk.stream().map(key -> layout.address(key).head()).toList();
+            List<String> heads =
+                    chunk.stream().map(key -> layout.address(key).head()).toList();
             chain = chain.thenCompose(ignored -> gate.get(heads))
                     .thenCompose(found -> Futures.list(IntStream.range(0, heads.size())
                             .mapToObj(i -> bump(gate, heads.get(i), found.get(i), evict, staleFor, timeToLive))
@@ -128,7 +130,13 @@ final class Marks {
      * Marks or evicts a head, and gives it as it was. If another node's mark gets in first, that mark too came after
      * our commit and serves for both, so writers to one root never spin on each other.
      */
-    private static CompletableFuture<Optional<Head>> bump(Gate gate, String key, byte @Nullable [] known, boolean evict, Duration staleFor, @Nullable Duration timeToLive) {
+    private static CompletableFuture<Optional<Head>> bump(
+            Gate gate,
+            String key,
+            byte @Nullable [] known,
+            boolean evict,
+            Duration staleFor,
+            @Nullable Duration timeToLive) {
         Head first = Head.read(key, known);
         return gate.update(key, known, timeToLive, bytes -> {
                     Head head = Head.read(key, bytes);
@@ -136,7 +144,8 @@ final class Marks {
                         // Near caches may hold what the store has lost, so even this is announced.
                         return new Gate.Edit<>(gate.server.announcesChanges(), null, Optional.ofNullable(first));
                     }
-                    if (first != null && (head.incarnation != first.incarnation || (!evict && head.marks > first.marks))) {
+                    if (first != null
+                            && (head.incarnation != first.incarnation || (!evict && head.marks > first.marks))) {
                         return Gate.Edit.keep(Optional.of(head));
                     }
                     head.mark(gate.now(), staleFor);

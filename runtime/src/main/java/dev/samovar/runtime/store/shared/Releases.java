@@ -1,5 +1,7 @@
 package dev.samovar.runtime.store.shared;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.store.codec.In;
 import dev.samovar.runtime.store.codec.Out;
@@ -18,7 +20,7 @@ import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import static java.util.concurrent.CompletableFuture.completedFuture;
+
 /**
  * The heartbeats of the releases that share a store. A release can't mark for a warmer or a path that it doesn't know.
  * While such a release lives, that warmer's values are fresh only briefly. When it has gone they are marked, once.
@@ -75,7 +77,8 @@ final class Releases {
         long life = settings.heartbeat().toMillis() * BEATS_TO_LIVE;
         String self = id;
         return gate.update(key, null, bytes -> {
-                    Roll roll = Objects.requireNonNullElseGet(read(bytes), () -> new Roll(Head.newIncarnation(), new ArrayList<>()));
+                    Roll roll = Objects.requireNonNullElseGet(
+                            read(bytes), () -> new Roll(Head.newIncarnation(), new ArrayList<>()));
                     if (self != null) {
                         roll.releases.removeIf(release -> release.id.equals(self));
                         roll.releases.add(new Release(self, gate.now() + life, watched));
@@ -89,7 +92,9 @@ final class Releases {
     /** Marks first and strikes off afterwards, so that no node lengthens freshness before the mark is in. */
     private CompletableFuture<Set<String>> bury(Roll roll) {
         long now = gate.now();
-        List<Release> gone = new ArrayList<>(roll.releases.stream().filter(release -> release.liveUntil < now).toList());
+        List<Release> gone = new ArrayList<>(roll.releases.stream()
+                .filter(release -> release.liveUntil < now)
+                .toList());
         if (roll.incarnation != incarnation) {
             // The roll was lost, and with it perhaps a release that has gone since.
             gone.addAll(others);
@@ -105,24 +110,31 @@ final class Releases {
                 }
             });
         }
-        String ids = gone.stream().map(release -> release.id + release.liveUntil).sorted().collect(Collectors.joining());
-        return Turns.take(gate, names.turn("=burial " + ids), 0, Duration.ZERO, settings.leaseTime()).thenCompose(turn -> {
-            if (turn.isEmpty()) {
-                return completedFuture(Set.of());
-            }
-            return Futures.all(missed.stream().map(name -> Marks.bump(gate, names.generation(name), true, Duration.ZERO)).toList())
-                    .thenCompose(marked -> gate.update(key, null, bytes -> {
-                        Roll latest = Objects.requireNonNullElse(read(bytes), roll);
-                        latest.releases.removeIf(gone::contains);
-                        return Gate.Edit.write(write(latest), latest);
-                    }))
-                    .whenComplete((latest, failure) -> turn.get().end())
-                    .thenCompose(latest -> adopt(latest, missed));
-        });
+        String ids = gone.stream()
+                .map(release -> release.id + release.liveUntil)
+                .sorted()
+                .collect(Collectors.joining());
+        return Turns.take(gate, names.turn("=burial " + ids), 0, Duration.ZERO, settings.leaseTime())
+                .thenCompose(turn -> {
+                    if (turn.isEmpty()) {
+                        return completedFuture(Set.of());
+                    }
+                    return Futures.all(missed.stream()
+                                    .map(name -> Marks.bump(gate, names.generation(name), true, Duration.ZERO))
+                                    .toList())
+                            .thenCompose(marked -> gate.update(key, null, bytes -> {
+                                Roll latest = Objects.requireNonNullElse(read(bytes), roll);
+                                latest.releases.removeIf(gone::contains);
+                                return Gate.Edit.write(write(latest), latest);
+                            }))
+                            .whenComplete((latest, failure) -> turn.get().end())
+                            .thenCompose(latest -> adopt(latest, missed));
+                });
     }
 
     private CompletableFuture<Set<String>> adopt(Roll roll, Set<String> marked) {
-        List<Release> latest = roll.releases.stream().filter(release -> !release.id.equals(id)).toList();
+        List<Release> latest =
+                roll.releases.stream().filter(release -> !release.id.equals(id)).toList();
         boolean changed = !ids(latest).equals(ids(others));
         others = latest;
         incarnation = roll.incarnation;

@@ -1,12 +1,14 @@
 package dev.samovar.runtime.store.shared;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.samovar.spi.Store;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import static java.util.concurrent.CompletableFuture.completedFuture;
+
 /** A shared store that can also tell its time, the copy of the data that it serves, and which keys change. */
 public interface Server extends Store {
     /**
@@ -41,7 +43,8 @@ public interface Server extends Store {
             }
 
             @Override
-            public CompletionStage<Boolean> compareAndSet(String key, byte @Nullable [] expected, byte @Nullable [] update, @Nullable Duration timeToLive) {
+            public CompletionStage<Boolean> compareAndSet(
+                    String key, byte @Nullable [] expected, byte @Nullable [] update, @Nullable Duration timeToLive) {
                 return store.compareAndSet(key, expected, update, timeToLive);
             }
 

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.store.shared;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.Lease;
@@ -14,7 +16,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import static java.util.concurrent.CompletableFuture.completedFuture;
+
 /**
  * A lease in a shared store. It claims its tab in the slot's head, so that other nodes wait instead of filling, and
  * renews the claim while the fill runs. The claim only saves work: what is right rests on the stamp and the number.
@@ -47,7 +49,8 @@ final class SharedLease implements Lease {
         this.needed = stamp;
     }
 
-    static CompletableFuture<List<Lease>> take(SharedShelf shelf, List<Sight> sights, boolean exclusive, @Nullable Stamp needed) {
+    static CompletableFuture<List<Lease>> take(
+            SharedShelf shelf, List<Sight> sights, boolean exclusive, @Nullable Stamp needed) {
         Gate gate = shelf.gate;
         String key = shelf.layout.generation;
         return gate.update(key, sights.get(0).generationBytes, null, bytes -> {
@@ -55,10 +58,13 @@ final class SharedLease implements Lease {
                     Head created = new Head(gate.epoch());
                     return known != null ? Gate.Edit.keep(known) : Gate.Edit.write(created.write(key), created);
                 })
-                .thenCompose(generation -> Futures.list(sights.stream().map(sight -> take(shelf, sight, generation, exclusive, needed)).toList()));
+                .thenCompose(generation -> Futures.list(sights.stream()
+                        .map(sight -> take(shelf, sight, generation, exclusive, needed))
+                        .toList()));
     }
 
-    private static CompletableFuture<Lease> take(SharedShelf shelf, Sight sight, Head generation, boolean exclusive, @Nullable Stamp needed) {
+    private static CompletableFuture<Lease> take(
+            SharedShelf shelf, Sight sight, Head generation, boolean exclusive, @Nullable Stamp needed) {
         Look look = shelf.look(sight, true);
         Stored stored = sight.stored();
         boolean recentEnough = needed != null
@@ -71,7 +77,10 @@ final class SharedLease implements Lease {
             return completedFuture(lease);
         }
         return group(shelf, sight)
-                .thenCompose(group -> shelf.gate.update(sight.address.head(), sight.headBytes, shelf.timeToLive(),
+                .thenCompose(group -> shelf.gate.update(
+                        sight.address.head(),
+                        sight.headBytes,
+                        shelf.timeToLive(),
                         bytes -> claim(shelf, sight, bytes, generation, group.orElse(null), exclusive)))
                 .thenApply(lease -> {
                     if (needed != null && needed.isKin(lease.stamp)) {
@@ -96,12 +105,21 @@ final class SharedLease implements Lease {
         });
     }
 
-    private static Gate.Edit<SharedLease> claim(SharedShelf shelf, Sight sight, byte @Nullable [] bytes, Head generation, @Nullable Head group, boolean exclusive) {
+    private static Gate.Edit<SharedLease> claim(
+            SharedShelf shelf,
+            Sight sight,
+            byte @Nullable [] bytes,
+            Head generation,
+            @Nullable Head group,
+            boolean exclusive) {
         Gate gate = shelf.gate;
         Address address = sight.address;
-        Head head = Objects.requireNonNullElseGet(Head.read(address.head(), bytes), () -> new Head(shelf.layout.identity(sight.key)));
+        Head head = Objects.requireNonNullElseGet(
+                Head.read(address.head(), bytes), () -> new Head(shelf.layout.identity(sight.key)));
         SharedLease lease = new SharedLease(shelf, sight, Stamp.of(generation, group, head));
-        Head.Tab tab = Objects.requireNonNullElseGet(head.tab(address.tab()), () -> new Head.Tab(address.tab(), shelf.layout.arguments(sight.key.variant())));
+        Head.Tab tab = Objects.requireNonNullElseGet(
+                head.tab(address.tab()),
+                () -> new Head.Tab(address.tab(), shelf.layout.arguments(sight.key.variant())));
         Head.Tab seen = sight.head == null ? null : sight.head.tab(address.tab());
         long left = tab.claimedUntil - gate.now();
         if (exclusive && tab.claim != 0 && left > 0 && tab.claimStamp.covers(lease.stamp)) {
@@ -152,11 +170,13 @@ final class SharedLease implements Lease {
         Duration leaseTime = shelf.settings.leaseTime();
         stopRenewing = gate.network.after(leaseTime.dividedBy(3), () -> {
             if (!ended && gate.network.nanos() - deadline < 0) {
-                Futures.always(editTab((head, tab) -> {
-                    if (tab.claim == number) {
-                        tab.claimedUntil = gate.now() + leaseTime.toMillis();
-                    }
-                }), () -> renewUntil(deadline));
+                Futures.always(
+                        editTab((head, tab) -> {
+                            if (tab.claim == number) {
+                                tab.claimedUntil = gate.now() + leaseTime.toMillis();
+                            }
+                        }),
+                        () -> renewUntil(deadline));
             }
         });
     }
@@ -175,8 +195,13 @@ final class SharedLease implements Lease {
                     if (head == null || head.incarnation != stamp.slot() || (tab != null && tab.landed > number)) {
                         return completedFuture(false);
                     }
-                    return gate.update(address.value(), found.get(1), shelf.policy.lifetime(),
-                            bytes -> replaces(Stored.read(address.value(), bytes)) ? Gate.Edit.write(record, true) : Gate.Edit.keep(false));
+                    return gate.update(
+                            address.value(),
+                            found.get(1),
+                            shelf.policy.lifetime(),
+                            bytes -> replaces(Stored.read(address.value(), bytes))
+                                    ? Gate.Edit.write(record, true)
+                                    : Gate.Edit.keep(false));
                 })
                 .exceptionally(failure -> false)
                 .thenCompose(this::end)
@@ -195,16 +220,20 @@ final class SharedLease implements Lease {
         try {
             Stored.Packed body = rendered == null ? null : Stored.Packed.of(rendered.bytes());
             Stored.Packed encoded = Stored.Packed.of(shelf.layout.values.encode(value));
-            byte[] record = new Stored(stamp, number, gate.now(), encoded, body, rendered == null ? "" : rendered.etag()).write(address.value());
+            byte[] record = new Stored(
+                            stamp, number, gate.now(), encoded, body, rendered == null ? "" : rendered.etag())
+                    .write(address.value());
             if (record.length <= shelf.settings.maxValueBytes()) {
                 return record;
             }
-            reason = "it takes " + record.length + " bytes. Make it smaller, or raise quarkus.samovar.shared.max-value-size";
+            reason = "it takes " + record.length
+                    + " bytes. Make it smaller, or raise quarkus.samovar.shared.max-value-size";
         } catch (IllegalArgumentException e) {
             reason = Text.shown(e.getMessage());
         }
         if (!shelf.warnedUnstorable.getAndSet(true)) {
-            LOG.warn(shelf.spec.says("the value for key " + key + " is returned but not stored, because " + reason + "."));
+            LOG.warn(shelf.spec.says(
+                    "the value for key " + key + " is returned but not stored, because " + reason + "."));
         }
         return null;
     }

@@ -3,6 +3,7 @@ package dev.samovar.runtime.store.shared;
 import dev.samovar.spi.Codec;
 import java.time.Duration;
 import java.util.List;
+
 /**
  * @param namespace what keeps this application's keys apart from all others
  * @param build identifies this build of the application

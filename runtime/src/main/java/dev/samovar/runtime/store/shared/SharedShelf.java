@@ -1,5 +1,7 @@
 package dev.samovar.runtime.store.shared;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.samovar.runtime.definition.EntryKey;
@@ -30,7 +32,7 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import static java.util.concurrent.CompletableFuture.completedFuture;
+
 /**
  * One definition's entries in a shared store.
  *
@@ -56,7 +58,13 @@ final class SharedShelf implements Shelf {
     private final @Nullable Cache<Object, Near> near;
 
     /** @param mixedReleases whether some live node wouldn't mark this definition's values */
-    SharedShelf(Spec spec, Policy policy, Layout layout, Gate gate, SharedSettings settings, BooleanSupplier mixedReleases) {
+    SharedShelf(
+            Spec spec,
+            Policy policy,
+            Layout layout,
+            Gate gate,
+            SharedSettings settings,
+            BooleanSupplier mixedReleases) {
         this.spec = spec;
         this.policy = policy;
         this.layout = layout;
@@ -64,7 +72,9 @@ final class SharedShelf implements Shelf {
         this.settings = settings;
         this.mixedReleases = mixedReleases;
         this.marks = new Marks(layout, gate, policy.staleFor(), timeToLive());
-        this.near = settings.nearEntries() == 0 ? null : Caffeine.newBuilder().maximumSize(settings.nearEntries()).build();
+        this.near = settings.nearEntries() == 0
+                ? null
+                : Caffeine.newBuilder().maximumSize(settings.nearEntries()).build();
     }
 
     Duration timeToLive() {
@@ -78,7 +88,9 @@ final class SharedShelf implements Shelf {
     @Override
     public @Nullable Entry peekPlain(Object subject) {
         Near found = near == null ? null : near.getIfPresent(subject);
-        return found != null && found.watch.isUnchanged() && gate.clock.nanos() - found.freshUntil < 0 ? found.entry : null;
+        return found != null && found.watch.isUnchanged() && gate.clock.nanos() - found.freshUntil < 0
+                ? found.entry
+                : null;
     }
 
     @Override
@@ -88,7 +100,11 @@ final class SharedShelf implements Shelf {
 
     @Override
     public CompletableFuture<List<Look>> look(List<EntryKey> keys, boolean forValue) {
-        return inChunks(keys, sights -> completedFuture(sights.stream().map(sight -> look(sight, forValue)).toList()), () -> Look.BLIND);
+        return inChunks(
+                keys,
+                sights -> completedFuture(
+                        sights.stream().map(sight -> look(sight, forValue)).toList()),
+                () -> Look.BLIND);
     }
 
     @Override
@@ -97,13 +113,16 @@ final class SharedShelf implements Shelf {
     }
 
     /** Reads the keys and works on them, a request at a time. Keys that meet an outage get the fallback. */
-    <T> CompletableFuture<List<T>> inChunks(List<EntryKey> keys, Function<List<Sight>, CompletableFuture<List<T>>> work, Supplier<T> fallback) {
+    <T> CompletableFuture<List<T>> inChunks(
+            List<EntryKey> keys, Function<List<Sight>, CompletableFuture<List<T>>> work, Supplier<T> fallback) {
         List<T> results = new ArrayList<>(keys.size());
         CompletableFuture<Void> chain = marks.evictionsUnderWay();
         for (List<EntryKey> chunk : Lists.chunks(keys, KEYS_PER_REQUEST)) {
-            chain = chain.thenCompose(ignored -> gate.isOpen() ? Sight.of(chunk, layout, gate).thenCompose(work) : completedFuture(null))
+            chain = chain.thenCompose(ignored ->
+                            gate.isOpen() ? Sight.of(chunk, layout, gate).thenCompose(work) : completedFuture(null))
                     .exceptionally(failure -> null)
-                    .thenAccept(found -> results.addAll(found != null ? found : Collections.nCopies(chunk.size(), fallback.get())));
+                    .thenAccept(found ->
+                            results.addAll(found != null ? found : Collections.nCopies(chunk.size(), fallback.get())));
         }
         return chain.thenApply(ignored -> results);
     }
@@ -119,21 +138,26 @@ final class SharedShelf implements Shelf {
         long freshMillis = stored.filledAt() + freshFor().toMillis() - now;
         long markedAt = sight.markedAt(stored);
         boolean fresh = freshMillis > 0 && markedAt == Long.MAX_VALUE;
-        boolean usable = fresh || Math.max(-freshMillis, now - markedAt) < policy.staleFor().toMillis();
+        boolean usable = fresh
+                || Math.max(-freshMillis, now - markedAt) < policy.staleFor().toMillis();
         Entry entry = usable ? entry(stored, forValue) : null;
         if (near != null && fresh && entry != null && gate.isOpen()) {
-            near.put(nearKey(sight.key), new Near(entry, sight.watch, gate.clock.nanos() + TimeUnit.MILLISECONDS.toNanos(freshMillis)));
+            near.put(
+                    nearKey(sight.key),
+                    new Near(entry, sight.watch, gate.clock.nanos() + TimeUnit.MILLISECONDS.toNanos(freshMillis)));
         }
         return new Look(entry, fresh && entry != null, satisfiedBy);
     }
 
     Duration freshFor() {
-        boolean shortened = mixedReleases.getAsBoolean() && settings.mixedFreshFor().compareTo(policy.freshFor()) < 0;
+        boolean shortened =
+                mixedReleases.getAsBoolean() && settings.mixedFreshFor().compareTo(policy.freshFor()) < 0;
         return shortened ? settings.mixedFreshFor() : policy.freshFor();
     }
 
     /** Null if it can't be decoded. */
-    @Nullable Entry entry(Stored stored, boolean forValue) {
+    @Nullable
+    Entry entry(Stored stored, boolean forValue) {
         try {
             long age = TimeUnit.MILLISECONDS.toNanos(Math.max(0, gate.now() - stored.filledAt()));
             Entry entry = new StoredEntry(stored, layout.values, gate.clock.nanos() - age);
@@ -179,7 +203,9 @@ final class SharedShelf implements Shelf {
                 while (found.isEmpty() && !ended) {
                     try {
                         // One page may take many requests to the store, so it is given longer than one.
-                        List<String> page = gate.isOpen() ? pages.get().toCompletableFuture().get(1, TimeUnit.MINUTES) : List.of();
+                        List<String> page = gate.isOpen()
+                                ? pages.get().toCompletableFuture().get(1, TimeUnit.MINUTES)
+                                : List.of();
                         ended = page.isEmpty();
                         Lists.chunks(page, KEYS_PER_REQUEST).forEach(this::read);
                     } catch (InterruptedException e) {

@@ -16,6 +16,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.jboss.logging.Logger;
+
 /** A store that nodes share. Its heartbeat watches the connection, and brings the node back after an outage. */
 public final class SharedShelves implements Shelves {
     private static final Logger LOG = Logger.getLogger(SharedShelves.class);
@@ -36,7 +37,8 @@ public final class SharedShelves implements Shelves {
 
     public SharedShelves(Server server, SharedSettings settings, Timers clock) {
         if (settings.nearEntries() > 0 && !server.announcesChanges()) {
-            throw new SamovarException("The near cache needs Redis, which announces changes. Unset quarkus.samovar.shared.near-entries.");
+            throw new SamovarException(
+                    "The near cache needs Redis, which announces changes. Unset quarkus.samovar.shared.near-entries.");
         }
         this.settings = settings;
         this.names = new KeyNames(settings.namespace());
@@ -48,32 +50,38 @@ public final class SharedShelves implements Shelves {
 
     private void pulse() {
         network.after(PULSE, () -> {
-            boolean due = !gate.isOpen() || network.nanos() - lastBeat >= settings.heartbeat().toNanos();
+            boolean due = !gate.isOpen()
+                    || network.nanos() - lastBeat >= settings.heartbeat().toNanos();
             Futures.always(due ? beat() : Futures.done(), this::pulse);
         });
     }
 
     /** Beats never overlap, so the gate can't open while an earlier beat is still replaying. */
     private synchronized CompletableFuture<Void> beat() {
-        beating = beating.thenCompose(ignored -> closed ? Futures.done() : checkAndReplay()).exceptionally(failure -> null);
+        beating = beating.thenCompose(ignored -> closed ? Futures.done() : checkAndReplay())
+                .exceptionally(failure -> null);
         return beating;
     }
 
     private CompletableFuture<Void> checkAndReplay() {
         lastBeat = network.nanos();
-        return gate.check().thenCompose(replaced -> Futures.all(opened.stream().map(each -> each.shelf.marks.replay()).toList())
-                .thenCompose(replayed -> releases.beat())
-                .thenAccept(marked -> {
-                    boolean recovered = gate.open();
-                    opened.stream()
-                            .filter(each -> recovered || replaced || marked.contains(each.shelf.spec.name))
-                            .forEach(each -> each.onStale.run());
-                }));
+        return gate.check()
+                .thenCompose(replaced -> Futures.all(opened.stream()
+                                .map(each -> each.shelf.marks.replay())
+                                .toList())
+                        .thenCompose(replayed -> releases.beat())
+                        .thenAccept(marked -> {
+                            boolean recovered = gate.open();
+                            opened.stream()
+                                    .filter(each -> recovered || replaced || marked.contains(each.shelf.spec.name))
+                                    .forEach(each -> each.onStale.run());
+                        }));
     }
 
     @Override
     public Shelf open(Spec spec, Policy policy, ValueKeys keys, Runnable onStale) {
-        SharedShelf shelf = new SharedShelf(spec, policy, new Layout(spec, keys, names, settings), gate, settings, releases.add(spec));
+        SharedShelf shelf = new SharedShelf(
+                spec, policy, new Layout(spec, keys, names, settings), gate, settings, releases.add(spec));
         opened.add(new Opened(shelf, onStale));
         return shelf;
     }
@@ -89,12 +97,14 @@ public final class SharedShelves implements Shelves {
     /** In an outage no node runs a refresh, which could store nothing. */
     @Override
     public CompletableFuture<Optional<Turn>> turn(String name, long tick, Duration gap) {
-        return Turns.take(gate, names.turn(name), tick, gap, settings.leaseTime()).exceptionally(failure -> Optional.empty());
+        return Turns.take(gate, names.turn(name), tick, gap, settings.leaseTime())
+                .exceptionally(failure -> Optional.empty());
     }
 
     @Override
     public CompletableFuture<Boolean> evictForeign(String name) {
-        return Marks.bump(gate, names.generation(name), true, Duration.ZERO).handle((ignored, failure) -> failure == null);
+        return Marks.bump(gate, names.generation(name), true, Duration.ZERO)
+                .handle((ignored, failure) -> failure == null);
     }
 
     @Override
@@ -115,10 +125,15 @@ public final class SharedShelves implements Shelves {
     @Override
     public void close() {
         closed = true;
-        List<String> owing = opened.stream().filter(each -> each.shelf.marks.hasKept()).map(each -> each.shelf.spec.name).toList();
+        List<String> owing = opened.stream()
+                .filter(each -> each.shelf.marks.hasKept())
+                .map(each -> each.shelf.spec.name)
+                .toList();
         if (!owing.isEmpty()) {
-            LOG.warnf("Samovar stops with marks for %s that never reached its store. Without the outbox, those values"
-                    + " may be stale until their freshFor ends.", Text.sorted(owing));
+            LOG.warnf(
+                    "Samovar stops with marks for %s that never reached its store. Without the outbox, those values"
+                            + " may be stale until their freshFor ends.",
+                    Text.sorted(owing));
         }
         gate.close();
         network.close();

@@ -7,6 +7,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
+
 /** One entry's keys as they were read together. */
 final class Sight {
     final EntryKey key;
@@ -18,10 +19,14 @@ final class Sight {
     byte @Nullable [] headBytes;
     byte @Nullable [] valueBytes;
     /** Null also if it is from another epoch, since marks may have been lost in between. */
-    @Nullable Head generation;
+    @Nullable
+    Head generation;
 
-    @Nullable Head group;
-    @Nullable Head head;
+    @Nullable
+    Head group;
+
+    @Nullable
+    Head head;
 
     private Sight(EntryKey key, Address address, Signals.Watch watch) {
         this.key = key;
@@ -72,7 +77,8 @@ final class Sight {
     }
 
     /** The value, unless it was evicted. */
-    @Nullable Stored stored() {
+    @Nullable
+    Stored stored() {
         Stored stored = Stored.read(address.value(), valueBytes);
         return stored != null && stored.stamp().isKin(stamp()) ? stored : null;
     }
@@ -82,6 +88,8 @@ final class Sight {
         if (generation == null || head == null) {
             return 0;
         }
-        return Math.min(generation.markedAfter(stored.stamp().generationMarks()), head.markedAfter(stored.stamp().slotMarks()));
+        return Math.min(
+                generation.markedAfter(stored.stamp().generationMarks()),
+                head.markedAfter(stored.stamp().slotMarks()));
     }
 }

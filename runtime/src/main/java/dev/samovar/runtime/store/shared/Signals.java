@@ -8,6 +8,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicIntegerArray;
+
 /**
  * Which keys have changed, by any node. A key's version is shared with the others in its stripe, so memory is bounded,
  * and a collision costs only a needless look at the store.

@@ -3,6 +3,7 @@ package dev.samovar.runtime.store.shared;
 import dev.samovar.runtime.store.codec.In;
 import dev.samovar.runtime.store.codec.Out;
 import org.jspecify.annotations.Nullable;
+
 /** The incarnations and mark counts of a value's heads at one moment. An absent head's incarnation is 0. */
 record Stamp(long generation, long generationMarks, long group, long slot, long slotMarks) {
     static final Stamp NONE = new Stamp(0, 0, 0, 0, 0);
@@ -27,7 +28,11 @@ record Stamp(long generation, long generationMarks, long group, long slot, long 
     }
 
     Out write(Out out) {
-        return out.number(generation).number(generationMarks).number(group).number(slot).number(slotMarks);
+        return out.number(generation)
+                .number(generationMarks)
+                .number(group)
+                .number(slot)
+                .number(slotMarks);
     }
 
     static Stamp read(In in) {

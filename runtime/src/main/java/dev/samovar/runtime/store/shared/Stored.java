@@ -11,12 +11,19 @@ import java.io.UncheckedIOException;
 import java.util.zip.DeflaterOutputStream;
 import java.util.zip.InflaterInputStream;
 import org.jspecify.annotations.Nullable;
+
 /**
  * A value's record.
  *
  * @param filledAt by the store's clock, in milliseconds
  */
-record Stored(Stamp stamp, long lease, long filledAt, Packed value, @Nullable Packed body, String etag) {
+record Stored(
+        Stamp stamp,
+        long lease,
+        long filledAt,
+        Packed value,
+        @Nullable Packed body,
+        String etag) {
     private static final char KIND = 'V';
 
     /** Bytes that are deflated if there are many. */
@@ -67,7 +74,16 @@ record Stored(Stamp stamp, long lease, long filledAt, Packed value, @Nullable Pa
     }
 
     static @Nullable Stored read(String key, byte @Nullable [] bytes) {
-        return In.record(KIND, key, bytes, in -> new Stored(
-                Stamp.read(in), in.number(), in.number(), Packed.read(in), in.flag() ? Packed.read(in) : null, in.text()));
+        return In.record(
+                KIND,
+                key,
+                bytes,
+                in -> new Stored(
+                        Stamp.read(in),
+                        in.number(),
+                        in.number(),
+                        Packed.read(in),
+                        in.flag() ? Packed.read(in) : null,
+                        in.text()));
     }
 }

@@ -3,6 +3,7 @@ package dev.samovar.runtime.store.shared;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.codec.ValueCodec;
 import org.jspecify.annotations.Nullable;
+
 /** An entry from a shared store, whose value is decoded when it is first wanted. */
 final class StoredEntry extends Entry {
     private static final Object UNDECODED = new Object();
@@ -29,6 +30,8 @@ final class StoredEntry extends Entry {
 
     @Override
     public boolean isSameFill(Entry other) {
-        return other instanceof StoredEntry entry && entry.stored.stamp().equals(stored.stamp()) && entry.stored.lease() == stored.lease();
+        return other instanceof StoredEntry entry
+                && entry.stored.stamp().equals(stored.stamp())
+                && entry.stored.lease() == stored.lease();
     }
 }

@@ -9,6 +9,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+
 /** Lets one node at a time do a job. The holder renews its turn, so that a dead holder's turn runs out. */
 final class Turns implements Shelves.Turn {
     private static final char KIND = 'T';
@@ -31,12 +32,21 @@ final class Turns implements Shelves.Turn {
     }
 
     /** See {@link Shelves#turn}. */
-    static CompletableFuture<Optional<Shelves.Turn>> take(Gate gate, String key, long tick, Duration gap, Duration leaseTime) {
+    static CompletableFuture<Optional<Shelves.Turn>> take(
+            Gate gate, String key, long tick, Duration gap, Duration leaseTime) {
         Turns turn = new Turns(gate, key, gap, leaseTime);
         return turn.edit(state -> {
                     long now = gate.now();
-                    boolean taken = state.heldUntil > now || (!gap.isZero() && state.notBefore > now) || (tick != 0 && state.tick >= tick);
-                    return taken ? null : new State(turn.holder, now + leaseTime.toMillis(), Math.max(state.notBefore, now + gap.toMillis()), Math.max(state.tick, tick));
+                    boolean taken = state.heldUntil > now
+                            || (!gap.isZero() && state.notBefore > now)
+                            || (tick != 0 && state.tick >= tick);
+                    return taken
+                            ? null
+                            : new State(
+                                    turn.holder,
+                                    now + leaseTime.toMillis(),
+                                    Math.max(state.notBefore, now + gap.toMillis()),
+                                    Math.max(state.tick, tick));
                 })
                 .thenApply(won -> {
                     if (won) {
@@ -62,16 +72,26 @@ final class Turns implements Shelves.Turn {
     }
 
     private CompletableFuture<Boolean> hold() {
-        return edit(state -> state.holder != holder ? null : new State(holder, ended ? 0 : gate.now() + leaseTime.toMillis(), state.notBefore, state.tick));
+        return edit(state -> state.holder != holder
+                ? null
+                : new State(holder, ended ? 0 : gate.now() + leaseTime.toMillis(), state.notBefore, state.tick));
     }
 
     private CompletableFuture<Boolean> edit(Function<State, @Nullable State> editor) {
         return gate.update(key, timeToLive, bytes -> {
-            State known = In.record(KIND, key, bytes, in -> new State(in.number(), in.number(), in.number(), in.number()));
+            State known =
+                    In.record(KIND, key, bytes, in -> new State(in.number(), in.number(), in.number(), in.number()));
             State next = editor.apply(known == null ? new State(0, 0, 0, 0) : known);
             return next == null
                     ? Gate.Edit.keep(false)
-                    : Gate.Edit.write(Out.record(KIND).number(next.holder).number(next.heldUntil).number(next.notBefore).number(next.tick).seal(key), true);
+                    : Gate.Edit.write(
+                            Out.record(KIND)
+                                    .number(next.holder)
+                                    .number(next.heldUntil)
+                                    .number(next.notBefore)
+                                    .number(next.tick)
+                                    .seal(key),
+                            true);
         });
     }
 }

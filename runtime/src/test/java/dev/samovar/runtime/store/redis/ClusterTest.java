@@ -1,5 +1,8 @@
 package dev.samovar.runtime.store.redis;
 
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.store.Shelves;
 import dev.samovar.runtime.support.Timers;
@@ -7,6 +10,7 @@ import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.RedisProcess;
 import dev.samovar.testing.ShelfContract;
 import dev.samovar.testing.Shelved;
+import io.vertx.redis.client.RedisClientType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -16,9 +20,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import static dev.samovar.testing.Waiting.until;
-import static org.assertj.core.api.Assertions.assertThat;
-import io.vertx.redis.client.RedisClientType;
+
 class ClusterTest extends ShelfContract {
     private static final List<RedisProcess> MASTERS = new ArrayList<>();
 
@@ -30,14 +32,19 @@ class ClusterTest extends ShelfContract {
         for (int i = 0; i < 3; i++) {
             RedisProcess master = new RedisProcess("cluster-enabled yes", "cluster-node-timeout 2000");
             MASTERS.add(master);
-            master.send(Stream.concat(Stream.of("CLUSTER", "ADDSLOTS"), IntStream.range(i * 16_384 / 3, (i + 1) * 16_384 / 3).boxed()).toArray());
+            master.send(Stream.concat(
+                            Stream.of("CLUSTER", "ADDSLOTS"),
+                            IntStream.range(i * 16_384 / 3, (i + 1) * 16_384 / 3)
+                                    .boxed())
+                    .toArray());
             master.send("CLUSTER", "MEET", "127.0.0.1", MASTERS.get(0).port);
         }
         awaitCluster();
     }
 
     private static void awaitCluster() {
-        until(() -> MASTERS.stream().allMatch(master -> master.send("CLUSTER", "INFO").toString().contains("cluster_state:ok")));
+        until(() -> MASTERS.stream()
+                .allMatch(master -> master.send("CLUSTER", "INFO").toString().contains("cluster_state:ok")));
     }
 
     @AfterAll
@@ -47,7 +54,10 @@ class ClusterTest extends ShelfContract {
 
     @Override
     protected Shelves open(String application, Timers clock) {
-        return nodes.open(Nodes.standalone(MASTERS.get(0).url()).setType(RedisClientType.CLUSTER), Shelved.settings(application, "build", 0), clock);
+        return nodes.open(
+                Nodes.standalone(MASTERS.get(0).url()).setType(RedisClientType.CLUSTER),
+                Shelved.settings(application, "build", 0),
+                clock);
     }
 
     @Test
@@ -55,7 +65,8 @@ class ClusterTest extends ShelfContract {
         Shelved values = Nodes.shelved(open("spread", new FakeTimers()), Shelved.warmer("values", String.class));
         List<EntryKey> keys = LongStream.range(0, 30).mapToObj(Shelved::key).toList();
         keys.forEach(key -> values.fill(key, "a"));
-        assertThat(MASTERS).allMatch(master -> !master.keys("samovar:1:spread*:v:*").isEmpty());
+        assertThat(MASTERS)
+                .allMatch(master -> !master.keys("samovar:1:spread*:v:*").isEmpty());
 
         RedisProcess restarted = MASTERS.get(1);
         restarted.send("SAVE");

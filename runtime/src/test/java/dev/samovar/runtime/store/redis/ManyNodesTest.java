@@ -1,5 +1,10 @@
 package dev.samovar.runtime.store.redis;
 
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.samovar.SamovarException;
 import dev.samovar.runtime.store.Lease;
 import dev.samovar.runtime.store.Look;
 import dev.samovar.runtime.store.Shelves;
@@ -8,6 +13,10 @@ import dev.samovar.runtime.store.shared.SharedSettings;
 import dev.samovar.runtime.support.Lists;
 import dev.samovar.testing.Shelved;
 import dev.samovar.testing.Waiting;
+import io.vertx.redis.client.Command;
+import io.vertx.redis.client.Redis;
+import io.vertx.redis.client.RedisConnection;
+import io.vertx.redis.client.Request;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
@@ -17,12 +26,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import static dev.samovar.testing.Waiting.until;
-import static org.assertj.core.api.Assertions.assertThat;
-import io.vertx.redis.client.Redis;
-import io.vertx.redis.client.RedisConnection;
-import io.vertx.redis.client.Request;
-import io.vertx.redis.client.Command;
+
 class ManyNodesTest extends RedisFixture {
     @Test
     void anotherNodeWaitsForTheLeaseHolderWithoutPollingAndTakesItsValueEvenIfOvertaken() {
@@ -73,11 +77,15 @@ class ManyNodesTest extends RedisFixture {
     @Test
     void agesComeFromTheStoresClock() {
         RedisServer real = nodes.server(nodes.client(Nodes.standalone(redis.url())), false, SETTINGS);
-        Server tenMinutesAhead = (Server) java.lang.reflect.Proxy.newProxyInstance(getClass().getClassLoader(), new Class<?>[] {Server.class}, (proxy, method, arguments) ->
-                method.getName().equals("check")
-                        ? real.check((Server.Listener) arguments[0]).thenApply(status -> new Server.Status(status.epoch(), status.millis() + 600_000))
+        Server tenMinutesAhead = (Server) java.lang.reflect.Proxy.newProxyInstance(
+                getClass().getClassLoader(),
+                new Class<?>[] {Server.class},
+                (proxy, method, arguments) -> method.getName().equals("check")
+                        ? real.check((Server.Listener) arguments[0])
+                                .thenApply(status -> new Server.Status(status.epoch(), status.millis() + 600_000))
                         : method.invoke(real, arguments));
-        Shelved ahead = Nodes.shelved(nodes.open(tenMinutesAhead, SETTINGS, clock), Shelved.warmer("values", String.class));
+        Shelved ahead =
+                Nodes.shelved(nodes.open(tenMinutesAhead, SETTINGS, clock), Shelved.warmer("values", String.class));
         Shelved behind = node();
 
         Lease slow = ahead.lease(ONE);
@@ -96,7 +104,13 @@ class ManyNodesTest extends RedisFixture {
         Shelves one = shelves(SETTINGS);
         Shelves other = shelves(SETTINGS);
         one.turn("cron", 1000, Duration.ZERO).join().orElseThrow().end();
-        until(() -> other.turn("cron", 2000, Duration.ZERO).join().map(turn -> { turn.end(); return true; }).orElse(false));
+        until(() -> other.turn("cron", 2000, Duration.ZERO)
+                .join()
+                .map(turn -> {
+                    turn.end();
+                    return true;
+                })
+                .orElse(false));
         clock.advance(Duration.ofMinutes(10));
         assertThat(one.turn("cron", 2000, Duration.ZERO).join()).isEmpty();
 
@@ -109,9 +123,24 @@ class ManyNodesTest extends RedisFixture {
 
     @Test
     void twoApplicationsNeverShareAnEntryWhateverTheirPrefixes() {
-        List<List<String>> namespaces = List.of(List.of("a", "b"), List.of("a/b", ""), List.of("a", ""), List.of("", "a"), List.of("c", "b"), List.of("a:values:h", "*"));
+        List<List<String>> namespaces = List.of(
+                List.of("a", "b"),
+                List.of("a/b", ""),
+                List.of("a", ""),
+                List.of("", "a"),
+                List.of("c", "b"),
+                List.of("a:values:h", "*"));
         for (List<String> namespace : namespaces) {
-            Shelved values = node(new SharedSettings(namespace, "build", SETTINGS.timeout(), SETTINGS.leaseTime(), SETTINGS.heartbeat(), SETTINGS.mixedFreshFor(), 1000, 0, List.of()));
+            Shelved values = node(new SharedSettings(
+                    namespace,
+                    "build",
+                    SETTINGS.timeout(),
+                    SETTINGS.leaseTime(),
+                    SETTINGS.heartbeat(),
+                    SETTINGS.mixedFreshFor(),
+                    1000,
+                    0,
+                    List.of()));
             assertThat(values.show(ONE)).isEqualTo("cold");
             values.fill(ONE, "a");
             assertThat(Lists.take(values.shelf.cached(), 10)).containsExactly(ONE);
@@ -123,7 +152,9 @@ class ManyNodesTest extends RedisFixture {
         Shelved values = node();
         values.fill(ONE, "a");
         redis.send("CONFIG", "RESETSTAT");
-        List<CompletableFuture<List<Look>>> reads = Stream.generate(() -> values.shelf.look(List.of(ONE), true)).limit(5000).toList();
+        List<CompletableFuture<List<Look>>> reads = Stream.generate(() -> values.shelf.look(List.of(ONE), true))
+                .limit(5000)
+                .toList();
         assertThat(reads).allMatch(read -> read.join().get(0).fresh());
         assertThat(commands()).contains("cmdstat_mget:calls=5000,").doesNotContain("eval");
     }
@@ -131,11 +162,15 @@ class ManyNodesTest extends RedisFixture {
     @Test
     void theApplicationsTransactionsAndSubscriptionsOnTheSameClientStayApart() {
         Redis client = nodes.client(Nodes.standalone(redis.url()));
-        Shelved values = Nodes.shelved(nodes.open(nodes.server(client, false, SETTINGS), SETTINGS, clock), Shelved.warmer("values", String.class));
+        Shelved values = Nodes.shelved(
+                nodes.open(nodes.server(client, false, SETTINGS), SETTINGS, clock),
+                Shelved.warmer("values", String.class));
         RedisConnection transaction = join(client.connect());
         RedisConnection subscriber = join(client.connect());
         List<String> heard = new CopyOnWriteArrayList<>();
-        join(subscriber.handler(push -> heard.add(push.get(2).toString())).send(Request.cmd(Command.SUBSCRIBE).arg("news")));
+        join(subscriber
+                .handler(push -> heard.add(push.get(2).toString()))
+                .send(Request.cmd(Command.SUBSCRIBE).arg("news")));
         until(() -> heard.size() == 1);
         join(transaction.send(Request.cmd(Command.MULTI)));
         join(transaction.send(Request.cmd(Command.PUBLISH).arg("news").arg("hello")));
@@ -156,19 +191,25 @@ class ManyNodesTest extends RedisFixture {
     void clearingIsConstantWorkAndEveryEntrysKeysExpire() {
         Shelved values = node();
         LongStream.range(0, 100).forEach(id -> values.fill(Shelved.key(id), "a"));
-        assertThat(redis.keys("*").stream().filter(key -> redis.send("PTTL", key).equals("-1"))).containsExactly("samovar:1:shop/:=releases", "samovar:1:shop/:values:g");
+        assertThat(redis.keys("*").stream()
+                        .filter(key -> redis.send("PTTL", key).equals("-1")))
+                .containsExactly("samovar:1:shop/:=releases", "samovar:1:shop/:values:g");
         redis.send("DEBUG", "POPULATE", 1_000_000, "samovar:1:shop/:values:v");
         redis.send("CONFIG", "RESETSTAT");
 
         values.shelf.evictAll().join();
 
-        assertThat(commands()).contains("cmdstat_evalsha:calls=1,", "cmdstat_del:calls=1,").doesNotContain("keys", "scan");
+        assertThat(commands())
+                .contains("cmdstat_evalsha:calls=1,", "cmdstat_del:calls=1,")
+                .doesNotContain("keys", "scan");
         assertThat(values.show(ONE)).isEqualTo("cold");
     }
 
     @Test
     void aTypeThatCannotMakeTheRoundTripIsRefusedWhenItsDefinitionIsOpened() {
-        assertThatThrownBy(() -> node(SETTINGS, Shelved.warmer("values", Runnable.class))).isInstanceOf(SamovarException.class).hasMessageContainingAll("\"values\"", "Runnable", "Codec");
+        assertThatThrownBy(() -> node(SETTINGS, Shelved.warmer("values", Runnable.class)))
+                .isInstanceOf(SamovarException.class)
+                .hasMessageContainingAll("\"values\"", "Runnable", "Codec");
     }
 
     @Test
@@ -181,7 +222,8 @@ class ManyNodesTest extends RedisFixture {
         new Random(1).nextBytes(noise);
         String huge = Base64.getEncoder().encodeToString(noise);
         for (long id = 2; id < 4; id++) {
-            assertThat(values.lease(Shelved.key(id)).put(huge, null).join().value()).isSameAs(huge);
+            assertThat(values.lease(Shelved.key(id)).put(huge, null).join().value())
+                    .isSameAs(huge);
             assertThat(values.show(Shelved.key(id))).isEqualTo("cold");
         }
         assertThat(logs.warnings()).singleElement().asString().contains("returned but not stored", "max-value-size");

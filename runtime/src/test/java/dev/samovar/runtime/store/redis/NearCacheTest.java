@@ -1,5 +1,8 @@
 package dev.samovar.runtime.store.redis;
 
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.store.Lease;
 import dev.samovar.testing.Shelved;
@@ -9,8 +12,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static dev.samovar.testing.Waiting.until;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class NearCacheTest extends RedisFixture {
     private Shelved near;
     private Shelved other;

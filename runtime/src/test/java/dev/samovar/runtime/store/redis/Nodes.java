@@ -1,5 +1,7 @@
 package dev.samovar.runtime.store.redis;
 
+import static dev.samovar.testing.Waiting.until;
+
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.store.Shelves;
 import dev.samovar.runtime.store.shared.Server;
@@ -8,13 +10,13 @@ import dev.samovar.runtime.store.shared.SharedShelves;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.testing.Shelved;
 import io.vertx.core.Vertx;
+import io.vertx.redis.client.Redis;
+import io.vertx.redis.client.RedisClientType;
+import io.vertx.redis.client.RedisOptions;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import static dev.samovar.testing.Waiting.until;
-import io.vertx.redis.client.Redis;
-import io.vertx.redis.client.RedisOptions;
-import io.vertx.redis.client.RedisClientType;
+
 /** Nodes of a test's cluster: each has a Redis client of its own. */
 final class Nodes implements AutoCloseable {
     private final Vertx vertx = Vertx.vertx();
@@ -43,7 +45,16 @@ final class Nodes implements AutoCloseable {
     }
 
     static SharedSettings timed(SharedSettings base, Duration timeout, Duration leaseTime, Duration heartbeat) {
-        return new SharedSettings(base.namespace(), base.build(), timeout, leaseTime, heartbeat, base.mixedFreshFor(), base.maxValueBytes(), base.nearEntries(), base.codecs());
+        return new SharedSettings(
+                base.namespace(),
+                base.build(),
+                timeout,
+                leaseTime,
+                heartbeat,
+                base.mixedFreshFor(),
+                base.maxValueBytes(),
+                base.nearEntries(),
+                base.codecs());
     }
 
     static Shelved shelved(Shelves shelves, Spec spec) {

@@ -1,5 +1,8 @@
 package dev.samovar.runtime.store.redis;
 
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.runtime.store.Lease;
 import dev.samovar.runtime.store.Shelves;
 import dev.samovar.runtime.store.shared.SharedSettings;
@@ -11,10 +14,10 @@ import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static dev.samovar.testing.Waiting.until;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class OutageTest extends RedisFixture {
-    private static final SharedSettings IMPATIENT = Nodes.timed(SETTINGS, Duration.ofMillis(500), Duration.ofMinutes(1), Duration.ofMinutes(1));
+    private static final SharedSettings IMPATIENT =
+            Nodes.timed(SETTINGS, Duration.ofMillis(500), Duration.ofMinutes(1), Duration.ofMinutes(1));
 
     @Test
     void whileRedisIsFrozenReadsAreColdAndMarksAreKeptAndReplayedBeforeItIsTrusted() {
@@ -43,7 +46,9 @@ class OutageTest extends RedisFixture {
         Shelved writer = node(IMPATIENT);
         writer.fill(ONE, "old");
         redis.freeze();
-        writer.shelf.mark(LongStream.range(2, 20_000).mapToObj(Shelved::key).toList(), false).join();
+        writer.shelf
+                .mark(LongStream.range(2, 20_000).mapToObj(Shelved::key).toList(), false)
+                .join();
         redis.thaw();
         until(() -> writer.passes.get() > 0);
         assertThat(writer.show(ONE)).isEqualTo("stale old");
@@ -152,6 +157,8 @@ class OutageTest extends RedisFixture {
             until(() -> shelves.errors() >= 3);
             assertThat(values.show(ONE)).isEqualTo("cold");
         }
-        assertThat(logs.warnings()).hasSize(2).allMatch(line -> line.contains("can't use its store") && !line.contains("hunter2"));
+        assertThat(logs.warnings())
+                .hasSize(2)
+                .allMatch(line -> line.contains("can't use its store") && !line.contains("hunter2"));
     }
 }

@@ -9,6 +9,7 @@ import dev.samovar.testing.Logs;
 import dev.samovar.testing.RedisProcess;
 import dev.samovar.testing.Shelved;
 import org.junit.jupiter.api.AutoClose;
+
 /** A Redis of the test's own, and nodes on it. */
 abstract class RedisFixture {
     static final EntryKey ONE = Shelved.key(1);

@@ -1,5 +1,8 @@
 package dev.samovar.runtime.store.redis;
 
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.store.Shelves;
 import dev.samovar.runtime.store.shared.SharedSettings;
@@ -8,8 +11,7 @@ import java.lang.reflect.Type;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
-import static dev.samovar.testing.Waiting.until;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class ReleasesTest extends RedisFixture {
     record Before(String name) {}
 
@@ -39,13 +41,18 @@ class ReleasesTest extends RedisFixture {
         node(Shelved.settings("shop", "one", 0), versioned(Before.class, "1")).fill(ONE, new Before("tea"));
         SharedSettings next = Shelved.settings("shop", "two", 0);
         assertThat(node(next, versioned(Before.class, "1")).show(ONE)).isEqualTo("fresh Before[name=tea]");
-        assertThat(List.of(versioned(Before.class, "2"), versioned(After.class, "1"), versioned(Before.class, "1", "items")))
-                .map(spec -> node(next, spec).show(ONE)).containsOnly("cold");
+        assertThat(List.of(
+                        versioned(Before.class, "2"),
+                        versioned(After.class, "1"),
+                        versioned(Before.class, "1", "items")))
+                .map(spec -> node(next, spec).show(ONE))
+                .containsOnly("cold");
     }
 
     @Test
     void aWarmerThatAnOlderReleaseCannotMarkIsFreshBrieflyAndMarkedOnceWhenThatHasGone() {
-        SharedSettings beating = Nodes.timed(SETTINGS, SETTINGS.timeout(), SETTINGS.leaseTime(), Duration.ofMillis(200));
+        SharedSettings beating =
+                Nodes.timed(SETTINGS, SETTINGS.timeout(), SETTINGS.leaseTime(), Duration.ofMillis(200));
         // The older release announces itself for eight minutes, and the clock decides when those are over.
         Shelves old = shelves(SETTINGS);
         Nodes.shelved(old, Shelved.warmer("known", String.class));

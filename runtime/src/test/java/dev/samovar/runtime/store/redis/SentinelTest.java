@@ -1,14 +1,16 @@
 package dev.samovar.runtime.store.redis;
 
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.runtime.store.Shelves;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.RedisProcess;
 import dev.samovar.testing.Shelved;
+import io.vertx.redis.client.RedisClientType;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
-import static dev.samovar.testing.Waiting.until;
-import static org.assertj.core.api.Assertions.assertThat;
-import io.vertx.redis.client.RedisClientType;
+
 class SentinelTest {
     @AutoClose
     final RedisProcess master = new RedisProcess("repl-diskless-sync-delay 0");
@@ -22,17 +24,25 @@ class SentinelTest {
     @Test
     void afterAFailoverThatLostAMarkNothingOlderIsFresh() {
         until(() -> replica.send("INFO", "replication").toString().contains("master_link_status:up"));
-        try (RedisProcess sentinel = new RedisProcess("sentinel monitor mymaster 127.0.0.1 " + master.port + " 1",
-                "sentinel down-after-milliseconds mymaster 500", "sentinel failover-timeout mymaster 2000")) {
-            until(() -> sentinel.send("SENTINEL", "REPLICAS", "mymaster").toString().contains("master-link-status, ok"));
-            Shelves shelves = nodes.open(Nodes.standalone(sentinel.url()).setType(RedisClientType.SENTINEL).setMasterName("mymaster"),
-                    Shelved.settings("shop", "build", 0), new FakeTimers());
+        try (RedisProcess sentinel = new RedisProcess(
+                "sentinel monitor mymaster 127.0.0.1 " + master.port + " 1",
+                "sentinel down-after-milliseconds mymaster 500",
+                "sentinel failover-timeout mymaster 2000")) {
+            until(() ->
+                    sentinel.send("SENTINEL", "REPLICAS", "mymaster").toString().contains("master-link-status, ok"));
+            Shelves shelves = nodes.open(
+                    Nodes.standalone(sentinel.url())
+                            .setType(RedisClientType.SENTINEL)
+                            .setMasterName("mymaster"),
+                    Shelved.settings("shop", "build", 0),
+                    new FakeTimers());
             Shelved values = Nodes.shelved(shelves, Shelved.warmer("values", String.class));
             values.fill(Shelved.key(1), "before");
-            until(() -> master.keys("*").stream().allMatch(key -> master.send("GET", key).equals(replica.send("GET", key))));
+            until(() -> master.keys("*").stream()
+                    .allMatch(key -> master.send("GET", key).equals(replica.send("GET", key))));
 
             // The replica is cut off, so it never hears of the mark.
-            
+
             replica.freeze();
             master.send("CLIENT", "KILL", "TYPE", "replica");
             assertThat(values.mark(Shelved.key(1)).delivered()).isTrue();

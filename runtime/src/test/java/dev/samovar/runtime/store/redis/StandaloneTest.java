@@ -6,6 +6,7 @@ import dev.samovar.testing.RedisProcess;
 import dev.samovar.testing.ShelfContract;
 import dev.samovar.testing.Shelved;
 import org.junit.jupiter.api.AutoClose;
+
 class StandaloneTest extends ShelfContract {
     @AutoClose
     static final RedisProcess REDIS = new RedisProcess();
