@@ -236,6 +236,43 @@ class MappingsTest {
         public Rack rack;
     }
 
+    @Entity(name = "Album")
+    public static class Album extends Base<Long> {
+        @ManyToMany
+        @SoftDelete
+        public Set<Genre> genres = new HashSet<>();
+
+        @OneToMany
+        @JoinColumn(name = "albumId")
+        @OrderColumn(name = "place")
+        public List<Song> songs = new ArrayList<>();
+
+        @OneToMany
+        @JoinColumn(name = "albumId")
+        public Set<Photo> photos = new HashSet<>();
+    }
+
+    @Entity(name = "Genre")
+    public static class Genre extends Base<Long> {
+        @ManyToMany(mappedBy = "genres")
+        @SoftDelete
+        public Set<Album> albums = new HashSet<>();
+    }
+
+    @Entity(name = "Song")
+    public static class Song extends Base<Long> {
+        @Column(insertable = false, updatable = false)
+        public Integer place;
+    }
+
+    @Entity(name = "Photo")
+    public static class Photo extends Base<Long> {
+        @Version
+        public int version;
+
+        public Long albumId;
+    }
+
     @Entity(name = "Word")
     public static class Word {
         @Id
@@ -281,7 +318,10 @@ class MappingsTest {
             mirror.add("token", Token.class, List.of(TOKEN));
             mirror.add("guest", Guest.class, IDS);
             mirror.add("rack", Rack.class, IDS, "jars");
-            mirror.add("word", Word.class, List.of("TEA"));
+            mirror.add("genre", Genre.class, IDS, "albums");
+mirror.add("song", Song.class, IDS);
+mirror.add("album", Album.class, IDS, "photos");
+mirror.add("word", Word.class, List.of("TEA"));
         }
     }
 
@@ -423,6 +463,24 @@ class MappingsTest {
         tx(() -> {
             Jar loaded = em.find(Jar.class, 1L);
             tx(() -> em.createQuery("update Jar set rack.id = 2 where id = 1").executeUpdate());
+            Apps.idle();
+            loaded.name = "x";
+        });
+        assertThat(mirror.wrong()).isEmpty();
+    }
+
+    @Test
+    void collectionsThatWriteOtherRowsThanTheirOwn() {
+        Function<Long, Album> album = id -> em.find(Album.class, id);
+        tx(() -> IDS.forEach(id -> add(new Album(), id, added -> added.genres.add(add(new Genre(), id, genre -> {})))));
+        tx(() -> IDS.forEach(id -> album.apply(1L).songs.add(add(new Song(), id, song -> {}))));
+        tx(() -> add(new Photo(), 1L, photo -> {}));
+        mirror.warm();
+        mirror.expect(() -> album.apply(1L).genres.clear(), "genre", 1);
+        mirror.expect(() -> Collections.reverse(album.apply(1L).songs), "song", 1, 2);
+        tx(() -> {
+            Photo loaded = em.find(Photo.class, 1L);
+            tx(() -> album.apply(2L).photos.add(em.find(Photo.class, 1L)));
             Apps.idle();
             loaded.name = "x";
         });

@@ -1,5 +1,6 @@
 package dev.samovar.test;
 
+import io.smallrye.mutiny.Uni;
 import static dev.samovar.test.shop.Shop.category;
 import static dev.samovar.test.shop.Shop.item;
 import static dev.samovar.test.shop.Shop.product;
@@ -71,6 +72,11 @@ class NestingTest extends ShopFixture {
             return name(item(id).product.id) + (request.id() == null ? "?" : "");
         }
 
+        @KeepWarm(name = "hopping", entity = Product.class, onlyCached = true)
+        Uni<String> hopping(long id) {
+            return Uni.createFrom().item(id).emitOn(io.smallrye.mutiny.infrastructure.Infrastructure.getDefaultWorkerPool()).map(this::name);
+        }
+
         @KeepWarm(name = "ping", entity = Store.class, onlyCached = true)
         String ping(long id) {
             return samovar.drink(id == 1 ? "ping" : "pong", id);
@@ -108,6 +114,7 @@ class NestingTest extends ShopFixture {
         innerRefill.awaitReached();
         assertThat(pages.name(1)).as("the inner value is stale").isEqualTo("p1");
         assertThat(pages.line(1)).isEqualTo("new");
+assertThat(pages.hopping(1).await().indefinitely()).as("from another thread").isEqualTo("new");
         assertThat(logs.warnings()).isEmpty();
     }
 

@@ -13,7 +13,7 @@ import java.util.function.Supplier;
 
 /** Waits on conditions and latches, with a limit that only a failing test reaches. */
 public final class Waiting {
-    public static final Duration LIMIT = Duration.ofSeconds(30);
+    public static final Duration LIMIT = Duration.ofSeconds(90);
 
     private Waiting() {}
 

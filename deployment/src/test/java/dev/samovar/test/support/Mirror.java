@@ -1,5 +1,6 @@
 package dev.samovar.test.support;
 
+import java.util.concurrent.ConcurrentHashMap;
 import static dev.samovar.test.support.Transactions.inTx;
 import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -32,7 +33,10 @@ import org.hibernate.collection.spi.PersistentList;
 /** Warmers whose value is all that their paths reach, so that any missed change shows. */
 @Singleton
 public class Mirror {
-    private record Mirrored(String name, Warmer<Object, String> warmer, Function<Object, String> truth) {}
+    private static final Map<Class<?>, List<Field>> FIELDS = new ConcurrentHashMap<>();
+private static final Map<Field, Optional<Method>> READERS = new ConcurrentHashMap<>();
+
+private record Mirrored(String name, Warmer<Object, String> warmer, Function<Object, String> truth) {}
 
     private final Map<String, Mirrored> warmers = new LinkedHashMap<>();
     private final Map<String, List<?>> keys = new HashMap<>();
@@ -97,7 +101,7 @@ public class Mirror {
                     .toString();
         }
         StringJoiner out = new StringJoiner(",", "{", "}");
-        for (Field field : Types.fields(value.getClass())) {
+        for (Field field : FIELDS.computeIfAbsent(value.getClass(), Types::fields)) {
             String next = path + field.getName() + ".";
             boolean basic = Scalars.family(field.getType()) != null
                     && !Set.of("noise", "version").contains(field.getName());
@@ -108,14 +112,15 @@ public class Mirror {
         return out.toString();
     }
 
-    /** Through the enhanced reader, which loads a lazy attribute. */
+    /** Through the enhanced reader where there is one, which loads a lazy attribute. */
     private static Object read(Object owner, Field field) {
         try {
+            Optional<Method> reader = READERS.computeIfAbsent(field, absent -> {
+                Optional<Method> found = Arrays.stream(field.getDeclaringClass().getDeclaredMethods()).filter(method -> method.getName().equals("$$_hibernate_read_" + field.getName())).findAny();
+                found.ifPresent(method -> method.setAccessible(true));
+                return found;
+            });
             field.setAccessible(true);
-            Optional<Method> reader = Arrays.stream(owner.getClass().getMethods())
-                    .filter(method -> method.getName().equals("$$_hibernate_read_" + field.getName()))
-                    .findAny();
-            reader.ifPresent(method -> method.setAccessible(true));
             return reader.isPresent() ? reader.get().invoke(owner) : field.get(owner);
         } catch (ReflectiveOperationException e) {
             throw new LinkageError(e.getMessage(), e);

@@ -30,7 +30,7 @@ import java.util.Random;
 import java.util.stream.Stream;
 import org.hibernate.Hibernate;
 
-/** One random write. It may name rows that don't exist or break a constraint, and then its transaction rolls back. */
+/** One random write. One that names a missing row does nothing, and one that breaks a constraint rolls its transaction back. */
 record Move(Kind kind, long a, long b) {
     private static final List<Class<? extends Row>> TYPES =
             List.of(Hub.class, Kid.class, Part.class, Memo.class, Badge.class, Label.class, Topic.class);
@@ -106,13 +106,21 @@ record Move(Kind kind, long a, long b) {
     }
 
     void apply(String stamp) {
+        try {
+            write(stamp);
+        } catch (NullPointerException noSuchRow) {
+            // The rest of the transaction goes on without it.
+        }
+    }
+
+    private void write(String stamp) {
         switch (kind) {
             case RENAME -> get(TYPES.get((int) (a * 5 + b + stamp.length()) % TYPES.size()), a).name = stamp;
             case NOISE -> get(List.of(Hub.class, Kid.class, Topic.class).get((int) b % 3), a).noise++;
             case MOVE_KID -> get(Kid.class, a).hub = hub(b);
             case RETOPIC -> get(Kid.class, a).topic = get(Topic.class, b);
             case ADD_KID -> em().persist(kid(hub(b)));
-            case DELETE_KID -> em().remove(get(Kid.class, a));
+            case DELETE_KID -> em().remove(requireNonNull(get(Kid.class, a)));
             case MERGE_KID -> {
                 Kid detached = kid(hub(b));
                 detached.version = get(Kid.class, a) == null ? 0 : get(Kid.class, a).version;
@@ -121,7 +129,7 @@ record Move(Kind kind, long a, long b) {
             case TAKE_PART ->
                 toggle(hub(a).parts, get(Part.class, b) != null ? get(Part.class, b) : em().merge(row(new Part(), b)));
             case DROP_PARTS -> hub(a).parts = new HashSet<>();
-            case DELETE_PART -> em().remove(get(Part.class, a));
+            case DELETE_PART -> em().remove(requireNonNull(get(Part.class, a)));
             case TOGGLE_MEMO -> toggle(hub(a).memos, get(Memo.class, b));
             case BADGE -> hub(a).badge = get(Badge.class, b);
             case TOGGLE_LABEL -> toggle(hub(a).labels, get(Label.class, b));
@@ -153,7 +161,7 @@ record Move(Kind kind, long a, long b) {
                 hub.topics.add(requireNonNull(get(Topic.class, b)));
                 em().persist(hub);
             }
-            case DELETE_HUB -> em().remove(hub(a));
+            case DELETE_HUB -> em().remove(requireNonNull(hub(a)));
             case FLUSH -> em().flush();
             case STATELESS_MOVE -> {
                 Kid kid = stateless().get(Kid.class, a);
@@ -165,7 +173,7 @@ record Move(Kind kind, long a, long b) {
                 kid.hub = stateless().get(Hub.class, b);
                 stateless().upsert(kid);
             }
-            case STATELESS_DELETE -> stateless().delete(stateless().get(Kid.class, a));
+            case STATELESS_DELETE -> stateless().delete(requireNonNull(stateless().get(Kid.class, a)));
             case BULK_BY_ID -> hql("update Kid set name = '" + stamp + "' where id in (" + a + ", " + b + ")");
             case BULK_DELETE -> hql("delete from Kid where id = " + a);
             case NATIVE_MOVE ->
@@ -173,7 +181,7 @@ record Move(Kind kind, long a, long b) {
             case NATIVE_SLUG -> sql("update Hub set slug = 's" + b + "' where id = " + a);
             case BULK_ALL -> hql("update Kid set hub.id = " + b + " where hub.id = " + a);
             case NATIVE_LINKS -> sql("delete from Hub_Topic where topics_id = " + a);
-            case CASCADE -> em().remove(get(Topic.class, a));
+            case CASCADE -> em().remove(requireNonNull(get(Topic.class, a)));
             case REPORTED -> {
                 jdbc("update Label set name = '" + stamp + "' where id = " + a);
                 Arc.container().instance(Samovar.class).get().changed(Label.class, a);

@@ -29,12 +29,12 @@ import org.junit.jupiter.api.TestMethodOrder;
 
 /**
  * Draws random transactions, and after each round holds every cached value against its fill. The system properties
- * {@code oracle.seed} and {@code oracle.commits} repeat a run or make it longer.
+ * {@code oracle.seed} and {@code oracle.transactions} repeat a run or make it longer.
  */
 @TestMethodOrder(MethodOrderer.MethodName.class)
 abstract class Oracle {
     private static final long SEED = Long.getLong("oracle.seed", 1);
-    private static final int COMMITS = Integer.getInteger("oracle.commits", 120);
+    private static final int TRANSACTIONS = Integer.getInteger("oracle.transactions", 220);
     private static final int ROUNDS_PER_RUN = 25;
 
     enum Overlap {
@@ -48,7 +48,8 @@ abstract class Oracle {
 
     record Round(Overlap overlap, boolean repeatableRead, List<List<Move>> transactions) {}
 
-    private final AtomicInteger commits = new AtomicInteger();
+    private final AtomicInteger transactions = new AtomicInteger();
+private final AtomicInteger commits = new AtomicInteger();
     private final AtomicInteger stamps = new AtomicInteger();
     private long refills;
 
@@ -86,7 +87,7 @@ abstract class Oracle {
     }
 
     private void hunt(int kinds) {
-        for (long seed = SEED; commits.get() < COMMITS; seed++) {
+        for (long seed = SEED; transactions.get() < TRANSACTIONS; seed++) {
             Random random = new Random(seed * 31 + kinds);
             List<Round> run = Stream.generate(() -> round(random, kinds))
                     .limit(ROUNDS_PER_RUN)
@@ -97,7 +98,7 @@ abstract class Oracle {
             }
         }
         org.jboss.logging.Logger.getLogger("oracle")
-                .infof("%s: %d commits, %d refills, nothing stale", getClass().getSimpleName(), commits.get(), refills);
+                .infof("%s: %d transactions, %d commits, %d refills, nothing stale", getClass().getSimpleName(), transactions.get(), commits.get(), refills);
     }
 
     private static Round round(Random random, int kinds) {
@@ -147,6 +148,7 @@ abstract class Oracle {
     }
 
     private boolean commit(Round round, List<Move> moves, Runnable afterLoading) {
+transactions.incrementAndGet();
         try {
             tx(() -> {
                 try {

@@ -41,7 +41,9 @@ public final class Capture {
     private static final Logger LOG = Logger.getLogger(Capture.class);
     private static final int MOST_TENANTS_REMEMBERED = 1000;
 
-    private record Schema(Unit unit, @Nullable String tenant) {}
+    private static final Object TRACKED_FILL = new Object();
+
+private record Schema(Unit unit, @Nullable String tenant) {}
 
     final CaptureSettings settings;
 
@@ -161,8 +163,9 @@ public final class Capture {
     private void register(Changes changes) {
         try {
             changes.transaction = transactions.getTransaction();
-            changes.transaction.registerSynchronization(changes);
-        } catch (jakarta.transaction.RollbackException e) {
+changes.transaction.registerSynchronization(changes);
+} catch (jakarta.transaction.RollbackException e) {
+changes.transaction = null;
             LOG.trace("The transaction will roll back", e);
         } catch (SystemException | IllegalStateException e) {
             registry.registerInterposedSynchronization(changes);
@@ -316,6 +319,16 @@ public final class Capture {
             }
         }
         return false;
+    }
+
+    /** Notes that the current transaction is a fill whose value commits mark. */
+    public void beginTrackedFill() {
+        registry.putResource(TRACKED_FILL, true);
+    }
+
+    /** A fill that changes threads takes its transaction along. */
+    public boolean isInTrackedFill() {
+        return isOpen(status()) && registry.getResource(TRACKED_FILL) != null;
     }
 
     /** Whether the current transaction will evict the definition's values when it commits. */

@@ -1,5 +1,6 @@
 package dev.samovar.runtime.capture;
 
+import jakarta.transaction.Transaction;
 import static java.util.Objects.requireNonNull;
 
 import dev.samovar.runtime.definition.Dependent;
@@ -144,7 +145,8 @@ final class Changes implements Synchronization {
     }
 
     void inserts(TableState table) {
-        if (insertedInto.add(table)) {
+        // A transaction that was doomed before its first write has no callback, and commits no row.
+if ((!transactional || transaction != null) && insertedInto.add(table)) {
             table.openInserters.incrementAndGet();
             table.inserters.incrementAndGet();
         }

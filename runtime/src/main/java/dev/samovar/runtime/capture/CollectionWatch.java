@@ -29,10 +29,13 @@ final class CollectionWatch {
     final List<Node> toOwner = new ArrayList<>();
 
     final Map<Tree, Probe.Cause> widened = new LinkedHashMap<>();
+    /** Whether a link's row may stay when the link ends, as with a soft delete, so that rows can't be compared. */
+    final boolean rowsOutliveLinks;
 
     CollectionWatch(CollectionPersister collection, List<Tree> trees) {
         this.collection = collection;
         this.table = Tables.of(collection);
+        this.rowsOutliveLinks = collection.getAttributeMapping().getSoftDeleteMapping() != null || collection.getAttributeMapping().hasWhereRestrictions() ;
         // An inverse collection writes nothing, except its order or keys.
         if (!collection.isInverse() || collection.hasIndex()) {
             trees.stream().filter(tree -> tree.tables.contains(table)).forEach(this::watch);
@@ -64,9 +67,9 @@ final class CollectionWatch {
                     && requireNonNull(node.parent).isKin(owner)) {
                 fromOwner.add(node);
                 widenIfShared(tree, requireNonNull(node.parent));
-            } else if (!collection.isInverse()) {
-                watchOtherUse(tree, node, link, key);
-            }
+            } else if (collection.isOneToMany() && collection.hasIndex() && showsJoinColumn(node, null, Tables.index(collection))) {
+                widened.put(tree, Probe.Cause.MAPPING);
+            } else if (!collection.isInverse()) { watchOtherUse(tree, node, link, key); }
         }
     }
 
@@ -91,7 +94,7 @@ final class CollectionWatch {
         }
     }
 
-    /** A join column is in the child's row, but the child has no event when it changes. */
+    /** A join or order column is in the child's row, but the child has no event when it changes. */
     private boolean showsJoinColumn(Node node, @Nullable Link link, Columns key) {
         if (link != null
                 && !(Collections.disjoint(link.near().names(), key.names())

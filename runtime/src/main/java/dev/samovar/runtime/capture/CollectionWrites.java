@@ -28,11 +28,11 @@ final class CollectionWrites {
 
     /**
      * @param ownerId null for an owner that is about to be inserted, whose own event marks its new links
+     * @param replacesRows false if the write only inserts, after any old rows have been removed
      * @param added the elements whose rows are about to be pointed at this owner
      */
     static void before(
-            Writing writing, CollectionWatch watch, @Nullable Object ownerId, Supplier<Collection<?>> added) {
-        Changes changes = writing.changes();
+            Writing writing, CollectionWatch watch, @Nullable Object ownerId, boolean replacesRows, Supplier<Collection<?>> added) { Changes changes = writing.changes();
         CollectionPersister collection = watch.collection;
         Object owner =
                 ownerId == null ? null : RowShape.id(collection.getOwnerEntityPersister(), ownerId, writing.session());
@@ -40,7 +40,10 @@ final class CollectionWrites {
                 () -> collection.getOwnerEntityPersister().getMappedClass().getSimpleName() + " " + Text.shown(owner)
                         + " " + collection.getAttributeMapping().getAttributeName();
         boolean joinColumn = collection.isOneToMany() && !collection.isInverse();
-        watch.widened.forEach((tree, cause) -> changes.widen(tree, cause, false));
+        if (joinColumn) {
+writing.capture().state(watch.table).unversionedWrites = true;
+}
+watch.widened.forEach((tree, cause) -> changes.widen(tree, cause, false));
 
         Map<Link, List<Object>> read = new HashMap<>();
         for (Node node : watch.fromOwner) {
@@ -55,18 +58,25 @@ final class CollectionWrites {
             }
         }
         for (Node node : watch.toOwner) {
-            if (owner != null && mayRead(writing, node)) {
-                changes.add(node.tree, writing.tenant(), part -> {
-                    Map<Object, List<Object>> links = part.links.computeIfAbsent(node, absent -> new HashMap<>());
-                    if (links.containsKey(owner)) {
-                        return 0;
-                    }
-                    List<Object> ends = read.computeIfAbsent(
-                            node.link, link -> linked(writing, link, collection.getOwnerEntityPersister(), owner));
-                    links.put(owner, ends);
-                    return ends.size() + 1;
-                });
+            if (replacesRows && writing.session().getDialect() instanceof org.hibernate.dialect.MySQLDialect) {
+                // There a plain read is of an old snapshot, and a locking one takes gap locks that can deadlock.
+                changes.widen(node.tree, Probe.Cause.MAPPING, false);
             }
+            if (owner == null || !mayRead(writing, node)) {
+                continue;
+            }
+            List<Object> marked = new ArrayList<>();
+            changes.add(node.tree, writing.tenant(), part -> {
+                Map<Object, List<Object>> links = part.links.computeIfAbsent(node, absent -> new HashMap<>());
+                if (links.containsKey(owner)) {
+                    return 0;
+                }
+                List<Object> ends = !replacesRows ? List.of() : read.computeIfAbsent(node.link, link -> linked(writing, link, collection.getOwnerEntityPersister(), owner));
+                marked.addAll(watch.rowsOutliveLinks ? ends : List.of());
+                links.put(owner, ends);
+                return ends.size() + 1;
+            });
+            marked.forEach(end -> writing.touch(requireNonNull(node.parent), end, reason));
         }
     }
 
@@ -103,8 +113,7 @@ final class CollectionWrites {
         writing.rows()
                 .links(
                         link,
-                        List.of(owner),
-                        true,
+                        List.of(owner), false,
                         writing.capture().settings.maxChanges(),
                         (far, near) -> ends.add(near));
         return ends;

@@ -1,5 +1,6 @@
 package dev.samovar.runtime.capture;
 
+import jakarta.ws.rs.DELETE;
 import static java.util.Objects.requireNonNull;
 
 import dev.samovar.Change;

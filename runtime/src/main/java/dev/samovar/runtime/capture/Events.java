@@ -215,7 +215,7 @@ final class Events
             write(
                     writing,
                     collection,
-                    event instanceof PreInsertEvent ? null : event.getId(),
+                    event instanceof PreInsertEvent ? null : event.getId(), true,
                     () -> adds ? CollectionWrites.elements(valueOf(collection, event.getEntity())) : List.of());
         }
     }
@@ -293,16 +293,16 @@ final class Events
             Object ownerId = event.getAffectedOwnerIdOrNull() != null
                     ? event.getAffectedOwnerIdOrNull()
                     : unit.factory().getPersistenceUnitUtil().getIdentifier(event.getAffectedOwnerOrNull());
-            roles.forEach(collection -> write(writing, collection, ownerId, () -> added.apply(collection)));
+            roles.forEach(collection -> write(writing, collection, ownerId, !(event instanceof PreCollectionRecreateEvent), () -> added.apply(collection)));
         });
         capture.endIfAlone(changes);
     }
 
     private void write(
-            Writing writing, CollectionPersister collection, @Nullable Object ownerId, Supplier<Collection<?>> added) {
+            Writing writing, CollectionPersister collection, @Nullable Object ownerId, boolean replacesRows, Supplier<Collection<?>> added) {
         CollectionWatch watch = capture.watches().of(collection);
         if (watch.isWatched()) {
-            CollectionWrites.before(writing, watch, ownerId, added);
+            CollectionWrites.before(writing, watch, ownerId, replacesRows, added);
         }
     }
 }

@@ -192,6 +192,16 @@ public final class Flights {
         }
     }
 
+    /** For a reader that has gone for good, as when it is interrupted. A turn that it hasn't begun passes to the others. */
+    public void abandon(Waiter waiter) {
+        change(() -> {
+            Flight flight = waiter.flight;
+            if (!leave(waiter, false) && waiter.hasTurn && flight != null && flight.ticket == Long.MAX_VALUE) {
+                finish(flight, Outcome.NOTHING);
+            }
+        });
+    }
+
     /** Notes that the waiter will answer a failure with a stale value, so that it is logged. */
     public void mask(Waiter waiter) {
         synchronized (queues) {

@@ -29,7 +29,7 @@ public interface Host extends ValueKeys.Entities {
 
     boolean inTransaction();
 
-    /** Whether the caller's transaction may have changed what this definition depends on. It never flushes. */
+    /** Whether the caller's transaction may have changed what this definition depends on, or is a fill that must not use a stored value of it. It never flushes. */
     boolean callerChangedDependency();
 
     /** Whether the caller's transaction may have changed anything. It never flushes. */

@@ -54,6 +54,11 @@ public final class Tables {
         return Names.of(collection.getAttributeMapping().getKeyDescriptor().getKeyTable());
     }
 
+    /** The columns that hold a list's order or a map's keys. */
+    public static Columns index(CollectionPersister collection) {
+        return Columns.of(Columns.selectables(collection.getAttributeMapping().getIndexDescriptor()));
+    }
+
     /** The columns in that table that hold the owner's key. */
     public static Columns ownerKey(CollectionPersister collection) {
         return Columns.of(Columns.selectables(

@@ -55,7 +55,8 @@ final class FillScope implements Host.Scope {
                 undo.push(request::terminate);
             }
             begin(limit);
-            for (Unit unit : persistence.units()) {
+if (spec.dependsOnEntities()) { persistence.capture().beginTrackedFill(); }
+for (Unit unit : persistence.units()) {
                 if (!unit.hasTenants() || Tenants.current(unit) != null) {
                     SessionImplementor session = prepare(persistence.capture().session(unit), awaitingConnection);
                     if (unit == root) {

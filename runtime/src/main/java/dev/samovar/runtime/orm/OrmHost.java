@@ -83,7 +83,7 @@ public final class OrmHost implements Host {
 
     @Override
     public boolean callerChangedDependency() {
-        return (tree != null && persistence.capture().hasChanged(tree))
+        return (spec.isWarmer() && persistence.capture().isInTrackedFill()) || (tree != null && persistence.capture().hasChanged(tree))
                 || persistence.capture().willEvict(requireNonNull(dependent));
     }
 

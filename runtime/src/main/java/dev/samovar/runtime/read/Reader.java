@@ -157,6 +157,9 @@ final class Reader {
             }
             return await(wait.served);
         } finally {
+            if (!wait.served.isDone()) {
+                filler.flights.abandon(wait.waiter);
+            }
             if (trail != null) {
                 trail.await(spec, null);
             }

@@ -83,8 +83,9 @@ public final class SqlReader {
 
     /** Whether Hibernate's text for a stored procedure could be this one. */
     public static boolean isCall(String sql) {
-        return sql.startsWith("{")
-                || (Stream.of("call ", "exec", "begin ")
+        // This is asked of every query.
+        char first = sql.isEmpty() ? 's' : Character.toLowerCase(sql.charAt(0));
+        return first == '{' || (first != 's' && Stream.of("call ", "exec", "begin ")
                                 .anyMatch(start -> sql.regionMatches(true, 0, start, 0, start.length()))
                         && !sql.regionMatches(true, 0, "call next value", 0, 15));
     }

@@ -1,5 +1,6 @@
 package dev.samovar.runtime.capture.sql;
 
+import jakarta.ws.rs.DELETE;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
