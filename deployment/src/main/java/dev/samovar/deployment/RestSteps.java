@@ -25,6 +25,7 @@ import org.jboss.jandex.DotName;
 import org.jboss.jandex.MethodInfo;
 import org.jboss.resteasy.reactive.server.model.HandlerChainCustomizer;
 import org.jboss.resteasy.reactive.server.processor.scanning.MethodScanner;
+import java.lang.reflect.ParameterizedType;
 
 /** Lets Quarkus REST methods return cups. */
 class RestSteps {
@@ -96,7 +97,7 @@ class RestSteps {
     }
 
     private static Stream<Type> valueTypes(Type type) {
-        if (!(type instanceof java.lang.reflect.ParameterizedType generic)) {
+        if (!(type instanceof ParameterizedType generic)) {
             return Stream.empty();
         }
         Stream<Type> arguments = Arrays.stream(generic.getActualTypeArguments());

@@ -26,6 +26,9 @@ import java.util.function.Supplier;
 import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import com.fasterxml.jackson.annotation.JsonView;
+import io.quarkus.resteasy.reactive.jackson.SecureField;
+import jakarta.ws.rs.Path;
 
 class BuildFaultsTest {
     @RegisterExtension
@@ -156,11 +159,11 @@ class BuildFaultsTest {
     }
 
     public static class Secret {
-        @io.quarkus.resteasy.reactive.jackson.SecureField(rolesAllowed = "admin")
+        @SecureField(rolesAllowed = "admin")
         public String text;
     }
 
-    @jakarta.ws.rs.Path("/")
+    @Path("/")
     public static class Resource {
         @GET
         public Uni<Cup<List<Secret>>> secret() {
@@ -168,7 +171,7 @@ class BuildFaultsTest {
         }
 
         @POST
-        @com.fasterxml.jackson.annotation.JsonView(Object.class)
+        @JsonView(Object.class)
         public Uni<Cup<String>> view() {
             return null;
         }

@@ -1,5 +1,10 @@
 package dev.samovar.test;
 
+import dev.samovar.test.support.FakeTime;
+import dev.samovar.testing.FakeTimers;
+import java.util.TreeSet;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import static dev.samovar.test.support.Transactions.inTx;
 import static dev.samovar.test.support.Transactions.tx;
 import static dev.samovar.testing.Waiting.until;
@@ -69,11 +74,15 @@ import org.hibernate.Hibernate;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.jboss.logging.Logger;
+import jakarta.enterprise.context.Dependent;
+import io.quarkus.cache.CacheResult;
+import io.quarkus.security.ForbiddenException;
 
 /** Keys, clearing, scopes, security and schedules of cached methods. */
 class CachedTest {
     @RegisterExtension
-    static final QuarkusUnitTest APP = Apps.patient().overrideConfigKey("quarkus.samovar.warmer.off.enabled", "false");
+    static final QuarkusUnitTest APP = Apps.patient(FakeTime.class).overrideConfigKey("quarkus.samovar.drain", "0s").overrideConfigKey("quarkus.samovar.warmer.off.enabled", "false");
 
     static EntityManager em() {
         return Arc.container().instance(EntityManager.class).get();
@@ -213,6 +222,12 @@ class CachedTest {
             return identity.isAnonymous();
         }
 
+        @Cached(name = "later")
+        @RolesAllowed("admin")
+        Uni<Integer> later(Set<String> words, @KeyIgnore String note) {
+            return Uni.createFrom().item(CALLS::incrementAndGet);
+        }
+
         @Cached(name = "off")
         int off() {
             return CALLS.incrementAndGet();
@@ -220,9 +235,7 @@ class CachedTest {
 
         @Cached(name = "forecast")
         @Refresh(cron = "0 0 3 29 2 ? 2096", onStart = true, keys = Regions.class)
-        String forecast(String region) {
-            return fills.of("forecast " + region, region);
-        }
+        Uni<String> forecast(String region) { return Uni.createFrom().item(() -> fills.of("forecast " + region, region)); }
 
         @Cached(name = "ticking")
         @Freshness(freshFor = "1ms")
@@ -242,7 +255,7 @@ class CachedTest {
             return work;
         }
 
-        @io.quarkus.cache.CacheResult(cacheName = "quarkus")
+        @CacheResult(cacheName = "quarkus")
         int theirs(String word) {
             return CALLS.incrementAndGet();
         }
@@ -257,7 +270,7 @@ class CachedTest {
     private static final AtomicLong TICKS = new AtomicLong();
     private static final AtomicLong TRANSACTIONS = new AtomicLong();
 
-    @jakarta.enterprise.context.Dependent
+    @Dependent
     static class Basket {
         String owner = "";
 
@@ -269,15 +282,27 @@ class CachedTest {
         @Cached(name = "total")
         String total(int discount) {
             return owner + CALLS.incrementAndGet() + " on "
-                    + Thread.currentThread().getName();
+                    + Thread.currentThread().getName(); }
+
+        @Cached(name = "totalLater")
+        Uni<String> totalLater(int discount) {
+            return Uni.createFrom().item(() -> owner + CALLS.incrementAndGet() + " on " + Thread.currentThread().getName());
         }
     }
 
     @RequestScoped
     static class Stateless {
+        @Inject
+        Fills fills;
+
         @Cached(stateless = true)
         String where() {
-            return self();
+            return fills.of("where", self() + CALLS.incrementAndGet());
+        }
+
+        @Cached(stateless = true)
+        Uni<String> whereLater() {
+            return Uni.createFrom().item(() -> fills.of("where", self() + CALLS.incrementAndGet()));
         }
 
         String self() {
@@ -295,7 +320,10 @@ class CachedTest {
     Fills fills;
 
     @Inject
-    Hook hook;
+Hook hook;
+
+@Inject
+FakeTimers clock;
 
     @Inject
     French french;
@@ -474,7 +502,7 @@ class CachedTest {
         assertThat(as("admin", service::secret)).isEqualTo(cached);
         assertThat(TRANSACTIONS).hasValue(transactions);
         assertThatThrownBy(() -> as("guest", service::secret))
-                .isInstanceOf(io.quarkus.security.ForbiddenException.class);
+                .isInstanceOf(ForbiddenException.class);
         assertThatThrownBy(() -> samovar.drink("secret", List.of())).hasMessageContaining("secured");
     }
 
@@ -489,10 +517,51 @@ class CachedTest {
         }
     }
 
+    private static <T> T now(Uni<T> uni) {
+        return uni.await().atMost(Waiting.LIMIT);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aStatelessShortLivedBeanRefreshesOnANewInstanceAfterItsCallerHasGone(boolean async) {
+        Supplier<String> where = () -> async ? now(stateless.whereLater()) : stateless.where();
+        String first = as("ann", () -> {
+            assertThat(where.get()).doesNotStartWith(stateless.self());
+            return where.get();
+        });
+        clock.advance(Duration.ofMinutes(6));
+        Fills.Gate slow = fills.hold("where");
+        CompletableFuture<String> stale = Waiting.inThread(() -> as("bob", where));
+        slow.awaitReached();
+        clock.expire(Duration.ofSeconds(20));
+        assertThat(Waiting.result(stale)).isEqualTo(first);
+        slow.open();
+        Apps.idle();
+        assertThat(as("bob", where)).isNotEqualTo(first);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aShortLivedBeanWithStateRefreshesInItsCaller(boolean async) {
+        Basket basket = baskets.get();
+        Supplier<String> total = () -> async ? now(basket.totalLater(1)) : basket.total(1);
+        String first = total.get();
+        assertThat(total.get()).isEqualTo(first);
+        clock.advance(Duration.ofMinutes(6));
+        assertThat(total.get()).isNotEqualTo(first).endsWith(Thread.currentThread().getName());
+        basket.owner = "ann";
+        assertThat(total.get()).startsWith("ann");
+    }
+
     @Test
-    void aStatelessShortLivedBeanFillsOnANewInstance() {
-        assertThat(as("ann", () -> stateless.where().equals(stateless.self()))).isFalse();
-        assertThat(as("ann", stateless::where)).isEqualTo(as("bob", stateless::where));
+    void anAsynchronousMethodHasKeysSecurityClearingAndTheHookToo() {
+        int first = as("admin", () -> now(service.later(Set.of("a"), "ignored")));
+        assertThat(as("admin", () -> now(service.later(new TreeSet<>(Set.of("a")), "other")))).isEqualTo(first);
+        assertThat(as("admin", () -> now(service.later(Set.of("b"), "ignored")))).isNotEqualTo(first);
+        assertThatThrownBy(() -> as("guest", () -> now(service.later(Set.of("a"), "")))).isInstanceOf(ForbiddenException.class);
+        assertThat(hook.heard).contains("later[[a], ignored]");
+        samovar.warmer("later").evict(List.of(Set.of("a"), ""));
+        assertThat(as("admin", () -> now(service.later(Set.of("a"), "")))).isNotEqualTo(first);
     }
 
     @Test
@@ -517,8 +586,8 @@ class CachedTest {
                         forecast.filler().spec,
                         0,
                         Duration.ZERO,
-                        () -> forecast.warm(null, org.jboss.logging.Logger.Level.DEBUG));
-        service.forecast("north");
+                        () -> forecast.warm(null, Logger.Level.DEBUG));
+        now(service.forecast("north"));
         Fills.Gate south = fills.hold("forecast south");
         CompletableFuture<Void> first = run.get();
         south.awaitReached();
@@ -531,7 +600,7 @@ class CachedTest {
     @Test
     void theSchedulerFiresARefresh() {
         long before = TICKS.get();
-        until(() -> TICKS.get() > before);
+        until(() -> { clock.advance(Duration.ofMillis(1)); return TICKS.get() > before; });
     }
 
     @Test

@@ -55,6 +55,8 @@ import org.hibernate.Session;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import jakarta.transaction.Status;
+import java.util.logging.Level;
 
 /** From commits to refills. */
 abstract class ChangeScenarios extends ShopFixture {
@@ -386,7 +388,7 @@ abstract class ChangeScenarios extends ShopFixture {
         assertThatThrownBy(() -> QuarkusTransaction.requiringNew().timeout(1).run(() -> {
                     product(1).name = "x";
                     em.flush();
-                    until(() -> QuarkusTransaction.getStatus() == jakarta.transaction.Status.STATUS_ROLLEDBACK);
+                    until(() -> QuarkusTransaction.getStatus() == Status.STATUS_ROLLEDBACK);
                 }))
                 .isInstanceOf(QuarkusTransactionException.class);
         refilled();
@@ -616,6 +618,6 @@ abstract class ChangeScenarios extends ShopFixture {
         refilled(2);
         Waiting.result(samovar.warmer("filtered").warmAll().toCompletableFuture());
         assertThat(fills.settled()).containsExactly("filtered 1");
-        assertThat(logs.atLeast(java.util.logging.Level.INFO)).anyMatch(line -> line.contains("warmed 3 keys"));
+        assertThat(logs.atLeast(Level.INFO)).anyMatch(line -> line.contains("warmed 3 keys"));
     }
 }

@@ -9,6 +9,7 @@ import io.quarkus.test.QuarkusDevModeTest;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.jboss.shrinkwrap.api.asset.StringAsset;
 
 class DevModeTest {
     private static final int PORT = Waiting.freePort();
@@ -17,7 +18,7 @@ class DevModeTest {
     static final QuarkusDevModeTest APP = new QuarkusDevModeTest()
             .withApplicationRoot(jar -> jar.addClass(Reloaded.class)
                     .addAsResource(
-                            new org.jboss.shrinkwrap.api.asset.StringAsset(
+                            new StringAsset(
                                     "quarkus.http.port=" + PORT
                                             + "\nquarkus.hibernate-orm.enabled=false\nquarkus.datasource.active=false\nquarkus.live-reload.instrumentation=false"),
                             "application.properties"));

@@ -34,6 +34,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import io.smallrye.mutiny.subscription.Cancellable;
+import io.smallrye.common.vertx.VertxContext;
 
 /** The freshness policy on a fake clock. Each scenario runs through a plain method, a Uni and a CompletionStage. */
 abstract class FreshnessScenarios {
@@ -290,10 +292,10 @@ abstract class FreshnessScenarios {
     @Test
     void aReactiveCallerResumesOnItsOwnContextAndCancellingLeavesTheFill() {
         Fills.Gate gate = fills.hold("price");
-        io.smallrye.mutiny.subscription.Cancellable first =
+        Cancellable first =
                 prices.uni("tea").subscribe().with(value -> {});
         gate.awaitReached();
-        Context own = io.smallrye.common.vertx.VertxContext.getOrCreateDuplicatedContext(
+        Context own = VertxContext.getOrCreateDuplicatedContext(
                 Arc.container().instance(Vertx.class).get());
         CompletableFuture<Context> resumedOn = new CompletableFuture<>();
         own.runOnContext(

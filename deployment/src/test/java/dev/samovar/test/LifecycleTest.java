@@ -31,6 +31,10 @@ import java.util.concurrent.CompletionStage;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import io.quarkus.builder.Version;
+import io.restassured.response.ValidatableResponse;
+import org.hamcrest.Matchers;
+import io.quarkus.maven.dependency.Dependency;
 
 /** Start-up and shutdown, on a store of the application's own. */
 class LifecycleTest {
@@ -38,8 +42,8 @@ class LifecycleTest {
 
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.patient(Shop.class)
-            .setForcedDependencies(List.of(io.quarkus.maven.dependency.Dependency.of(
-                    "io.quarkus", "quarkus-smallrye-health", io.quarkus.builder.Version.getVersion())))
+            .setForcedDependencies(List.of(Dependency.of(
+                    "io.quarkus", "quarkus-smallrye-health", Version.getVersion())))
             .overrideConfigKey("quarkus.redis.health.enabled", "false")
             .overrideConfigKey("quarkus.samovar.ready-when-warm", "true")
             .overrideConfigKey("quarkus.samovar.shared.timeout", "20s")
@@ -111,7 +115,7 @@ class LifecycleTest {
     @Inject
     Samovar samovar;
 
-    private static io.restassured.response.ValidatableResponse health(int status) {
+    private static ValidatableResponse health(int status) {
         return given().get("/q/health/ready").then().statusCode(status);
     }
 
@@ -135,7 +139,7 @@ class LifecycleTest {
         store.down = true;
         tx(() -> Shop.Note.<Shop.Note>findById(1L).name = "new");
         assertThat(samovar.<String>drink("note", 1)).isEqualTo("new");
-        health(200).body(org.hamcrest.Matchers.containsString("degraded"));
+        health(200).body(Matchers.containsString("degraded"));
 
         store.down = false;
         until(() -> samovar.warmer("note").state(1) == Warmer.State.STALE);

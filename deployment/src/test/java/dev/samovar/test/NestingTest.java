@@ -37,6 +37,7 @@ import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import io.smallrye.mutiny.infrastructure.Infrastructure;
 
 /** Fills that use other fills, and what the auditor makes of their reads. */
 class NestingTest extends ShopFixture {
@@ -74,7 +75,7 @@ class NestingTest extends ShopFixture {
 
         @KeepWarm(name = "hopping", entity = Product.class, onlyCached = true)
         Uni<String> hopping(long id) {
-            return Uni.createFrom().item(id).emitOn(io.smallrye.mutiny.infrastructure.Infrastructure.getDefaultWorkerPool()).map(this::name);
+            return Uni.createFrom().item(id).emitOn(Infrastructure.getDefaultWorkerPool()).map(this::name);
         }
 
         @KeepWarm(name = "ping", entity = Store.class, onlyCached = true)

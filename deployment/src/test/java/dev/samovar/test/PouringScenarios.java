@@ -33,6 +33,9 @@ import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
+import jakarta.ws.rs.container.ContainerResponseContext;
+import org.jboss.resteasy.reactive.server.ServerResponseFilter;
+import org.hamcrest.Matchers;
 
 /** Cups over HTTP. */
 abstract class PouringScenarios extends ShopFixture {
@@ -114,8 +117,8 @@ abstract class PouringScenarios extends ShopFixture {
     }
 
     public static class Filters {
-        @org.jboss.resteasy.reactive.server.ServerResponseFilter
-        public void tell(jakarta.ws.rs.container.ContainerResponseContext response) {
+        @ServerResponseFilter
+        public void tell(ContainerResponseContext response) {
             response.getHeaders()
                     .add(
                             "Seen",
@@ -134,7 +137,7 @@ abstract class PouringScenarios extends ShopFixture {
                     .statusCode(200)
                     .contentType(plain.contentType())
                     .header("Cache-Status", "Samovar; hit")
-                    .header("Age", org.hamcrest.Matchers.matchesPattern("\\d+"))
+                    .header("Age", Matchers.matchesPattern("\\d+"))
                     .header("Seen", startsWith("200 on vert.x-eventloop"))
                     .header("Content-Encoding", "gzip")
                     .extract()
@@ -211,6 +214,6 @@ abstract class PouringScenarios extends ShopFixture {
                 .contentType("text/plain")
                 .header("Cache-Control", "no-cache")
                 .body(equalTo(truth(1)));
-        given().get("/secured/1").then().statusCode(org.hamcrest.Matchers.oneOf(401, 403));
+        given().get("/secured/1").then().statusCode(Matchers.oneOf(401, 403));
     }
 }

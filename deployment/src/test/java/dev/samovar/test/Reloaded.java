@@ -2,8 +2,9 @@ package dev.samovar.test;
 
 import dev.samovar.Cached;
 import jakarta.ws.rs.GET;
+import jakarta.ws.rs.Path;
 
-@jakarta.ws.rs.Path("/word")
+@Path("/word")
 public class Reloaded {
     public record Word(String text) {}
 

@@ -6,6 +6,8 @@ import java.util.logging.Handler;
 import java.util.logging.Level;
 import java.util.logging.LogRecord;
 import java.util.logging.Logger;
+import org.jboss.logmanager.ExtLogRecord;
+import org.jboss.logmanager.formatters.PatternFormatter;
 
 /** Collects what Samovar logs. */
 public final class Logs extends Handler implements AutoCloseable {
@@ -23,8 +25,8 @@ public final class Logs extends Handler implements AutoCloseable {
     public List<String> atLeast(Level level) {
         return records.stream()
                 .filter(each -> each.getLevel().intValue() >= level.intValue())
-                .map(each -> each instanceof org.jboss.logmanager.ExtLogRecord formatted
-                        ? new org.jboss.logmanager.formatters.PatternFormatter("%s").format(formatted)
+                .map(each -> each instanceof ExtLogRecord formatted
+                        ? new PatternFormatter("%s").format(formatted)
                         : each.getMessage())
                 .toList();
     }

@@ -10,6 +10,7 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.function.Supplier;
+import org.awaitility.Awaitility;
 
 /** Waits on conditions and latches, with a limit that only a failing test reaches. */
 public final class Waiting {
@@ -18,7 +19,7 @@ public final class Waiting {
     private Waiting() {}
 
     public static void until(Callable<Boolean> condition) {
-        org.awaitility.Awaitility.await()
+        Awaitility.await()
                 .pollInSameThread()
                 .pollDelay(Duration.ZERO)
                 .pollInterval(Duration.ofMillis(2))

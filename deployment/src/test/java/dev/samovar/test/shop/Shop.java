@@ -25,6 +25,7 @@ import org.hibernate.annotations.Cache;
 import org.hibernate.annotations.CacheConcurrencyStrategy;
 import org.hibernate.annotations.OnDelete;
 import org.hibernate.annotations.OnDeleteAction;
+import jakarta.persistence.CascadeType;
 
 /** The scenarios' shop. No entity has a version. */
 public final class Shop {
@@ -49,7 +50,7 @@ public final class Shop {
         @ManyToOne(fetch = FetchType.LAZY)
         public Store store;
 
-        @OneToMany(mappedBy = "category", cascade = jakarta.persistence.CascadeType.PERSIST)
+        @OneToMany(mappedBy = "category", cascade = CascadeType.PERSIST)
         @OrderBy("id")
         @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
         public List<Item> items = new ArrayList<>();

@@ -1,5 +1,7 @@
 package dev.samovar.test.support;
 
+import jakarta.persistence.EntityNotFoundException;
+import org.hibernate.ObjectNotFoundException;
 import java.util.concurrent.ConcurrentHashMap;
 import static dev.samovar.test.support.Transactions.inTx;
 import static dev.samovar.test.support.Transactions.tx;
@@ -83,6 +85,12 @@ private record Mirrored(String name, Warmer<Object, String> warmer, Function<Obj
     }
 
     private static String dump(Object found, String path, List<String> deps) {
+        try {
+            Hibernate.initialize(found);
+        } catch (EntityNotFoundException | ObjectNotFoundException dangling) {
+            // H2 lets a row be deleted while a concurrent transaction links to it.
+            return "missing";
+        }
         Object value = Hibernate.unproxy(found);
         if (value == null || Scalars.family(value.getClass()) != null) {
             return String.valueOf(value);

@@ -18,12 +18,14 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.hibernate.Session;
+import io.quarkus.hibernate.orm.PersistenceUnitExtension;
+import io.quarkus.hibernate.orm.runtime.tenant.TenantResolver;
 
 /** No tenant ever drinks another's value. */
 abstract class TenantScenarios {
     @RequestScoped
-    @io.quarkus.hibernate.orm.PersistenceUnitExtension
-    static class Resolver implements io.quarkus.hibernate.orm.runtime.tenant.TenantResolver {
+    @PersistenceUnitExtension
+    static class Resolver implements TenantResolver {
         private String tenant;
 
         void set(String chosen) {
@@ -42,7 +44,7 @@ abstract class TenantScenarios {
     }
 
     @Inject
-    @io.quarkus.hibernate.orm.PersistenceUnitExtension
+    @PersistenceUnitExtension
     Resolver resolver;
 
     @Inject

@@ -9,6 +9,7 @@ import java.sql.Statement;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import javax.sql.DataSource;
 
 class TenantsBySchemaTest extends TenantScenarios {
     @RegisterExtension
@@ -17,7 +18,7 @@ class TenantsBySchemaTest extends TenantScenarios {
             .overrideConfigKey("quarkus.hibernate-orm.schema-management.strategy", "none");
 
     @Inject
-    javax.sql.DataSource database;
+    DataSource database;
 
     @Test
     void tenantsAreApart() throws SQLException {

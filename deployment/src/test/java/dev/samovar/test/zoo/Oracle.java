@@ -26,6 +26,7 @@ import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestMethodOrder;
+import org.jboss.logging.Logger;
 
 /**
  * Draws random transactions, and after each round holds every cached value against its fill. The system properties
@@ -52,6 +53,7 @@ abstract class Oracle {
 private final AtomicInteger commits = new AtomicInteger();
     private final AtomicInteger stamps = new AtomicInteger();
     private long refills;
+private int played;
 
     @Inject
     Mirror mirror;
@@ -87,6 +89,9 @@ private final AtomicInteger commits = new AtomicInteger();
     }
 
     private void hunt(int kinds) {
+transactions.set(0);
+commits.set(0);
+refills = 0;
         for (long seed = SEED; transactions.get() < TRANSACTIONS; seed++) {
             Random random = new Random(seed * 31 + kinds);
             List<Round> run = Stream.generate(() -> round(random, kinds))
@@ -94,10 +99,10 @@ private final AtomicInteger commits = new AtomicInteger();
                     .toList();
             List<String> wrong = play(run);
             if (!wrong.isEmpty()) {
-                Assertions.fail("Seed " + seed + " left values stale: " + wrong + "\nShrunk: " + shrink(run));
+                Assertions.fail("Seed " + seed + " left values stale: " + wrong + "\nShrunk: " + shrink(run.subList(0, played)));
             }
         }
-        org.jboss.logging.Logger.getLogger("oracle")
+        Logger.getLogger("oracle")
                 .infof("%s: %d transactions, %d commits, %d refills, nothing stale", getClass().getSimpleName(), transactions.get(), commits.get(), refills);
     }
 
@@ -118,15 +123,16 @@ private final AtomicInteger commits = new AtomicInteger();
     }
 
     private List<String> play(List<Round> run) {
-        Zoo.stock();
+        played = 0;
+Zoo.stock();
         mirror.warm();
         for (Round round : run) {
             List<List<Move>> all = round.transactions;
             switch (round.overlap) {
-                case NONE -> all.forEach(moves -> commit(round, moves, () -> {}));
+                case NONE -> all.forEach(moves -> commit(round, moves, null));
                 case OLD_SNAPSHOT ->
                     commit(round, all.get(0), () -> {
-                        all.stream().skip(1).forEach(moves -> commit(round, moves, () -> {}));
+                        all.stream().skip(1).forEach(moves -> commit(round, moves, null));
                         Apps.idle();
                     });
                 case THREADS -> {
@@ -137,7 +143,8 @@ private final AtomicInteger commits = new AtomicInteger();
                             .forEach(CompletableFuture::join);
                 }
             }
-            refills += fills.settled().size();
+            played++;
+refills += fills.settled().size();
             List<String> wrong = mirror.wrong();
             fills.settled();
             if (!wrong.isEmpty()) {
@@ -147,7 +154,8 @@ private final AtomicInteger commits = new AtomicInteger();
         return List.of();
     }
 
-    private boolean commit(Round round, List<Move> moves, Runnable afterLoading) {
+    /** With no {@code afterLoading}, each row is loaded when its move needs it. */
+private boolean commit(Round round, List<Move> moves, Runnable afterLoading) {
 transactions.incrementAndGet();
         try {
             tx(() -> {
@@ -158,10 +166,7 @@ transactions.incrementAndGet();
                                     round.repeatableRead
                                             ? Connection.TRANSACTION_REPEATABLE_READ
                                             : Connection.TRANSACTION_READ_COMMITTED));
-                    moves.forEach(Move::load);
-                } finally {
-                    afterLoading.run();
-                }
+                    if (afterLoading != null) { moves.forEach(Move::load); } } finally { if (afterLoading != null) { afterLoading.run(); } }
                 moves.forEach(move -> move.apply("n" + stamps.incrementAndGet()));
             });
             commits.incrementAndGet();

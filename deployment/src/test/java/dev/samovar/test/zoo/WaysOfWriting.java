@@ -36,6 +36,9 @@ import org.hibernate.SessionFactory;
 import org.hibernate.StatelessSession;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import jakarta.persistence.criteria.CriteriaUpdate;
+import jakarta.persistence.criteria.CriteriaBuilder;
+import org.hibernate.query.NativeQuery;
 
 /** Each way of writing, and each kind of association: what it refills, and what it doesn't. */
 abstract class WaysOfWriting {
@@ -122,8 +125,8 @@ abstract class WaysOfWriting {
                 () -> hql("insert into Kid (id, version, name, noise, hub.id) values (5, 0, '', 0, 3)"), "kids", 3);
         mirror.expect(
                 () -> {
-                    jakarta.persistence.criteria.CriteriaBuilder criteria = em().getCriteriaBuilder();
-                    jakarta.persistence.criteria.CriteriaUpdate<Kid> update = criteria.createCriteriaUpdate(Kid.class);
+                    CriteriaBuilder criteria = em().getCriteriaBuilder();
+                    CriteriaUpdate<Kid> update = criteria.createCriteriaUpdate(Kid.class);
                     em().createQuery(update.where(criteria.equal(
                                             update.from(Kid.class).get("id"), 3L))
                                     .set("name", "y"))
@@ -184,7 +187,7 @@ abstract class WaysOfWriting {
         }
         mirror.expect(
                 () -> em().createNativeQuery(call)
-                        .unwrap(org.hibernate.query.NativeQuery.class)
+                        .unwrap(NativeQuery.class)
                         .addSynchronizedEntityClass(Kid.class)
                         .executeUpdate(),
                 "owned");

@@ -34,6 +34,7 @@ import org.hibernate.Session;
 import org.hibernate.StatelessSession;
 import org.hibernate.annotations.OnDelete;
 import org.hibernate.annotations.OnDeleteAction;
+import jakarta.persistence.CascadeType;
 
 /** A model with every kind of association. A mapping file can turn the column "version" into a version. */
 public final class Zoo {
@@ -63,7 +64,7 @@ public final class Zoo {
         @OneToMany(mappedBy = "parent")
         public Set<Hub> children = new HashSet<>();
 
-        @OneToMany(mappedBy = "hub", cascade = jakarta.persistence.CascadeType.ALL, orphanRemoval = true)
+        @OneToMany(mappedBy = "hub", cascade = CascadeType.ALL, orphanRemoval = true)
         public List<Kid> kids = new ArrayList<>();
 
         @OneToMany

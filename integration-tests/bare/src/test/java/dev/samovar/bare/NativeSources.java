@@ -12,6 +12,8 @@ import java.util.List;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
+import io.quarkus.builder.Version;
+import io.quarkus.maven.dependency.Dependency;
 
 /** Runs every native build step, and reads the configuration that {@code native-image} would get. */
 abstract class NativeSources {
@@ -19,8 +21,8 @@ abstract class NativeSources {
         return new QuarkusProdModeTest()
                 .withApplicationRoot(jar -> jar.addClass(Prices.class))
                 .setForcedDependencies(Stream.of(extensions)
-                        .map(name -> io.quarkus.maven.dependency.Dependency.of(
-                                "io.quarkus", name, io.quarkus.builder.Version.getVersion()))
+                        .map(name -> Dependency.of(
+                                "io.quarkus", name, Version.getVersion()))
                         .toList())
                 .overrideConfigKey("quarkus.native.enabled", "true")
                 .overrideConfigKey("quarkus.native.sources-only", "true");

@@ -7,13 +7,15 @@ import java.util.List;
 import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import io.quarkus.builder.Version;
+import io.quarkus.maven.dependency.Dependency;
 
 class RefusedBuildTest {
     @RegisterExtension
     static final QuarkusUnitTest APP = new QuarkusUnitTest()
             .withEmptyApplication()
-            .setForcedDependencies(List.of(io.quarkus.maven.dependency.Dependency.of(
-                    "io.quarkus", "quarkus-hibernate-reactive", io.quarkus.builder.Version.getVersion())))
+            .setForcedDependencies(List.of(Dependency.of(
+                    "io.quarkus", "quarkus-hibernate-reactive", Version.getVersion())))
             .overrideConfigKey("quarkus.samovar.store", "redis")
             .assertException(failure -> assertThat(failure)
                     .hasMessageContainingAll(

@@ -14,6 +14,9 @@ import java.util.stream.Stream;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.event.service.spi.EventListenerGroup;
 import org.hibernate.event.spi.EventType;
+import io.quarkus.hibernate.orm.PersistenceUnit;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 
 /** The same tables with and without Samovar. */
 @Singleton
@@ -23,7 +26,7 @@ public class Database {
     final EntityManager watched;
     final EntityManager plain;
 
-    Database(EntityManager watched, @io.quarkus.hibernate.orm.PersistenceUnit("plain") EntityManager plain) {
+    Database(EntityManager watched, @PersistenceUnit("plain") EntityManager plain) {
         this.watched = watched;
         this.plain = plain;
     }
@@ -74,11 +77,11 @@ public class Database {
     /** The statements that one transaction runs through Hibernate's SQL log, which has Samovar's too. */
     static int statements(Runnable work) {
         AtomicInteger count = new AtomicInteger();
-        java.util.logging.Logger log = java.util.logging.Logger.getLogger("org.hibernate.SQL");
-        log.setLevel(java.util.logging.Level.FINE);
+        Logger log = Logger.getLogger("org.hibernate.SQL");
+        log.setLevel(Level.FINE);
         log.setFilter(statement -> count.incrementAndGet() < 0);
         commit(work);
-        log.setLevel(java.util.logging.Level.WARNING);
+        log.setLevel(Level.WARNING);
         log.setFilter(null);
         return count.get();
     }

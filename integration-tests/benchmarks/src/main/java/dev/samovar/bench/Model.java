@@ -9,6 +9,7 @@ import jakarta.persistence.Table;
 import jakarta.persistence.Version;
 import java.util.ArrayList;
 import java.util.List;
+import jakarta.persistence.Index;
 
 /** The benchmarks' entities. The unit "plain" maps them too, with Samovar taken out of it. */
 @SuppressWarnings("NullAway.Init")
@@ -39,7 +40,7 @@ public final class Model {
 
     /** A versioned child that holds its root's key. */
     @Entity(name = "Jar")
-    @Table(indexes = @jakarta.persistence.Index(columnList = "aisle_id"))
+    @Table(indexes = @Index(columnList = "aisle_id"))
     public static class Jar {
         @Id
         Long id;

@@ -10,6 +10,7 @@ import jakarta.ws.rs.GET;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.core.MediaType;
+import io.smallrye.common.annotation.NonBlocking;
 
 /** The same JSON three ways, all on the event loop. */
 @Path("/")
@@ -34,7 +35,7 @@ public class Routes {
 
     @GET
     @Path("constant/{id}")
-    @io.smallrye.common.annotation.NonBlocking
+    @NonBlocking
     public byte[] constant(long id) {
         return bytes;
     }

@@ -28,6 +28,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.function.Executable;
 
 /** Two processes on one PostgreSQL and one Redis. The system property {@code cluster.minutes} repeats the faults. */
 class ClusterIT {
@@ -130,7 +131,7 @@ class ClusterIT {
         until(() -> count("commits").sum() > before + 100);
     }
 
-    private void underLoad(String name, org.junit.jupiter.api.function.Executable fault) throws Exception {
+    private void underLoad(String name, Executable fault) throws Exception {
         AtomicBoolean running = new AtomicBoolean(true);
         List<CompletableFuture<Object>> clients = IntStream.range(0, 4)
                 .mapToObj(client -> Waiting.inThread(() -> {

@@ -9,6 +9,7 @@ import static org.hamcrest.Matchers.hasItem;
 import io.quarkus.test.junit.QuarkusTest;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import io.restassured.path.json.JsonPath;
 
 @QuarkusTest
 class ShopTest {
@@ -72,7 +73,7 @@ class ShopTest {
     void openApiShowsTheValueAndNotTheCup() {
         String document = given().accept("application/json").get("/q/openapi").asString();
         assertThat(
-                        io.restassured.path.json.JsonPath.from(document)
+                        JsonPath.from(document)
                                 .getString(
                                         "paths.'/categories/{id}'.get.responses.'200'.content.'application/json'.schema.'$ref'"))
                 .isEqualTo("#/components/schemas/CategoryView");

@@ -35,6 +35,12 @@ import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.sql.exec.spi.JdbcOperation;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
+import org.hibernate.Version;
+import org.hibernate.exception.JDBCConnectionException;
+import org.hibernate.exception.LockAcquisitionException;
+import org.hibernate.PessimisticLockException;
+import jakarta.transaction.RollbackException;
+import org.hibernate.QueryTimeoutException;
 
 /** Hears every write that goes through Hibernate, and gathers them by transaction. */
 public final class Capture {
@@ -84,7 +90,7 @@ private record Schema(Unit unit, @Nullable String tenant) {}
     /** Starts to listen. */
     public void install() {
         for (Unit unit : units) {
-            HibernateCheck.verify(unit, org.hibernate.Version.getVersionString())
+            HibernateCheck.verify(unit, Version.getVersionString())
                     .watch(new Statements(this, unit));
             Events.install(this, unit);
         }
@@ -164,7 +170,7 @@ private record Schema(Unit unit, @Nullable String tenant) {}
         try {
             changes.transaction = transactions.getTransaction();
 changes.transaction.registerSynchronization(changes);
-} catch (jakarta.transaction.RollbackException e) {
+} catch (RollbackException e) {
 changes.transaction = null;
             LOG.trace("The transaction will roll back", e);
         } catch (SystemException | IllegalStateException e) {
@@ -205,10 +211,10 @@ changes.transaction = null;
     }
 
     private static boolean isConflict(RuntimeException failure) {
-        return failure instanceof org.hibernate.PessimisticLockException
-                || failure instanceof org.hibernate.exception.LockAcquisitionException
-                || failure instanceof org.hibernate.QueryTimeoutException
-                || failure instanceof org.hibernate.exception.JDBCConnectionException
+        return failure instanceof PessimisticLockException
+                || failure instanceof LockAcquisitionException
+                || failure instanceof QueryTimeoutException
+                || failure instanceof JDBCConnectionException
                 || (failure instanceof JDBCException jdbc
                         && String.valueOf(jdbc.getSQLState()).startsWith("40"));
     }

@@ -23,6 +23,7 @@ import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
+import jakarta.transaction.Status;
 
 /**
  * All that one transaction has changed, in bounded memory: past the limit, rows give way to whole-warmer marks. Only
@@ -180,7 +181,7 @@ if ((!transactional || transaction != null) && insertedInto.add(table)) {
         for (Changes changes = COMPLETING.get(); changes != null; changes = changes.outer) {
             try {
                 if (changes.transaction != null
-                        && changes.transaction.getStatus() == jakarta.transaction.Status.STATUS_COMMITTED) {
+                        && changes.transaction.getStatus() == Status.STATUS_COMMITTED) {
                     changes.finish(true);
                 }
             } catch (SystemException e) {
@@ -195,8 +196,8 @@ if ((!transactional || transaction != null) && insertedInto.add(table)) {
         if (COMPLETING.get() == this) {
             COMPLETING.set(outer);
         }
-        finish(status != jakarta.transaction.Status.STATUS_ROLLEDBACK
-                && status != jakarta.transaction.Status.STATUS_ROLLING_BACK);
+        finish(status != Status.STATUS_ROLLEDBACK
+                && status != Status.STATUS_ROLLING_BACK);
     }
 
     private void finish(boolean committed) {

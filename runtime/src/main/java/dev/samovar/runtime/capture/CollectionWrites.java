@@ -21,6 +21,7 @@ import org.hibernate.collection.spi.PersistentArrayHolder;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
+import org.hibernate.dialect.MySQLDialect;
 
 /** Turns the write of one collection into changes, just before it happens. */
 final class CollectionWrites {
@@ -58,7 +59,7 @@ watch.widened.forEach((tree, cause) -> changes.widen(tree, cause, false));
             }
         }
         for (Node node : watch.toOwner) {
-            if (replacesRows && writing.session().getDialect() instanceof org.hibernate.dialect.MySQLDialect) {
+            if (replacesRows && writing.session().getDialect() instanceof MySQLDialect) {
                 // There a plain read is of an old snapshot, and a locking one takes gap locks that can deadlock.
                 changes.widen(node.tree, Probe.Cause.MAPPING, false);
             }

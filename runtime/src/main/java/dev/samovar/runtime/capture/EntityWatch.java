@@ -22,6 +22,7 @@ import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.AbstractEntityPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
+import org.hibernate.engine.OptimisticLockStyle;
 
 /** What a write of one entity means to every definition. */
 final class EntityWatch {
@@ -62,7 +63,7 @@ final class EntityWatch {
         this.states = tables.keySet().stream().map(states).toList();
         List<RowShape.Leaf> leaves = RowShape.leaves(entity);
         this.versioned = entity.isVersioned()
-                && entity.optimisticLockStyle() == org.hibernate.engine.OptimisticLockStyle.VERSION
+                && entity.optimisticLockStyle() == OptimisticLockStyle.VERSION
                 && leaves.stream()
                         .allMatch(leaf -> !leaf.isUpdated()
                                 || entity.getPropertyVersionability()[

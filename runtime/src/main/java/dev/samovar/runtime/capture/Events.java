@@ -46,6 +46,8 @@ import org.hibernate.metamodel.mapping.ManagedMappingType;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
+import org.hibernate.event.service.spi.EventListenerRegistry;
+import org.hibernate.engine.spi.Status;
 
 /** Hibernate's events for one persistence unit. An entity that nobody watches leaves after one look-up. */
 final class Events
@@ -71,7 +73,7 @@ final class Events
 
     static void install(Capture capture, Unit unit) {
         Events listener = new Events(capture, unit);
-        org.hibernate.event.service.spi.EventListenerRegistry registry =
+        EventListenerRegistry registry =
                 unit.factory().getEventListenerRegistry();
         registry.appendListeners(EventType.FLUSH_ENTITY, listener);
         registry.appendListeners(EventType.PRE_INSERT, listener);
@@ -91,7 +93,7 @@ final class Events
     @Override
     public void onFlushEntity(FlushEntityEvent event) {
         EntityEntry entry = event.getEntityEntry();
-        boolean deleting = entry.getStatus() == org.hibernate.engine.spi.Status.DELETED;
+        boolean deleting = entry.getStatus() == Status.DELETED;
         if ((!deleting && !event.hasDirtyProperties()) || !entry.isExistsInDatabase()) {
             return;
         }

@@ -2,6 +2,7 @@ package dev.samovar.runtime.capture;
 
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.graph.Unit;
+import org.hibernate.resource.transaction.spi.TransactionCoordinatorBuilder;
 
 /** Refuses to start on a Hibernate whose writes might go unseen. */
 final class HibernateCheck {
@@ -26,7 +27,7 @@ final class HibernateCheck {
         }
         if (!unit.factory()
                 .getServiceRegistry()
-                .requireService(org.hibernate.resource.transaction.spi.TransactionCoordinatorBuilder.class)
+                .requireService(TransactionCoordinatorBuilder.class)
                 .isJta()) {
             throw new SamovarException(
                     "Persistence unit " + unit.name() + " doesn't use JTA, so Samovar can't tell when it commits."

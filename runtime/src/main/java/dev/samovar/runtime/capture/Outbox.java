@@ -29,6 +29,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jboss.logging.Logger;
+import org.hibernate.jdbc.ReturningWork;
 
 /**
  * A table of marks that are owed. A transaction notes each definition that it changes, and its node discards the notes
@@ -198,7 +199,7 @@ public final class Outbox implements AutoCloseable {
     }
 
     /** Any tenant's name opens a session where tenants share their tables. */
-    private static <T> T connected(Unit unit, org.hibernate.jdbc.ReturningWork<T> work) {
+    private static <T> T connected(Unit unit, ReturningWork<T> work) {
         return unit.withConnection(
                 unit.hasTenants() ? "samovar" : null, rows -> rows.session().doReturningWork(work));
     }

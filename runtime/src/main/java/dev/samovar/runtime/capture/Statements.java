@@ -26,6 +26,7 @@ import org.hibernate.sql.exec.spi.JdbcParameterBinding;
 import org.hibernate.sql.exec.spi.JdbcParameterBindings;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
+import org.hibernate.sql.ast.tree.expression.JdbcParameter;
 
 /** Watches the statements that fire no entity events: bulk updates, native SQL and procedure calls. */
 final class Statements implements WatchingJdbcServices.Watcher {
@@ -134,7 +135,7 @@ final class Statements implements WatchingJdbcServices.Watcher {
         List<JdbcParameterBinder> binders = operation.getParameterBinders();
         JdbcParameterBinding binding = position < binders.size()
                         && binders.get(position)
-                                instanceof org.hibernate.sql.ast.tree.expression.JdbcParameter parameter
+                                instanceof JdbcParameter parameter
                 ? bindings.getBinding(parameter)
                 : null;
         return binding == null ? null : binding.getBindValue();

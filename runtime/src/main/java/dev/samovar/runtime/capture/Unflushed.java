@@ -10,6 +10,9 @@ import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
+import org.hibernate.type.Type;
+import org.hibernate.engine.spi.PersistenceContext;
+import org.hibernate.engine.spi.Status;
 
 /** Looks through a persistence context for changes that a flush would write, without flushing. */
 final class Unflushed {
@@ -22,11 +25,11 @@ final class Unflushed {
             return false;
         }
         SessionImplementor session = sessions.apply(unit);
-        org.hibernate.engine.spi.PersistenceContext context = session.getPersistenceContextInternal();
+        PersistenceContext context = session.getPersistenceContextInternal();
         for (Map.Entry<Object, EntityEntry> managed : context.reentrantSafeEntityEntries()) {
             EntityEntry entry = managed.getValue();
             // The database may cascade any delete.
-            if (entry.getStatus() == org.hibernate.engine.spi.Status.DELETED) {
+            if (entry.getStatus() == Status.DELETED) {
                 return true;
             }
             if (matters(entry.getPersister(), watches, tree) && isDirty(managed.getKey(), entry, session)) {
@@ -63,12 +66,12 @@ final class Unflushed {
         if (!entry.isExistsInDatabase()) {
             return true;
         }
-        if (loaded == null || entry.getStatus() != org.hibernate.engine.spi.Status.MANAGED) {
+        if (loaded == null || entry.getStatus() != Status.MANAGED) {
             return false;
         }
         EntityPersister persister = entry.getPersister();
         Object[] values = persister.getValues(entity);
-        org.hibernate.type.Type[] types = persister.getPropertyTypes();
+        Type[] types = persister.getPropertyTypes();
         for (int i = 0; i < values.length; i++) {
             // A collection that was replaced has no entry yet, and a new target has no id to compare.
             if (types[i].isAssociationType() && values[i] != loaded[i]) {

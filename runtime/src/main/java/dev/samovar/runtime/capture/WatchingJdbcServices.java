@@ -17,13 +17,15 @@ import org.hibernate.sql.exec.spi.JdbcSelectExecutor;
 import org.hibernate.sql.results.spi.ResultsConsumer;
 import org.hibernate.sql.results.spi.RowTransformer;
 import org.jspecify.annotations.Nullable;
+import org.hibernate.engine.jdbc.internal.JdbcServicesImpl;
+import org.hibernate.engine.jdbc.internal.Formatter;
 
 /**
  * Hibernate fires no event for a bulk or native statement, but runs each through one of these executors. A procedure
  * call passes neither, and is seen by the statement logger once it has run. This class extends Hibernate's internals;
  * start-up checks that it is in place.
  */
-public final class WatchingJdbcServices extends org.hibernate.engine.jdbc.internal.JdbcServicesImpl {
+public final class WatchingJdbcServices extends JdbcServicesImpl {
     private static final long serialVersionUID = 1;
 
     interface Watcher {
@@ -60,7 +62,7 @@ public final class WatchingJdbcServices extends org.hibernate.engine.jdbc.intern
                 new SqlStatementLogger(
                         original.isLogToStdout(), original.isFormat(), false, original.getLogSlowQuery()) {
                     @Override
-                    public void logStatement(String statement, org.hibernate.engine.jdbc.internal.Formatter formatter) {
+                    public void logStatement(String statement, Formatter formatter) {
                         original.logStatement(statement, formatter);
                     }
 

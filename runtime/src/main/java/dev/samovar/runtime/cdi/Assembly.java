@@ -48,6 +48,7 @@ import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
+import org.eclipse.microprofile.config.ConfigProvider;
 
 /** Builds the parts that all definitions share, and stops them again. */
 final class Assembly {
@@ -150,7 +151,7 @@ final class Assembly {
     private Shelves shelves(Manifest manifest, Timers timers) {
         SamovarConfig.Shared shared = config.shared();
         List<String> namespace = List.of(
-                org.eclipse.microprofile.config.ConfigProvider.getConfig()
+                ConfigProvider.getConfig()
                         .getOptionalValue("quarkus.application.name", String.class)
                         .orElse(""),
                 shared.prefix().orElse(""));

@@ -49,6 +49,9 @@ import java.util.stream.BaseStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import java.io.Reader;
+import jakarta.enterprise.inject.Any;
+import java.util.concurrent.Future;
 
 /** Reads an annotated method into a {@link Spec}. The build does it to find faults, and start-up does it for real. */
 public final class Declared {
@@ -152,8 +155,8 @@ public final class Declared {
                                 BaseStream.class,
                                 Iterator.class,
                                 InputStream.class,
-                                java.io.Reader.class,
-                                java.util.concurrent.Future.class)
+                                Reader.class,
+                                Future.class)
                         .anyMatch(stream -> stream.isAssignableFrom(value))
                 || value.getName().equals("org.reactivestreams.Publisher")) {
             fault("the method returns a " + value.getSimpleName()
@@ -318,7 +321,7 @@ public final class Declared {
         return Arrays.stream(classes)
                 .findFirst()
                 .map(type -> new LazyValue<>(() -> (T) Arc.container()
-                        .select(type, jakarta.enterprise.inject.Any.Literal.INSTANCE)
+                        .select(type, Any.Literal.INSTANCE)
                         .get())::get);
     }
 

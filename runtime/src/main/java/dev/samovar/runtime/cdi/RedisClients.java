@@ -12,6 +12,11 @@ import java.lang.annotation.Annotation;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import jakarta.enterprise.inject.Default;
+import jakarta.enterprise.inject.Any;
+import io.quarkus.redis.client.RedisClientName;
+import org.eclipse.microprofile.config.ConfigProvider;
+import io.vertx.core.impl.VertxInternal;
 
 /** Finds the application's Redis client. */
 @Singleton
@@ -25,7 +30,7 @@ public class RedisClients implements Optionals.RedisSource {
     private final InjectableInstance<Redis> clients;
     private final Vertx vertx;
 
-    RedisClients(@jakarta.enterprise.inject.Any InjectableInstance<Redis> clients, Vertx vertx) {
+    RedisClients(@Any InjectableInstance<Redis> clients, Vertx vertx) {
         this.clients = clients;
         this.vertx = vertx;
     }
@@ -33,8 +38,8 @@ public class RedisClients implements Optionals.RedisSource {
     @Override
     public Server connect(Optional<String> client, List<String> namespace) {
         String prefix = "quarkus.redis." + client.map(name -> name + ".").orElse("");
-        Annotation qualifier = client.<Annotation>map(io.quarkus.redis.client.RedisClientName.Literal::of)
-                .orElse(jakarta.enterprise.inject.Default.Literal.INSTANCE);
+        Annotation qualifier = client.<Annotation>map(RedisClientName.Literal::of)
+                .orElse(Default.Literal.INSTANCE);
         InjectableInstance<Redis> chosen = clients.select(qualifier);
         if (chosen.isUnsatisfied() || !chosen.getHandle().getBean().isActive()) {
             throw new SamovarException(
@@ -45,7 +50,7 @@ public class RedisClients implements Optionals.RedisSource {
                     prefix + "replicas lets reads go to replicas, which may not have the latest marks. Give Samovar a"
                             + " client without it, through quarkus.samovar.shared.redis-client.");
         }
-        Context context = ((io.vertx.core.impl.VertxInternal) vertx).createEventLoopContext();
+        Context context = ((VertxInternal) vertx).createEventLoopContext();
         return new RedisServer(
                 chosen.get(),
                 context,
@@ -54,7 +59,7 @@ public class RedisClients implements Optionals.RedisSource {
     }
 
     private static String setting(String key, String fallback) {
-        return org.eclipse.microprofile.config.ConfigProvider.getConfig()
+        return ConfigProvider.getConfig()
                 .getOptionalValue(key, String.class)
                 .orElse(fallback)
                 .toLowerCase(Locale.ROOT);

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
+import io.quarkus.runtime.configuration.MemorySize;
 
 /** Samovar's configuration. */
 @ConfigMapping(prefix = "quarkus.samovar")
@@ -172,7 +173,7 @@ public interface SamovarConfig {
 
         /** The largest record that is stored, after compression. A larger value is returned but not stored. */
         @WithDefault("2M")
-        io.quarkus.runtime.configuration.MemorySize maxValueSize();
+        MemorySize maxValueSize();
 
         /** How many fresh values of each definition a node keeps in its own memory. 0 switches the near cache off. */
         @WithDefault("0")

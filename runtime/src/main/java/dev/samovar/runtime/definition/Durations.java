@@ -2,6 +2,7 @@ package dev.samovar.runtime.definition;
 
 import java.time.Duration;
 import java.util.Optional;
+import io.quarkus.runtime.configuration.DurationConverter;
 
 /** Duration strings, in the syntax of Quarkus's configuration. */
 public final class Durations {
@@ -12,7 +13,7 @@ public final class Durations {
 
     /** Empty for an empty string. */
     public static Optional<Duration> parse(String text) {
-        return Optional.ofNullable(io.quarkus.runtime.configuration.DurationConverter.parseDuration(text));
+        return Optional.ofNullable(DurationConverter.parseDuration(text));
     }
 
     public static Duration capped(Duration duration) {

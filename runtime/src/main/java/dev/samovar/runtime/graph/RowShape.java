@@ -20,6 +20,8 @@ import org.hibernate.metamodel.mapping.ModelPart;
 import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
+import org.hibernate.bytecode.enhance.spi.LazyPropertyInitializer;
+import org.hibernate.type.descriptor.java.JavaType;
 
 /** An entity's state as the columns that it is written to. */
 public final class RowShape {
@@ -38,7 +40,7 @@ public final class RowShape {
             boolean opaque) {
         public boolean isLoaded(Object[] state) {
             return state[chain.get(0).getStateArrayPosition()]
-                    != org.hibernate.bytecode.enhance.spi.LazyPropertyInitializer.UNFETCHED_PROPERTY;
+                    != LazyPropertyInitializer.UNFETCHED_PROPERTY;
         }
 
         public boolean isInserted() {
@@ -75,7 +77,7 @@ public final class RowShape {
                 Object other = those.get(i);
                 if ((one == null || other == null)
                         ? one != other
-                        : !((org.hibernate.type.descriptor.java.JavaType<Object>)
+                        : !((JavaType<Object>)
                                         columns.types().get(i).getJdbcJavaType())
                                 .areEqual(one, other)) {
                     return false;

@@ -23,6 +23,7 @@ import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.metamodel.mapping.TableDetails;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
+import org.hibernate.dialect.Dialect;
 
 /** Samovar's own queries, as plain JDBC on a session's connection. They never flush, and load no entity. */
 public record Rows(SharedSessionContractImplementor session) {
@@ -147,7 +148,7 @@ public record Rows(SharedSessionContractImplementor session) {
             return (mode == Mode.DISTINCT ? "select distinct " : "select ") + list(wanted) + " from " + table
                     + " s_ where " + condition;
         }
-        org.hibernate.dialect.Dialect dialect = session.getDialect();
+        Dialect dialect = session.getDialect();
         return "select " + list(wanted) + " from "
                 + dialect.appendLockHint(new LockOptions(LockMode.PESSIMISTIC_WRITE), table + " s_") + " where "
                 + condition + (keys > 1 ? " order by " + list(by) : "") + dialect.getForUpdateString();

@@ -32,6 +32,7 @@ import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.persister.entity.UnionSubclassEntityPersister;
 import org.jspecify.annotations.Nullable;
+import org.hibernate.sql.Template;
 
 /** Compiles a definition's paths against Hibernate's metamodel. What it can't follow exactly, it widens. */
 public final class TreeCompiler {
@@ -117,7 +118,7 @@ public final class TreeCompiler {
     static boolean isPlainRead(SelectableMapping column) {
         String read = column.getCustomReadExpression();
         return read == null
-                || read.equals(org.hibernate.sql.Template.TEMPLATE + "." + column.getSelectionExpression())
+                || read.equals(Template.TEMPLATE + "." + column.getSelectionExpression())
                 || read.equals(column.getSelectionExpression());
     }
 

@@ -14,6 +14,7 @@ import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
+import io.micrometer.core.instrument.Timer;
 
 /** Metrics, through Micrometer. Tags hold definitions' names and fixed words, never keys. */
 @Singleton
@@ -51,11 +52,11 @@ public class Meters implements Optionals.Probes {
                     .tags("name", spec.name, "outcome", tag(outcome))
                     .register(registry);
         }
-        io.micrometer.core.instrument.Timer succeeded =
+        Timer succeeded =
                 registry.timer("samovar.fills", "name", spec.name, "outcome", "success");
-        io.micrometer.core.instrument.Timer failed =
+        Timer failed =
                 registry.timer("samovar.fills", "name", spec.name, "outcome", "failure");
-        io.micrometer.core.instrument.Timer lag = registry.timer("samovar.lag", "name", spec.name);
+        Timer lag = registry.timer("samovar.lag", "name", spec.name);
         Counter matches = registry.counter("samovar.verifications", "name", spec.name, "outcome", "match");
         Counter mismatches = registry.counter("samovar.verifications", "name", spec.name, "outcome", "mismatch");
         return new Probe() {

@@ -25,6 +25,9 @@ import org.hibernate.SessionEventListener;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
+import jakarta.transaction.Status;
+import jakarta.transaction.NotSupportedException;
+import org.hibernate.jpa.SpecHints;
 
 /** The transaction, sessions, request scope and tenant of one fill. */
 final class FillScope implements Host.Scope {
@@ -83,7 +86,7 @@ for (Unit unit : persistence.units()) {
             transactions.begin();
             undo.push(this::rollBack);
             transactions.setTransactionTimeout(0);
-        } catch (SystemException | jakarta.transaction.NotSupportedException e) {
+        } catch (SystemException | NotSupportedException e) {
             throw new SamovarException(spec.says("its fill's transaction could not begin."), e);
         }
     }
@@ -93,8 +96,8 @@ for (Unit unit : persistence.units()) {
         if (spec.dependsOnEntities()) {
             // The second-level and query caches can be staler than the commit that this fill is for.
             session.setCacheMode(CacheMode.IGNORE);
-            session.setProperty(org.hibernate.jpa.SpecHints.HINT_SPEC_CACHE_RETRIEVE_MODE, CacheRetrieveMode.BYPASS);
-            session.setProperty(org.hibernate.jpa.SpecHints.HINT_SPEC_CACHE_STORE_MODE, CacheStoreMode.BYPASS);
+            session.setProperty(SpecHints.HINT_SPEC_CACHE_RETRIEVE_MODE, CacheRetrieveMode.BYPASS);
+            session.setProperty(SpecHints.HINT_SPEC_CACHE_STORE_MODE, CacheStoreMode.BYPASS);
         }
         if (spec.isWarmer()) {
             session.setHibernateFlushMode(FlushMode.MANUAL);
@@ -122,14 +125,14 @@ for (Unit unit : persistence.units()) {
             audit.check(sessions, tablesRead, keys);
         }
         if (!spec.isWarmer()
-                && persistence.transactions().getStatus() != jakarta.transaction.Status.STATUS_MARKED_ROLLBACK) {
+                && persistence.transactions().getStatus() != Status.STATUS_MARKED_ROLLBACK) {
             persistence.transactions().commit();
         }
     }
 
     private void rollBack() {
         try {
-            if (persistence.transactions().getStatus() != jakarta.transaction.Status.STATUS_NO_TRANSACTION) {
+            if (persistence.transactions().getStatus() != Status.STATUS_NO_TRANSACTION) {
                 persistence.transactions().rollback();
             }
         } catch (SystemException e) {

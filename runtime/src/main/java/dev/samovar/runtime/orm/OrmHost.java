@@ -21,6 +21,7 @@ import java.util.function.Predicate;
 import org.hibernate.Hibernate;
 import org.hibernate.query.SelectionQuery;
 import org.jspecify.annotations.Nullable;
+import com.arjuna.ats.arjuna.coordinator.BasicAction;
 
 /** One definition's {@link Host}, on Narayana and Hibernate. */
 public final class OrmHost implements Host {
@@ -78,7 +79,7 @@ public final class OrmHost implements Host {
     /** Asks Narayana's thread state directly, because this is on the path of every hit. */
     @Override
     public boolean inTransaction() {
-        return com.arjuna.ats.arjuna.coordinator.BasicAction.Current() != null;
+        return BasicAction.Current() != null;
     }
 
     @Override

@@ -13,6 +13,9 @@ import java.util.Map;
 import java.util.function.Function;
 import org.hibernate.Session;
 import org.hibernate.engine.spi.SessionImplementor;
+import jakarta.enterprise.inject.Default;
+import io.quarkus.hibernate.orm.PersistenceUnit;
+import io.quarkus.hibernate.orm.runtime.PersistenceUnitUtil;
 
 /** The application's persistence units, and what all fills need of them. */
 public record Persistence(List<Unit> units, TransactionManager transactions, Capture capture, Audit.Mode audit) {
@@ -21,9 +24,9 @@ public record Persistence(List<Unit> units, TransactionManager transactions, Cap
         Map<Unit, Session> beans = new HashMap<>();
         for (Unit unit : units) {
             Annotation qualifier =
-                    io.quarkus.hibernate.orm.runtime.PersistenceUnitUtil.isDefaultPersistenceUnit(unit.name())
-                            ? jakarta.enterprise.inject.Default.Literal.INSTANCE
-                            : new io.quarkus.hibernate.orm.PersistenceUnit.PersistenceUnitLiteral(unit.name());
+                    PersistenceUnitUtil.isDefaultPersistenceUnit(unit.name())
+                            ? Default.Literal.INSTANCE
+                            : new PersistenceUnit.PersistenceUnitLiteral(unit.name());
             beans.put(unit, Arc.container().instance(Session.class, qualifier).get());
         }
         return unit -> requireNonNull(beans.get(unit)).unwrap(SessionImplementor.class);

@@ -13,6 +13,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.hibernate.context.spi.CurrentTenantIdentifierResolver;
 import org.jspecify.annotations.Nullable;
+import org.hibernate.boot.internal.SessionFactoryOptionsBuilder;
 
 /** Lets a fill run for its entry's tenant, on a thread where the application's resolver knows of none. */
 public final class Tenants {
@@ -30,7 +31,7 @@ public final class Tenants {
             return;
         }
         if (!(unit.factory().getSessionFactoryOptions()
-                instanceof org.hibernate.boot.internal.SessionFactoryOptionsBuilder options)) {
+                instanceof SessionFactoryOptionsBuilder options)) {
             throw new SamovarException(
                     "Samovar can't set the tenant of a fill in this Hibernate. Use a release that was made for it.");
         }

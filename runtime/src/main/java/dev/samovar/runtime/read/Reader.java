@@ -29,6 +29,7 @@ import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import io.smallrye.mutiny.infrastructure.Infrastructure;
 
 /** Reads one definition's entries, blocking or not. */
 final class Reader {
@@ -255,7 +256,7 @@ final class Reader {
     private static Uni<Served> onWorker(Supplier<Served> blocking, @Nullable Context caller) {
         Uni<Served> result = Uni.createFrom()
                 .item(blocking)
-                .runSubscriptionOn(io.smallrye.mutiny.infrastructure.Infrastructure.getDefaultWorkerPool());
+                .runSubscriptionOn(Infrastructure.getDefaultWorkerPool());
         return caller == null ? result : result.emitOn(on(caller));
     }
 
@@ -267,7 +268,7 @@ final class Reader {
         Uni<T> result = Uni.createFrom().completionStage(future::copy);
         // Without a context, the subscriber's code must still not run on a timer, a worker or Redis's event loop.
         return result.emitOn(
-                caller != null ? on(caller) : io.smallrye.mutiny.infrastructure.Infrastructure.getDefaultExecutor());
+                caller != null ? on(caller) : Infrastructure.getDefaultExecutor());
     }
 
     private static Executor on(Context caller) {

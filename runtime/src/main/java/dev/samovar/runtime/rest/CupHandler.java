@@ -26,6 +26,8 @@ import org.jboss.resteasy.reactive.server.spi.ServerRequestContext;
 import org.jboss.resteasy.reactive.server.spi.ServerRestHandler;
 import org.jboss.resteasy.reactive.server.vertx.VertxResteasyReactiveRequestContext;
 import org.jspecify.annotations.Nullable;
+import io.vertx.core.buffer.Buffer;
+import io.netty.buffer.Unpooled;
 
 /** Turns a cup into its response. It runs before the application's filters, so they see that response. */
 public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
@@ -116,8 +118,8 @@ public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
             ResteasyReactiveRequestContext request = (ResteasyReactiveRequestContext) context;
             if (request instanceof VertxResteasyReactiveRequestContext vertx) {
                 vertx.vertxServerResponse()
-                        .end(io.vertx.core.buffer.Buffer.buffer(
-                                io.netty.buffer.Unpooled.wrappedBuffer((byte[]) bytes)));
+                        .end(Buffer.buffer(
+                                Unpooled.wrappedBuffer((byte[]) bytes)));
             } else {
                 request.serverResponse().end((byte[]) bytes);
             }

@@ -20,6 +20,7 @@ import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import java.lang.invoke.MethodType;
 
 /** Generic types by reflection. The build and the running application use the same code, so they agree. */
 public final class Types {
@@ -75,7 +76,7 @@ public final class Types {
     }
 
     public static Class<?> boxed(Class<?> type) {
-        return java.lang.invoke.MethodType.methodType(type).wrap().returnType();
+        return MethodType.methodType(type).wrap().returnType();
     }
 
     public static Type component(Type array) {

@@ -13,6 +13,7 @@ import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.hibernate.Version;
 
 class SqlReaderTest {
     private static String read(String sql, boolean asUpdate) {
@@ -115,7 +116,7 @@ class SqlReaderTest {
 
     @Test
     void anUnknownHibernateIsRefused() {
-        HibernateCheck.verifyVersion(org.hibernate.Version.getVersionString());
+        HibernateCheck.verifyVersion(Version.getVersionString());
         assertThatThrownBy(() -> HibernateCheck.verifyVersion("8.0.0.Final"))
                 .hasMessageContainingAll("8.0.0.Final", "could miss writes");
     }

@@ -30,6 +30,7 @@ import java.util.UUID;
 import java.util.concurrent.CompletionStage;
 import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.Test;
+import java.lang.reflect.Proxy;
 
 /**
  * Records as each released format wrote them. They must open for ever: add samples for a new format, and never change
@@ -60,7 +61,7 @@ class StoredFormatTest {
                 return completedFuture(true);
             }
         });
-        Server back = (Server) java.lang.reflect.Proxy.newProxyInstance(
+        Server back = (Server) Proxy.newProxyInstance(
                 getClass().getClassLoader(),
                 new Class<?>[] {Server.class},
                 (proxy, method, arguments) -> method.getName().equals("check")

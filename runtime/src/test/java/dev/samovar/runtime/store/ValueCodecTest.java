@@ -50,6 +50,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import com.fasterxml.jackson.annotation.JsonIgnore;
+import java.sql.Timestamp;
 
 @SuppressWarnings({"serial", "JavaUtilDate"})
 class ValueCodecTest {
@@ -68,7 +70,7 @@ class ValueCodecTest {
         }
     }
 
-    record Tree(@com.fasterxml.jackson.annotation.JsonIgnore String secret, List<Tree> children) {}
+    record Tree(@JsonIgnore String secret, List<Tree> children) {}
 
     static class Base {
         long id;
@@ -132,7 +134,7 @@ class ValueCodecTest {
                 plain.map(value -> Arguments.of(value.getClass(), value)),
                 Stream.of(
                         Arguments.of(String.class, null),
-                        Arguments.of(Date.class, java.sql.Timestamp.from(Instant.ofEpochSecond(1, 2))),
+                        Arguments.of(Date.class, Timestamp.from(Instant.ofEpochSecond(1, 2))),
                         Arguments.of(byte[].class, new byte[] {1}),
                         Arguments.of(String[][].class, new String[][] {{"a", null}, null}),
                         of(new TypeLiteral<Optional<Optional<Long>>>() {}, Optional.of(Optional.empty())),

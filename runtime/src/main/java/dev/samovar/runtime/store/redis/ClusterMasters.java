@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import io.vertx.redis.client.impl.ZModem;
 
 /** Finds, for each master of a cluster, a key that the client routes to it. */
 final class ClusterMasters {
@@ -26,7 +27,7 @@ final class ClusterMasters {
 
     private static String search(int slot) {
         for (int i = 0; ; i++) {
-            if (io.vertx.redis.client.impl.ZModem.generate("samovar:" + i) % SLOTS == slot) {
+            if (ZModem.generate("samovar:" + i) % SLOTS == slot) {
                 return "samovar:" + i;
             }
         }

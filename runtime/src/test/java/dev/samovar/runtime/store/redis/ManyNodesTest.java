@@ -26,6 +26,8 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import java.lang.reflect.Proxy;
+import io.vertx.core.Future;
 
 class ManyNodesTest extends RedisFixture {
     @Test
@@ -77,7 +79,7 @@ class ManyNodesTest extends RedisFixture {
     @Test
     void agesComeFromTheStoresClock() {
         RedisServer real = nodes.server(nodes.client(Nodes.standalone(redis.url())), false, SETTINGS);
-        Server tenMinutesAhead = (Server) java.lang.reflect.Proxy.newProxyInstance(
+        Server tenMinutesAhead = (Server) Proxy.newProxyInstance(
                 getClass().getClassLoader(),
                 new Class<?>[] {Server.class},
                 (proxy, method, arguments) -> method.getName().equals("check")
@@ -183,7 +185,7 @@ class ManyNodesTest extends RedisFixture {
         assertThat(heard).containsExactly("1", "hello");
     }
 
-    private static <T> T join(io.vertx.core.Future<T> future) {
+    private static <T> T join(Future<T> future) {
         return future.toCompletionStage().toCompletableFuture().join();
     }
 
