@@ -236,6 +236,21 @@ class MappingsTest {
         public Rack rack;
     }
 
+    @Entity(name = "Box")
+    public static class Box extends Base<Long> {
+        @OneToMany(mappedBy = "box")
+        public Set<Cap> caps = new HashSet<>();
+    }
+
+    @Entity(name = "Cap")
+    public static class Cap extends Base<Long> {
+        @Version
+        public int version;
+
+        @ManyToOne(fetch = FetchType.LAZY)
+        public Box box;
+    }
+
     @Entity(name = "Album")
     public static class Album extends Base<Long> {
         @ManyToMany
@@ -321,6 +336,7 @@ class MappingsTest {
             mirror.add("genre", Genre.class, IDS, "albums");
 mirror.add("song", Song.class, IDS);
 mirror.add("album", Album.class, IDS, "photos");
+mirror.add("box", Box.class, IDS, "caps");
 mirror.add("word", Word.class, List.of("TEA"));
         }
     }
@@ -465,6 +481,22 @@ mirror.add("word", Word.class, List.of("TEA"));
             tx(() -> em.createQuery("update Jar set rack.id = 2 where id = 1").executeUpdate());
             Apps.idle();
             loaded.name = "x";
+        });
+        assertThat(mirror.wrong()).isEmpty();
+    }
+
+    @Test
+    void aVersionIsNotTrustedOnceAnIdMayHaveComeBack() {
+        tx(() -> {
+            IDS.forEach(id -> add(new Box(), id, box -> {}));
+            add(new Cap(), 1L, cap -> cap.box = em.find(Box.class, 1L));
+        });
+        tx(() -> {
+            Cap loaded = em.find(Cap.class, 1L);
+            tx(() -> em.remove(em.find(Cap.class, 1L)));
+            tx(() -> add(new Cap(), 1L, cap -> cap.box = em.find(Box.class, 2L)));
+            Apps.idle();
+            em.remove(loaded);
         });
         assertThat(mirror.wrong()).isEmpty();
     }

@@ -1,5 +1,7 @@
 package dev.samovar.test.support;
 
+import org.hibernate.FlushMode;
+import org.hibernate.Session;
 import jakarta.persistence.EntityNotFoundException;
 import org.hibernate.ObjectNotFoundException;
 import java.util.concurrent.ConcurrentHashMap;
@@ -146,6 +148,7 @@ private record Mirrored(String name, Warmer<Object, String> warmer, Function<Obj
         warmers.forEach((name, each) ->
                 each.warmer.drinkAll(keys.get(name)).forEach((key, value) -> cached.put(name + " " + key, value)));
         return inTx(() -> {
+em.unwrap(Session.class).setHibernateFlushMode(FlushMode.MANUAL);
             List<String> wrong = new ArrayList<>();
             warmers.forEach((name, each) -> keys.get(name).forEach(key -> {
                 String truth = each.truth.apply(key);

@@ -1,5 +1,10 @@
 package dev.samovar.test.zoo;
 
+import dev.samovar.runtime.cdi.Engine;
+import io.quarkus.arc.ClientProxy;
+import java.lang.reflect.Field;
+import java.util.Map;
+import org.assertj.core.util.introspection.FieldSupport;
 import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -32,7 +37,7 @@ import org.jboss.logging.Logger;
  * Draws random transactions, and after each round holds every cached value against its fill. The system properties
  * {@code oracle.seed} and {@code oracle.transactions} repeat a run or make it longer.
  */
-@TestMethodOrder(MethodOrderer.MethodName.class)
+
 abstract class Oracle {
     private static final long SEED = Long.getLong("oracle.seed", 1);
     private static final int TRANSACTIONS = Integer.getInteger("oracle.transactions", 220);
@@ -67,7 +72,7 @@ private int played;
                 .overrideConfigKey("quarkus.log.category.\"com.arjuna\".level", "OFF");
     }
 
-    /** Runs first, because after a statement that leaves the version alone, versions are no longer trusted. */
+    
     @Test
     void entityWritesLeaveNothingStaleAndRefillLittle() {
         assertThat(Arc.container()
@@ -125,6 +130,7 @@ refills = 0;
     private List<String> play(List<Round> run) {
         played = 0;
 Zoo.stock();
+trustVersionsAgain();
         mirror.warm();
         for (Round round : run) {
             List<List<Move>> all = round.transactions;
@@ -152,6 +158,23 @@ refills += fills.settled().size();
             }
         }
         return List.of();
+    }
+
+    /** Once a write has left a version alone, Samovar stops trusting that table's. Each run starts as a new node would. */
+    private static void trustVersionsAgain() {
+        Object engine = ClientProxy.unwrap(Arc.container().instance(Engine.class).get());
+        Map<?, ?> tables = (Map<?, ?>) FieldSupport.extraction().fieldValue("parts.persistence.capture.states", Object.class, engine);
+        for (Object table : tables.values()) {
+            for (String flag : List.of("unversionedWrites", "deletes")) {
+                try {
+                    Field field = table.getClass().getDeclaredField(flag);
+                    field.setAccessible(true);
+                    field.set(table, false);
+                } catch (ReflectiveOperationException e) {
+                    throw new LinkageError(flag, e);
+                }
+            }
+        }
     }
 
     /** With no {@code afterLoading}, each row is loaded when its move needs it. */

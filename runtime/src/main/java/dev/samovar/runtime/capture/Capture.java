@@ -13,6 +13,7 @@ import dev.samovar.runtime.graph.Tree;
 import dev.samovar.runtime.graph.Unit;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Threads;
+import jakarta.transaction.RollbackException;
 import jakarta.transaction.Status;
 import jakarta.transaction.SystemException;
 import jakarta.transaction.TransactionManager;
@@ -30,17 +31,16 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.hibernate.JDBCException;
+import org.hibernate.PessimisticLockException;
+import org.hibernate.QueryTimeoutException;
+import org.hibernate.Version;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.exception.JDBCConnectionException;
+import org.hibernate.exception.LockAcquisitionException;
 import org.hibernate.sql.exec.spi.JdbcOperation;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import org.hibernate.Version;
-import org.hibernate.exception.JDBCConnectionException;
-import org.hibernate.exception.LockAcquisitionException;
-import org.hibernate.PessimisticLockException;
-import jakarta.transaction.RollbackException;
-import org.hibernate.QueryTimeoutException;
 
 /** Hears every write that goes through Hibernate, and gathers them by transaction. */
 public final class Capture {
@@ -49,7 +49,7 @@ public final class Capture {
 
     private static final Object TRACKED_FILL = new Object();
 
-private record Schema(Unit unit, @Nullable String tenant) {}
+    private record Schema(Unit unit, @Nullable String tenant) {}
 
     final CaptureSettings settings;
 
@@ -90,8 +90,7 @@ private record Schema(Unit unit, @Nullable String tenant) {}
     /** Starts to listen. */
     public void install() {
         for (Unit unit : units) {
-            HibernateCheck.verify(unit, Version.getVersionString())
-                    .watch(new Statements(this, unit));
+            HibernateCheck.verify(unit, Version.getVersionString()).watch(new Statements(this, unit));
             Events.install(this, unit);
         }
     }
@@ -169,9 +168,9 @@ private record Schema(Unit unit, @Nullable String tenant) {}
     private void register(Changes changes) {
         try {
             changes.transaction = transactions.getTransaction();
-changes.transaction.registerSynchronization(changes);
-} catch (RollbackException e) {
-changes.transaction = null;
+            changes.transaction.registerSynchronization(changes);
+        } catch (RollbackException e) {
+            changes.transaction = null;
             LOG.trace("The transaction will roll back", e);
         } catch (SystemException | IllegalStateException e) {
             registry.registerInterposedSynchronization(changes);
@@ -245,7 +244,10 @@ changes.transaction = null;
             foreignKeys.put(schema, known);
         }
         known.afterDeleteFrom(tables)
-                .forEach((tree, rootsGone) -> writing.changes().widen(tree, Probe.Cause.CASCADE, rootsGone));
+                .forEach((tree, rootsGone) -> {
+tree.tables.forEach(table -> state(table).deletes = true);
+writing.changes().widen(tree, Probe.Cause.CASCADE, rootsGone);
+});
     }
 
     void forgetForeignKeys() {

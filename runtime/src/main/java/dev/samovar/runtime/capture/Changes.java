@@ -7,6 +7,7 @@ import dev.samovar.runtime.definition.Dependent;
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.graph.Node;
 import dev.samovar.runtime.graph.Tree;
+import jakarta.transaction.Status;
 import jakarta.transaction.Synchronization;
 import jakarta.transaction.SystemException;
 import java.util.ArrayList;
@@ -23,7 +24,6 @@ import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import jakarta.transaction.Status;
 
 /**
  * All that one transaction has changed, in bounded memory: past the limit, rows give way to whole-warmer marks. Only
@@ -147,7 +147,7 @@ final class Changes implements Synchronization {
 
     void inserts(TableState table) {
         // A transaction that was doomed before its first write has no callback, and commits no row.
-if ((!transactional || transaction != null) && insertedInto.add(table)) {
+        if ((!transactional || transaction != null) && insertedInto.add(table)) {
             table.openInserters.incrementAndGet();
             table.inserters.incrementAndGet();
         }
@@ -180,8 +180,7 @@ if ((!transactional || transaction != null) && insertedInto.add(table)) {
     static void finishCommitted() {
         for (Changes changes = COMPLETING.get(); changes != null; changes = changes.outer) {
             try {
-                if (changes.transaction != null
-                        && changes.transaction.getStatus() == Status.STATUS_COMMITTED) {
+                if (changes.transaction != null && changes.transaction.getStatus() == Status.STATUS_COMMITTED) {
                     changes.finish(true);
                 }
             } catch (SystemException e) {
@@ -196,8 +195,7 @@ if ((!transactional || transaction != null) && insertedInto.add(table)) {
         if (COMPLETING.get() == this) {
             COMPLETING.set(outer);
         }
-        finish(status != Status.STATUS_ROLLEDBACK
-                && status != Status.STATUS_ROLLING_BACK);
+        finish(status != Status.STATUS_ROLLEDBACK && status != Status.STATUS_ROLLING_BACK);
     }
 
     private void finish(boolean committed) {

@@ -35,7 +35,8 @@ final class CollectionWatch {
     CollectionWatch(CollectionPersister collection, List<Tree> trees) {
         this.collection = collection;
         this.table = Tables.of(collection);
-        this.rowsOutliveLinks = collection.getAttributeMapping().getSoftDeleteMapping() != null || collection.getAttributeMapping().hasWhereRestrictions() ;
+        this.rowsOutliveLinks = collection.getAttributeMapping().getSoftDeleteMapping() != null
+                || collection.getAttributeMapping().hasWhereRestrictions();
         // An inverse collection writes nothing, except its order or keys.
         if (!collection.isInverse() || collection.hasIndex()) {
             trees.stream().filter(tree -> tree.tables.contains(table)).forEach(this::watch);
@@ -67,9 +68,13 @@ final class CollectionWatch {
                     && requireNonNull(node.parent).isKin(owner)) {
                 fromOwner.add(node);
                 widenIfShared(tree, requireNonNull(node.parent));
-            } else if (collection.isOneToMany() && collection.hasIndex() && showsJoinColumn(node, null, Tables.index(collection))) {
+            } else if (collection.isOneToMany()
+                    && collection.hasIndex()
+                    && showsJoinColumn(node, null, Tables.index(collection))) {
                 widened.put(tree, Probe.Cause.MAPPING);
-            } else if (!collection.isInverse()) { watchOtherUse(tree, node, link, key); }
+            } else if (!collection.isInverse()) {
+                watchOtherUse(tree, node, link, key);
+            }
         }
     }
 

@@ -18,10 +18,10 @@ import java.util.Set;
 import java.util.function.Supplier;
 import org.hibernate.Hibernate;
 import org.hibernate.collection.spi.PersistentArrayHolder;
+import org.hibernate.dialect.MySQLDialect;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
-import org.hibernate.dialect.MySQLDialect;
 
 /** Turns the write of one collection into changes, just before it happens. */
 final class CollectionWrites {
@@ -33,7 +33,12 @@ final class CollectionWrites {
      * @param added the elements whose rows are about to be pointed at this owner
      */
     static void before(
-            Writing writing, CollectionWatch watch, @Nullable Object ownerId, boolean replacesRows, Supplier<Collection<?>> added) { Changes changes = writing.changes();
+            Writing writing,
+            CollectionWatch watch,
+            @Nullable Object ownerId,
+            boolean replacesRows,
+            Supplier<Collection<?>> added) {
+        Changes changes = writing.changes();
         CollectionPersister collection = watch.collection;
         Object owner =
                 ownerId == null ? null : RowShape.id(collection.getOwnerEntityPersister(), ownerId, writing.session());
@@ -42,9 +47,9 @@ final class CollectionWrites {
                         + " " + collection.getAttributeMapping().getAttributeName();
         boolean joinColumn = collection.isOneToMany() && !collection.isInverse();
         if (joinColumn) {
-writing.capture().state(watch.table).unversionedWrites = true;
-}
-watch.widened.forEach((tree, cause) -> changes.widen(tree, cause, false));
+            writing.capture().state(watch.table).unversionedWrites = true;
+        }
+        watch.widened.forEach((tree, cause) -> changes.widen(tree, cause, false));
 
         Map<Link, List<Object>> read = new HashMap<>();
         for (Node node : watch.fromOwner) {
@@ -72,7 +77,10 @@ watch.widened.forEach((tree, cause) -> changes.widen(tree, cause, false));
                 if (links.containsKey(owner)) {
                     return 0;
                 }
-                List<Object> ends = !replacesRows ? List.of() : read.computeIfAbsent(node.link, link -> linked(writing, link, collection.getOwnerEntityPersister(), owner));
+                List<Object> ends = !replacesRows
+                        ? List.of()
+                        : read.computeIfAbsent(
+                                node.link, link -> linked(writing, link, collection.getOwnerEntityPersister(), owner));
                 marked.addAll(watch.rowsOutliveLinks ? ends : List.of());
                 links.put(owner, ends);
                 return ends.size() + 1;
@@ -114,7 +122,8 @@ watch.widened.forEach((tree, cause) -> changes.widen(tree, cause, false));
         writing.rows()
                 .links(
                         link,
-                        List.of(owner), false,
+                        List.of(owner),
+                        false,
                         writing.capture().settings.maxChanges(),
                         (far, near) -> ends.add(near));
         return ends;

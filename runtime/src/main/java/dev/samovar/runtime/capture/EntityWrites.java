@@ -72,8 +72,11 @@ final class EntityWrites {
     }
 
     void before() {
-        if (watch.sharesTable) {
+        if (watch.sharesTable || kind == Kind.UPSERT) {
             watch.states.forEach(table -> table.unversionedWrites = true);
+        }
+        if (kind == Kind.DELETE) {
+            watch.states.forEach(table -> table.deletes = true);
         }
         for (EntityWatch.Target target : watch.targets) {
             Node node = target.node();
@@ -185,6 +188,9 @@ final class EntityWrites {
                                 target.node().isRoot()));
             }
             watch.states.forEach(changes::inserts);
+if (watch.entity.getGenerator().allowAssignedIdentifiers() || !watch.entity.getGenerator().generatesSometimes()) {
+watch.states.forEach(TableState::insertsChosenId);
+}
         }
         watch.widened.forEach((tree, cause) -> changes.widen(tree, cause, mayRemoveKey && removesKey(tree)));
         for (EntityWatch.Target target : watch.targets) {

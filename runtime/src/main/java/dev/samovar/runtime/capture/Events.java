@@ -12,6 +12,8 @@ import java.util.function.Supplier;
 import org.hibernate.engine.spi.CollectionEntry;
 import org.hibernate.engine.spi.EntityEntry;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.engine.spi.Status;
+import org.hibernate.event.service.spi.EventListenerRegistry;
 import org.hibernate.event.spi.AbstractCollectionEvent;
 import org.hibernate.event.spi.AbstractDatabaseOperationEvent;
 import org.hibernate.event.spi.EventSource;
@@ -46,8 +48,6 @@ import org.hibernate.metamodel.mapping.ManagedMappingType;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
-import org.hibernate.event.service.spi.EventListenerRegistry;
-import org.hibernate.engine.spi.Status;
 
 /** Hibernate's events for one persistence unit. An entity that nobody watches leaves after one look-up. */
 final class Events
@@ -73,8 +73,7 @@ final class Events
 
     static void install(Capture capture, Unit unit) {
         Events listener = new Events(capture, unit);
-        EventListenerRegistry registry =
-                unit.factory().getEventListenerRegistry();
+        EventListenerRegistry registry = unit.factory().getEventListenerRegistry();
         registry.appendListeners(EventType.FLUSH_ENTITY, listener);
         registry.appendListeners(EventType.PRE_INSERT, listener);
         registry.appendListeners(EventType.PRE_UPDATE, listener);
@@ -217,7 +216,8 @@ final class Events
             write(
                     writing,
                     collection,
-                    event instanceof PreInsertEvent ? null : event.getId(), true,
+                    event instanceof PreInsertEvent ? null : event.getId(),
+                    true,
                     () -> adds ? CollectionWrites.elements(valueOf(collection, event.getEntity())) : List.of());
         }
     }
@@ -295,13 +295,22 @@ final class Events
             Object ownerId = event.getAffectedOwnerIdOrNull() != null
                     ? event.getAffectedOwnerIdOrNull()
                     : unit.factory().getPersistenceUnitUtil().getIdentifier(event.getAffectedOwnerOrNull());
-            roles.forEach(collection -> write(writing, collection, ownerId, !(event instanceof PreCollectionRecreateEvent), () -> added.apply(collection)));
+            roles.forEach(collection -> write(
+                    writing,
+                    collection,
+                    ownerId,
+                    !(event instanceof PreCollectionRecreateEvent),
+                    () -> added.apply(collection)));
         });
         capture.endIfAlone(changes);
     }
 
     private void write(
-            Writing writing, CollectionPersister collection, @Nullable Object ownerId, boolean replacesRows, Supplier<Collection<?>> added) {
+            Writing writing,
+            CollectionPersister collection,
+            @Nullable Object ownerId,
+            boolean replacesRows,
+            Supplier<Collection<?>> added) {
         CollectionWatch watch = capture.watches().of(collection);
         if (watch.isWatched()) {
             CollectionWrites.before(writing, watch, ownerId, replacesRows, added);

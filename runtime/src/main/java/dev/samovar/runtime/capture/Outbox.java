@@ -28,8 +28,8 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.stream.Collectors;
-import org.jboss.logging.Logger;
 import org.hibernate.jdbc.ReturningWork;
+import org.jboss.logging.Logger;
 
 /**
  * A table of marks that are owed. A transaction notes each definition that it changes, and its node discards the notes

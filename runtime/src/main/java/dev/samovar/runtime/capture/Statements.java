@@ -19,6 +19,7 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.sql.ast.tree.expression.JdbcParameter;
 import org.hibernate.sql.exec.internal.JdbcOperationQueryMutationNative;
 import org.hibernate.sql.exec.spi.JdbcOperation;
 import org.hibernate.sql.exec.spi.JdbcParameterBinder;
@@ -26,7 +27,6 @@ import org.hibernate.sql.exec.spi.JdbcParameterBinding;
 import org.hibernate.sql.exec.spi.JdbcParameterBindings;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import org.hibernate.sql.ast.tree.expression.JdbcParameter;
 
 /** Watches the statements that fire no entity events: bulk updates, native SQL and procedure calls. */
 final class Statements implements WatchingJdbcServices.Watcher {
@@ -133,11 +133,10 @@ final class Statements implements WatchingJdbcServices.Watcher {
         }
         int position = Integer.parseInt(token.text());
         List<JdbcParameterBinder> binders = operation.getParameterBinders();
-        JdbcParameterBinding binding = position < binders.size()
-                        && binders.get(position)
-                                instanceof JdbcParameter parameter
-                ? bindings.getBinding(parameter)
-                : null;
+        JdbcParameterBinding binding =
+                position < binders.size() && binders.get(position) instanceof JdbcParameter parameter
+                        ? bindings.getBinding(parameter)
+                        : null;
         return binding == null ? null : binding.getBindValue();
     }
 

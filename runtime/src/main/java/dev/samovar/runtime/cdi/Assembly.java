@@ -44,11 +44,11 @@ import java.util.concurrent.ExecutorService;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.eclipse.microprofile.config.ConfigProvider;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import org.eclipse.microprofile.config.ConfigProvider;
 
 /** Builds the parts that all definitions share, and stops them again. */
 final class Assembly {

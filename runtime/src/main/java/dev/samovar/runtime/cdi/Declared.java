@@ -21,8 +21,10 @@ import io.quarkus.arc.InstanceHandle;
 import io.quarkus.arc.impl.LazyValue;
 import io.smallrye.mutiny.Uni;
 import jakarta.annotation.security.PermitAll;
+import jakarta.enterprise.inject.Any;
 import jakarta.transaction.Transactional;
 import java.io.InputStream;
+import java.io.Reader;
 import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -42,6 +44,7 @@ import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Flow;
+import java.util.concurrent.Future;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -49,9 +52,6 @@ import java.util.stream.BaseStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import java.io.Reader;
-import jakarta.enterprise.inject.Any;
-import java.util.concurrent.Future;
 
 /** Reads an annotated method into a {@link Spec}. The build does it to find faults, and start-up does it for real. */
 public final class Declared {
@@ -320,9 +320,8 @@ public final class Declared {
         helpers.addAll(List.of(classes));
         return Arrays.stream(classes)
                 .findFirst()
-                .map(type -> new LazyValue<>(() -> (T) Arc.container()
-                        .select(type, Any.Literal.INSTANCE)
-                        .get())::get);
+                .map(type -> new LazyValue<>(() ->
+                        (T) Arc.container().select(type, Any.Literal.INSTANCE).get())::get);
     }
 
     private boolean isSecured() {

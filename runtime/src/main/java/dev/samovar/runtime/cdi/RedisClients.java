@@ -4,19 +4,19 @@ import dev.samovar.SamovarException;
 import dev.samovar.runtime.store.redis.RedisServer;
 import dev.samovar.runtime.store.shared.Server;
 import io.quarkus.arc.InjectableInstance;
+import io.quarkus.redis.client.RedisClientName;
 import io.vertx.core.Context;
 import io.vertx.core.Vertx;
+import io.vertx.core.impl.VertxInternal;
 import io.vertx.redis.client.Redis;
+import jakarta.enterprise.inject.Any;
+import jakarta.enterprise.inject.Default;
 import jakarta.inject.Singleton;
 import java.lang.annotation.Annotation;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import jakarta.enterprise.inject.Default;
-import jakarta.enterprise.inject.Any;
-import io.quarkus.redis.client.RedisClientName;
 import org.eclipse.microprofile.config.ConfigProvider;
-import io.vertx.core.impl.VertxInternal;
 
 /** Finds the application's Redis client. */
 @Singleton
@@ -38,8 +38,8 @@ public class RedisClients implements Optionals.RedisSource {
     @Override
     public Server connect(Optional<String> client, List<String> namespace) {
         String prefix = "quarkus.redis." + client.map(name -> name + ".").orElse("");
-        Annotation qualifier = client.<Annotation>map(RedisClientName.Literal::of)
-                .orElse(Default.Literal.INSTANCE);
+        Annotation qualifier =
+                client.<Annotation>map(RedisClientName.Literal::of).orElse(Default.Literal.INSTANCE);
         InjectableInstance<Redis> chosen = clients.select(qualifier);
         if (chosen.isUnsatisfied() || !chosen.getHandle().getBean().isActive()) {
             throw new SamovarException(

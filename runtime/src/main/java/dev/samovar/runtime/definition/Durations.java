@@ -1,8 +1,8 @@
 package dev.samovar.runtime.definition;
 
+import io.quarkus.runtime.configuration.DurationConverter;
 import java.time.Duration;
 import java.util.Optional;
-import io.quarkus.runtime.configuration.DurationConverter;
 
 /** Duration strings, in the syntax of Quarkus's configuration. */
 public final class Durations {

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.hibernate.bytecode.enhance.spi.LazyPropertyInitializer;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.metamodel.mapping.AttributeMapping;
 import org.hibernate.metamodel.mapping.DiscriminatedAssociationModelPart;
@@ -19,9 +20,8 @@ import org.hibernate.metamodel.mapping.ForeignKeyDescriptor;
 import org.hibernate.metamodel.mapping.ModelPart;
 import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.persister.entity.EntityPersister;
-import org.jspecify.annotations.Nullable;
-import org.hibernate.bytecode.enhance.spi.LazyPropertyInitializer;
 import org.hibernate.type.descriptor.java.JavaType;
+import org.jspecify.annotations.Nullable;
 
 /** An entity's state as the columns that it is written to. */
 public final class RowShape {
@@ -39,8 +39,7 @@ public final class RowShape {
             Columns columns,
             boolean opaque) {
         public boolean isLoaded(Object[] state) {
-            return state[chain.get(0).getStateArrayPosition()]
-                    != LazyPropertyInitializer.UNFETCHED_PROPERTY;
+            return state[chain.get(0).getStateArrayPosition()] != LazyPropertyInitializer.UNFETCHED_PROPERTY;
         }
 
         public boolean isInserted() {
@@ -77,9 +76,7 @@ public final class RowShape {
                 Object other = those.get(i);
                 if ((one == null || other == null)
                         ? one != other
-                        : !((JavaType<Object>)
-                                        columns.types().get(i).getJdbcJavaType())
-                                .areEqual(one, other)) {
+                        : !((JavaType<Object>) columns.types().get(i).getJdbcJavaType()).areEqual(one, other)) {
                     return false;
                 }
             }

@@ -31,8 +31,8 @@ import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.persister.entity.UnionSubclassEntityPersister;
-import org.jspecify.annotations.Nullable;
 import org.hibernate.sql.Template;
+import org.jspecify.annotations.Nullable;
 
 /** Compiles a definition's paths against Hibernate's metamodel. What it can't follow exactly, it widens. */
 public final class TreeCompiler {

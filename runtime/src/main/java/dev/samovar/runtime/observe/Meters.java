@@ -9,12 +9,12 @@ import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Timer;
 import jakarta.inject.Singleton;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
-import io.micrometer.core.instrument.Timer;
 
 /** Metrics, through Micrometer. Tags hold definitions' names and fixed words, never keys. */
 @Singleton
@@ -52,10 +52,8 @@ public class Meters implements Optionals.Probes {
                     .tags("name", spec.name, "outcome", tag(outcome))
                     .register(registry);
         }
-        Timer succeeded =
-                registry.timer("samovar.fills", "name", spec.name, "outcome", "success");
-        Timer failed =
-                registry.timer("samovar.fills", "name", spec.name, "outcome", "failure");
+        Timer succeeded = registry.timer("samovar.fills", "name", spec.name, "outcome", "success");
+        Timer failed = registry.timer("samovar.fills", "name", spec.name, "outcome", "failure");
         Timer lag = registry.timer("samovar.lag", "name", spec.name);
         Counter matches = registry.counter("samovar.verifications", "name", spec.name, "outcome", "match");
         Counter mismatches = registry.counter("samovar.verifications", "name", spec.name, "outcome", "mismatch");

@@ -9,6 +9,8 @@ import io.quarkus.arc.Arc;
 import io.quarkus.arc.ManagedContext;
 import jakarta.persistence.CacheRetrieveMode;
 import jakarta.persistence.CacheStoreMode;
+import jakarta.transaction.NotSupportedException;
+import jakarta.transaction.Status;
 import jakarta.transaction.SystemException;
 import jakarta.transaction.TransactionManager;
 import java.time.Duration;
@@ -23,11 +25,9 @@ import org.hibernate.CacheMode;
 import org.hibernate.FlushMode;
 import org.hibernate.SessionEventListener;
 import org.hibernate.engine.spi.SessionImplementor;
+import org.hibernate.jpa.SpecHints;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import jakarta.transaction.Status;
-import jakarta.transaction.NotSupportedException;
-import org.hibernate.jpa.SpecHints;
 
 /** The transaction, sessions, request scope and tenant of one fill. */
 final class FillScope implements Host.Scope {
@@ -58,8 +58,10 @@ final class FillScope implements Host.Scope {
                 undo.push(request::terminate);
             }
             begin(limit);
-if (spec.dependsOnEntities()) { persistence.capture().beginTrackedFill(); }
-for (Unit unit : persistence.units()) {
+            if (spec.dependsOnEntities()) {
+                persistence.capture().beginTrackedFill();
+            }
+            for (Unit unit : persistence.units()) {
                 if (!unit.hasTenants() || Tenants.current(unit) != null) {
                     SessionImplementor session = prepare(persistence.capture().session(unit), awaitingConnection);
                     if (unit == root) {
@@ -124,8 +126,7 @@ for (Unit unit : persistence.units()) {
         if (audit != null) {
             audit.check(sessions, tablesRead, keys);
         }
-        if (!spec.isWarmer()
-                && persistence.transactions().getStatus() != Status.STATUS_MARKED_ROLLBACK) {
+        if (!spec.isWarmer() && persistence.transactions().getStatus() != Status.STATUS_MARKED_ROLLBACK) {
             persistence.transactions().commit();
         }
     }

@@ -2,6 +2,7 @@ package dev.samovar.runtime.orm;
 
 import static java.util.Objects.requireNonNull;
 
+import com.arjuna.ats.arjuna.coordinator.BasicAction;
 import dev.samovar.runtime.definition.Dependent;
 import dev.samovar.runtime.definition.RootKeys;
 import dev.samovar.runtime.definition.Spec;
@@ -21,7 +22,6 @@ import java.util.function.Predicate;
 import org.hibernate.Hibernate;
 import org.hibernate.query.SelectionQuery;
 import org.jspecify.annotations.Nullable;
-import com.arjuna.ats.arjuna.coordinator.BasicAction;
 
 /** One definition's {@link Host}, on Narayana and Hibernate. */
 public final class OrmHost implements Host {
@@ -84,7 +84,8 @@ public final class OrmHost implements Host {
 
     @Override
     public boolean callerChangedDependency() {
-        return (spec.isWarmer() && persistence.capture().isInTrackedFill()) || (tree != null && persistence.capture().hasChanged(tree))
+        return (spec.isWarmer() && persistence.capture().isInTrackedFill())
+                || (tree != null && persistence.capture().hasChanged(tree))
                 || persistence.capture().willEvict(requireNonNull(dependent));
     }
 

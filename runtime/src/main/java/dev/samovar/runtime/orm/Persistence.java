@@ -5,6 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.samovar.runtime.capture.Capture;
 import dev.samovar.runtime.graph.Unit;
 import io.quarkus.arc.Arc;
+import io.quarkus.hibernate.orm.PersistenceUnit;
+import io.quarkus.hibernate.orm.runtime.PersistenceUnitUtil;
+import jakarta.enterprise.inject.Default;
 import jakarta.transaction.TransactionManager;
 import java.lang.annotation.Annotation;
 import java.util.HashMap;
@@ -13,9 +16,6 @@ import java.util.Map;
 import java.util.function.Function;
 import org.hibernate.Session;
 import org.hibernate.engine.spi.SessionImplementor;
-import jakarta.enterprise.inject.Default;
-import io.quarkus.hibernate.orm.PersistenceUnit;
-import io.quarkus.hibernate.orm.runtime.PersistenceUnitUtil;
 
 /** The application's persistence units, and what all fills need of them. */
 public record Persistence(List<Unit> units, TransactionManager transactions, Capture capture, Audit.Mode audit) {
@@ -23,10 +23,9 @@ public record Persistence(List<Unit> units, TransactionManager transactions, Cap
     public static Function<Unit, SessionImplementor> sessions(List<Unit> units) {
         Map<Unit, Session> beans = new HashMap<>();
         for (Unit unit : units) {
-            Annotation qualifier =
-                    PersistenceUnitUtil.isDefaultPersistenceUnit(unit.name())
-                            ? Default.Literal.INSTANCE
-                            : new PersistenceUnit.PersistenceUnitLiteral(unit.name());
+            Annotation qualifier = PersistenceUnitUtil.isDefaultPersistenceUnit(unit.name())
+                    ? Default.Literal.INSTANCE
+                    : new PersistenceUnit.PersistenceUnitLiteral(unit.name());
             beans.put(unit, Arc.container().instance(Session.class, qualifier).get());
         }
         return unit -> requireNonNull(beans.get(unit)).unwrap(SessionImplementor.class);

@@ -11,9 +11,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.hibernate.boot.internal.SessionFactoryOptionsBuilder;
 import org.hibernate.context.spi.CurrentTenantIdentifierResolver;
 import org.jspecify.annotations.Nullable;
-import org.hibernate.boot.internal.SessionFactoryOptionsBuilder;
 
 /** Lets a fill run for its entry's tenant, on a thread where the application's resolver knows of none. */
 public final class Tenants {
@@ -30,8 +30,7 @@ public final class Tenants {
         if (!unit.hasTenants()) {
             return;
         }
-        if (!(unit.factory().getSessionFactoryOptions()
-                instanceof SessionFactoryOptionsBuilder options)) {
+        if (!(unit.factory().getSessionFactoryOptions() instanceof SessionFactoryOptionsBuilder options)) {
             throw new SamovarException(
                     "Samovar can't set the tenant of a fill in this Hibernate. Use a release that was made for it.");
         }

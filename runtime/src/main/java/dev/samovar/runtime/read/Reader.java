@@ -16,6 +16,7 @@ import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Lists;
 import dev.samovar.runtime.support.Threads;
 import io.smallrye.mutiny.Uni;
+import io.smallrye.mutiny.infrastructure.Infrastructure;
 import io.vertx.core.Context;
 import io.vertx.core.Vertx;
 import java.util.ArrayList;
@@ -29,7 +30,6 @@ import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import io.smallrye.mutiny.infrastructure.Infrastructure;
 
 /** Reads one definition's entries, blocking or not. */
 final class Reader {
@@ -254,9 +254,7 @@ final class Reader {
     }
 
     private static Uni<Served> onWorker(Supplier<Served> blocking, @Nullable Context caller) {
-        Uni<Served> result = Uni.createFrom()
-                .item(blocking)
-                .runSubscriptionOn(Infrastructure.getDefaultWorkerPool());
+        Uni<Served> result = Uni.createFrom().item(blocking).runSubscriptionOn(Infrastructure.getDefaultWorkerPool());
         return caller == null ? result : result.emitOn(on(caller));
     }
 
@@ -267,8 +265,7 @@ final class Reader {
         }
         Uni<T> result = Uni.createFrom().completionStage(future::copy);
         // Without a context, the subscriber's code must still not run on a timer, a worker or Redis's event loop.
-        return result.emitOn(
-                caller != null ? on(caller) : Infrastructure.getDefaultExecutor());
+        return result.emitOn(caller != null ? on(caller) : Infrastructure.getDefaultExecutor());
     }
 
     private static Executor on(Context caller) {

@@ -2,6 +2,8 @@ package dev.samovar.runtime.rest;
 
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.read.PouredCup;
+import io.netty.buffer.Unpooled;
+import io.vertx.core.buffer.Buffer;
 import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.MultivaluedMap;
@@ -26,8 +28,6 @@ import org.jboss.resteasy.reactive.server.spi.ServerRequestContext;
 import org.jboss.resteasy.reactive.server.spi.ServerRestHandler;
 import org.jboss.resteasy.reactive.server.vertx.VertxResteasyReactiveRequestContext;
 import org.jspecify.annotations.Nullable;
-import io.vertx.core.buffer.Buffer;
-import io.netty.buffer.Unpooled;
 
 /** Turns a cup into its response. It runs before the application's filters, so they see that response. */
 public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
@@ -117,9 +117,7 @@ public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
         public void writeResponse(Object bytes, Type type, ServerRequestContext context) {
             ResteasyReactiveRequestContext request = (ResteasyReactiveRequestContext) context;
             if (request instanceof VertxResteasyReactiveRequestContext vertx) {
-                vertx.vertxServerResponse()
-                        .end(Buffer.buffer(
-                                Unpooled.wrappedBuffer((byte[]) bytes)));
+                vertx.vertxServerResponse().end(Buffer.buffer(Unpooled.wrappedBuffer((byte[]) bytes)));
             } else {
                 request.serverResponse().end((byte[]) bytes);
             }

@@ -1,5 +1,6 @@
 package dev.samovar.runtime.support;
 
+import java.lang.invoke.MethodType;
 import java.lang.reflect.Field;
 import java.lang.reflect.GenericArrayType;
 import java.lang.reflect.Modifier;
@@ -20,7 +21,6 @@ import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import java.lang.invoke.MethodType;
 
 /** Generic types by reflection. The build and the running application use the same code, so they agree. */
 public final class Types {

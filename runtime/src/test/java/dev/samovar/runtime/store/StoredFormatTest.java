@@ -14,6 +14,7 @@ import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.Shelved;
 import java.io.IOException;
 import java.io.InputStream;
+import java.lang.reflect.Proxy;
 import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,7 +31,6 @@ import java.util.UUID;
 import java.util.concurrent.CompletionStage;
 import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.Test;
-import java.lang.reflect.Proxy;
 
 /**
  * Records as each released format wrote them. They must open for ever: add samples for a new format, and never change

@@ -85,7 +85,9 @@ public final class SqlReader {
     public static boolean isCall(String sql) {
         // This is asked of every query.
         char first = sql.isEmpty() ? 's' : Character.toLowerCase(sql.charAt(0));
-        return first == '{' || (first != 's' && Stream.of("call ", "exec", "begin ")
+        return first == '{'
+                || (first != 's'
+                        && Stream.of("call ", "exec", "begin ")
                                 .anyMatch(start -> sql.regionMatches(true, 0, start, 0, start.length()))
                         && !sql.regionMatches(true, 0, "call next value", 0, 15));
     }

@@ -1,11 +1,11 @@
 package dev.samovar.runtime.store.redis;
 
 import io.vertx.redis.client.Response;
+import io.vertx.redis.client.impl.ZModem;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import io.vertx.redis.client.impl.ZModem;
 
 /** Finds, for each master of a cluster, a key that the client routes to it. */
 final class ClusterMasters {

@@ -13,10 +13,12 @@ import dev.samovar.runtime.store.shared.SharedSettings;
 import dev.samovar.runtime.support.Lists;
 import dev.samovar.testing.Shelved;
 import dev.samovar.testing.Waiting;
+import io.vertx.core.Future;
 import io.vertx.redis.client.Command;
 import io.vertx.redis.client.Redis;
 import io.vertx.redis.client.RedisConnection;
 import io.vertx.redis.client.Request;
+import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
@@ -26,8 +28,6 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import java.lang.reflect.Proxy;
-import io.vertx.core.Future;
 
 class ManyNodesTest extends RedisFixture {
     @Test
