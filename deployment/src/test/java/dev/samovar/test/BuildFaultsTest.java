@@ -2,6 +2,7 @@ package dev.samovar.test;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.annotation.JsonView;
 import dev.samovar.Cached;
 import dev.samovar.Cup;
 import dev.samovar.Evicts;
@@ -12,6 +13,7 @@ import dev.samovar.test.shop.Shop;
 import dev.samovar.test.shop.Shop.Category;
 import dev.samovar.test.shop.Shop.Product;
 import dev.samovar.test.support.Apps;
+import io.quarkus.resteasy.reactive.jackson.SecureField;
 import io.quarkus.test.QuarkusUnitTest;
 import io.smallrye.mutiny.Multi;
 import io.smallrye.mutiny.Uni;
@@ -20,15 +22,13 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.context.RequestScoped;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
 import java.io.InputStream;
 import java.util.List;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import com.fasterxml.jackson.annotation.JsonView;
-import io.quarkus.resteasy.reactive.jackson.SecureField;
-import jakarta.ws.rs.Path;
 
 class BuildFaultsTest {
     @RegisterExtension

@@ -1,10 +1,5 @@
 package dev.samovar.test;
 
-import dev.samovar.test.support.FakeTime;
-import dev.samovar.testing.FakeTimers;
-import java.util.TreeSet;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import static dev.samovar.test.support.Transactions.inTx;
 import static dev.samovar.test.support.Transactions.tx;
 import static dev.samovar.testing.Waiting.until;
@@ -26,12 +21,16 @@ import dev.samovar.runtime.cdi.Engine;
 import dev.samovar.runtime.fill.Refreshes;
 import dev.samovar.runtime.read.Handle;
 import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.FakeTime;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Transactions;
+import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.Waiting;
 import io.quarkus.arc.Arc;
 import io.quarkus.arc.ManagedContext;
+import io.quarkus.cache.CacheResult;
 import io.quarkus.scheduler.Scheduler;
+import io.quarkus.security.ForbiddenException;
 import io.quarkus.security.identity.CurrentIdentityAssociation;
 import io.quarkus.security.identity.SecurityIdentity;
 import io.quarkus.security.runtime.QuarkusPrincipal;
@@ -40,6 +39,7 @@ import io.quarkus.test.QuarkusUnitTest;
 import io.smallrye.mutiny.Uni;
 import jakarta.annotation.security.RolesAllowed;
 import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.enterprise.context.Dependent;
 import jakarta.enterprise.context.Initialized;
 import jakarta.enterprise.context.RequestScoped;
 import jakarta.enterprise.event.Observes;
@@ -62,6 +62,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -71,18 +72,19 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.hibernate.Hibernate;
+import org.jboss.logging.Logger;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import org.jboss.logging.Logger;
-import jakarta.enterprise.context.Dependent;
-import io.quarkus.cache.CacheResult;
-import io.quarkus.security.ForbiddenException;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Keys, clearing, scopes, security and schedules of cached methods. */
 class CachedTest {
     @RegisterExtension
-    static final QuarkusUnitTest APP = Apps.patient(FakeTime.class).overrideConfigKey("quarkus.samovar.drain", "0s").overrideConfigKey("quarkus.samovar.warmer.off.enabled", "false");
+    static final QuarkusUnitTest APP = Apps.patient(FakeTime.class)
+            .overrideConfigKey("quarkus.samovar.drain", "0s")
+            .overrideConfigKey("quarkus.samovar.warmer.off.enabled", "false");
 
     static EntityManager em() {
         return Arc.container().instance(EntityManager.class).get();
@@ -235,7 +237,9 @@ class CachedTest {
 
         @Cached(name = "forecast")
         @Refresh(cron = "0 0 3 29 2 ? 2096", onStart = true, keys = Regions.class)
-        Uni<String> forecast(String region) { return Uni.createFrom().item(() -> fills.of("forecast " + region, region)); }
+        Uni<String> forecast(String region) {
+            return Uni.createFrom().item(() -> fills.of("forecast " + region, region));
+        }
 
         @Cached(name = "ticking")
         @Freshness(freshFor = "1ms")
@@ -282,11 +286,14 @@ class CachedTest {
         @Cached(name = "total")
         String total(int discount) {
             return owner + CALLS.incrementAndGet() + " on "
-                    + Thread.currentThread().getName(); }
+                    + Thread.currentThread().getName();
+        }
 
         @Cached(name = "totalLater")
         Uni<String> totalLater(int discount) {
-            return Uni.createFrom().item(() -> owner + CALLS.incrementAndGet() + " on " + Thread.currentThread().getName());
+            return Uni.createFrom()
+                    .item(() -> owner + CALLS.incrementAndGet() + " on "
+                            + Thread.currentThread().getName());
         }
     }
 
@@ -320,10 +327,10 @@ class CachedTest {
     Fills fills;
 
     @Inject
-Hook hook;
+    Hook hook;
 
-@Inject
-FakeTimers clock;
+    @Inject
+    FakeTimers clock;
 
     @Inject
     French french;
@@ -501,8 +508,7 @@ FakeTimers clock;
         long transactions = TRANSACTIONS.get();
         assertThat(as("admin", service::secret)).isEqualTo(cached);
         assertThat(TRANSACTIONS).hasValue(transactions);
-        assertThatThrownBy(() -> as("guest", service::secret))
-                .isInstanceOf(ForbiddenException.class);
+        assertThatThrownBy(() -> as("guest", service::secret)).isInstanceOf(ForbiddenException.class);
         assertThatThrownBy(() -> samovar.drink("secret", List.of())).hasMessageContaining("secured");
     }
 
@@ -548,7 +554,9 @@ FakeTimers clock;
         String first = total.get();
         assertThat(total.get()).isEqualTo(first);
         clock.advance(Duration.ofMinutes(6));
-        assertThat(total.get()).isNotEqualTo(first).endsWith(Thread.currentThread().getName());
+        assertThat(total.get())
+                .isNotEqualTo(first)
+                .endsWith(Thread.currentThread().getName());
         basket.owner = "ann";
         assertThat(total.get()).startsWith("ann");
     }
@@ -556,9 +564,12 @@ FakeTimers clock;
     @Test
     void anAsynchronousMethodHasKeysSecurityClearingAndTheHookToo() {
         int first = as("admin", () -> now(service.later(Set.of("a"), "ignored")));
-        assertThat(as("admin", () -> now(service.later(new TreeSet<>(Set.of("a")), "other")))).isEqualTo(first);
-        assertThat(as("admin", () -> now(service.later(Set.of("b"), "ignored")))).isNotEqualTo(first);
-        assertThatThrownBy(() -> as("guest", () -> now(service.later(Set.of("a"), "")))).isInstanceOf(ForbiddenException.class);
+        assertThat(as("admin", () -> now(service.later(new TreeSet<>(Set.of("a")), "other"))))
+                .isEqualTo(first);
+        assertThat(as("admin", () -> now(service.later(Set.of("b"), "ignored"))))
+                .isNotEqualTo(first);
+        assertThatThrownBy(() -> as("guest", () -> now(service.later(Set.of("a"), ""))))
+                .isInstanceOf(ForbiddenException.class);
         assertThat(hook.heard).contains("later[[a], ignored]");
         samovar.warmer("later").evict(List.of(Set.of("a"), ""));
         assertThat(as("admin", () -> now(service.later(Set.of("a"), "")))).isNotEqualTo(first);
@@ -582,11 +593,7 @@ FakeTimers clock;
                 .instance(Engine.class)
                 .get()
                 .refreshes()
-                .run(
-                        forecast.filler().spec,
-                        0,
-                        Duration.ZERO,
-                        () -> forecast.warm(null, Logger.Level.DEBUG));
+                .run(forecast.filler().spec, 0, Duration.ZERO, () -> forecast.warm(null, Logger.Level.DEBUG));
         now(service.forecast("north"));
         Fills.Gate south = fills.hold("forecast south");
         CompletableFuture<Void> first = run.get();
@@ -600,7 +607,10 @@ FakeTimers clock;
     @Test
     void theSchedulerFiresARefresh() {
         long before = TICKS.get();
-        until(() -> { clock.advance(Duration.ofMillis(1)); return TICKS.get() > before; });
+        until(() -> {
+            clock.advance(Duration.ofMillis(1));
+            return TICKS.get() > before;
+        });
     }
 
     @Test

@@ -7,9 +7,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.samovar.testing.Waiting;
 import io.quarkus.test.QuarkusDevModeTest;
 import java.util.List;
+import org.jboss.shrinkwrap.api.asset.StringAsset;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import org.jboss.shrinkwrap.api.asset.StringAsset;
 
 class DevModeTest {
     private static final int PORT = Waiting.freePort();

@@ -19,7 +19,9 @@ import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.Waiting;
 import io.quarkus.arc.Arc;
 import io.quarkus.test.QuarkusUnitTest;
+import io.smallrye.common.vertx.VertxContext;
 import io.smallrye.mutiny.Uni;
+import io.smallrye.mutiny.subscription.Cancellable;
 import io.vertx.core.Context;
 import io.vertx.core.Vertx;
 import jakarta.enterprise.context.ApplicationScoped;
@@ -34,8 +36,6 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import io.smallrye.mutiny.subscription.Cancellable;
-import io.smallrye.common.vertx.VertxContext;
 
 /** The freshness policy on a fake clock. Each scenario runs through a plain method, a Uni and a CompletionStage. */
 abstract class FreshnessScenarios {
@@ -292,8 +292,7 @@ abstract class FreshnessScenarios {
     @Test
     void aReactiveCallerResumesOnItsOwnContextAndCancellingLeavesTheFill() {
         Fills.Gate gate = fills.hold("price");
-        Cancellable first =
-                prices.uni("tea").subscribe().with(value -> {});
+        Cancellable first = prices.uni("tea").subscribe().with(value -> {});
         gate.awaitReached();
         Context own = VertxContext.getOrCreateDuplicatedContext(
                 Arc.container().instance(Vertx.class).get());

@@ -17,9 +17,12 @@ import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.testing.MapStore;
 import dev.samovar.testing.Waiting;
+import io.quarkus.builder.Version;
+import io.quarkus.maven.dependency.Dependency;
 import io.quarkus.runtime.ShutdownEvent;
 import io.quarkus.runtime.StartupEvent;
 import io.quarkus.test.QuarkusUnitTest;
+import io.restassured.response.ValidatableResponse;
 import jakarta.enterprise.event.Observes;
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
@@ -29,12 +32,9 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.stream.IntStream;
+import org.hamcrest.Matchers;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import io.quarkus.builder.Version;
-import io.restassured.response.ValidatableResponse;
-import org.hamcrest.Matchers;
-import io.quarkus.maven.dependency.Dependency;
 
 /** Start-up and shutdown, on a store of the application's own. */
 class LifecycleTest {
@@ -42,8 +42,8 @@ class LifecycleTest {
 
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.patient(Shop.class)
-            .setForcedDependencies(List.of(Dependency.of(
-                    "io.quarkus", "quarkus-smallrye-health", Version.getVersion())))
+            .setForcedDependencies(
+                    List.of(Dependency.of("io.quarkus", "quarkus-smallrye-health", Version.getVersion())))
             .overrideConfigKey("quarkus.redis.health.enabled", "false")
             .overrideConfigKey("quarkus.samovar.ready-when-warm", "true")
             .overrideConfigKey("quarkus.samovar.shared.timeout", "20s")

@@ -334,10 +334,10 @@ class MappingsTest {
             mirror.add("guest", Guest.class, IDS);
             mirror.add("rack", Rack.class, IDS, "jars");
             mirror.add("genre", Genre.class, IDS, "albums");
-mirror.add("song", Song.class, IDS);
-mirror.add("album", Album.class, IDS, "photos");
-mirror.add("box", Box.class, IDS, "caps");
-mirror.add("word", Word.class, List.of("TEA"));
+            mirror.add("song", Song.class, IDS);
+            mirror.add("album", Album.class, IDS, "photos");
+            mirror.add("box", Box.class, IDS, "caps");
+            mirror.add("word", Word.class, List.of("TEA"));
         }
     }
 

@@ -1,6 +1,5 @@
 package dev.samovar.test;
 
-import io.smallrye.mutiny.Uni;
 import static dev.samovar.test.shop.Shop.category;
 import static dev.samovar.test.shop.Shop.item;
 import static dev.samovar.test.shop.Shop.product;
@@ -28,6 +27,8 @@ import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.testing.Logs;
 import io.quarkus.test.QuarkusUnitTest;
+import io.smallrye.mutiny.Uni;
+import io.smallrye.mutiny.infrastructure.Infrastructure;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.context.RequestScoped;
 import jakarta.inject.Inject;
@@ -37,7 +38,6 @@ import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import io.smallrye.mutiny.infrastructure.Infrastructure;
 
 /** Fills that use other fills, and what the auditor makes of their reads. */
 class NestingTest extends ShopFixture {
@@ -75,7 +75,10 @@ class NestingTest extends ShopFixture {
 
         @KeepWarm(name = "hopping", entity = Product.class, onlyCached = true)
         Uni<String> hopping(long id) {
-            return Uni.createFrom().item(id).emitOn(Infrastructure.getDefaultWorkerPool()).map(this::name);
+            return Uni.createFrom()
+                    .item(id)
+                    .emitOn(Infrastructure.getDefaultWorkerPool())
+                    .map(this::name);
         }
 
         @KeepWarm(name = "ping", entity = Store.class, onlyCached = true)
@@ -115,7 +118,9 @@ class NestingTest extends ShopFixture {
         innerRefill.awaitReached();
         assertThat(pages.name(1)).as("the inner value is stale").isEqualTo("p1");
         assertThat(pages.line(1)).isEqualTo("new");
-assertThat(pages.hopping(1).await().indefinitely()).as("from another thread").isEqualTo("new");
+        assertThat(pages.hopping(1).await().indefinitely())
+                .as("from another thread")
+                .isEqualTo("new");
         assertThat(logs.warnings()).isEmpty();
     }
 

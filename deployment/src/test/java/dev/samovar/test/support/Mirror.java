@@ -1,10 +1,5 @@
 package dev.samovar.test.support;
 
-import org.hibernate.FlushMode;
-import org.hibernate.Session;
-import jakarta.persistence.EntityNotFoundException;
-import org.hibernate.ObjectNotFoundException;
-import java.util.concurrent.ConcurrentHashMap;
 import static dev.samovar.test.support.Transactions.inTx;
 import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -17,6 +12,7 @@ import dev.samovar.runtime.support.Types;
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
 import jakarta.persistence.EntityManager;
+import jakarta.persistence.EntityNotFoundException;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
@@ -29,18 +25,22 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.StringJoiner;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.hibernate.FlushMode;
 import org.hibernate.Hibernate;
+import org.hibernate.ObjectNotFoundException;
+import org.hibernate.Session;
 import org.hibernate.collection.spi.PersistentList;
 
 /** Warmers whose value is all that their paths reach, so that any missed change shows. */
 @Singleton
 public class Mirror {
     private static final Map<Class<?>, List<Field>> FIELDS = new ConcurrentHashMap<>();
-private static final Map<Field, Optional<Method>> READERS = new ConcurrentHashMap<>();
+    private static final Map<Field, Optional<Method>> READERS = new ConcurrentHashMap<>();
 
-private record Mirrored(String name, Warmer<Object, String> warmer, Function<Object, String> truth) {}
+    private record Mirrored(String name, Warmer<Object, String> warmer, Function<Object, String> truth) {}
 
     private final Map<String, Mirrored> warmers = new LinkedHashMap<>();
     private final Map<String, List<?>> keys = new HashMap<>();
@@ -126,7 +126,9 @@ private record Mirrored(String name, Warmer<Object, String> warmer, Function<Obj
     private static Object read(Object owner, Field field) {
         try {
             Optional<Method> reader = READERS.computeIfAbsent(field, absent -> {
-                Optional<Method> found = Arrays.stream(field.getDeclaringClass().getDeclaredMethods()).filter(method -> method.getName().equals("$$_hibernate_read_" + field.getName())).findAny();
+                Optional<Method> found = Arrays.stream(field.getDeclaringClass().getDeclaredMethods())
+                        .filter(method -> method.getName().equals("$$_hibernate_read_" + field.getName()))
+                        .findAny();
                 found.ifPresent(method -> method.setAccessible(true));
                 return found;
             });
@@ -148,7 +150,7 @@ private record Mirrored(String name, Warmer<Object, String> warmer, Function<Obj
         warmers.forEach((name, each) ->
                 each.warmer.drinkAll(keys.get(name)).forEach((key, value) -> cached.put(name + " " + key, value)));
         return inTx(() -> {
-em.unwrap(Session.class).setHibernateFlushMode(FlushMode.MANUAL);
+            em.unwrap(Session.class).setHibernateFlushMode(FlushMode.MANUAL);
             List<String> wrong = new ArrayList<>();
             warmers.forEach((name, each) -> keys.get(name).forEach(key -> {
                 String truth = each.truth.apply(key);

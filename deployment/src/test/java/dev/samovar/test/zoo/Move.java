@@ -173,7 +173,8 @@ record Move(Kind kind, long a, long b) {
                 kid.hub = stateless().get(Hub.class, b);
                 stateless().upsert(kid);
             }
-            case STATELESS_DELETE -> stateless().delete(requireNonNull(stateless().get(Kid.class, a)));
+            case STATELESS_DELETE ->
+                stateless().delete(requireNonNull(stateless().get(Kid.class, a)));
             case BULK_BY_ID -> hql("update Kid set name = '" + stamp + "' where id in (" + a + ", " + b + ")");
             case BULK_DELETE -> hql("delete from Kid where id = " + a);
             case NATIVE_MOVE ->

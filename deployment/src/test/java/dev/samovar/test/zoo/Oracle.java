@@ -1,43 +1,40 @@
 package dev.samovar.test.zoo;
 
-import dev.samovar.runtime.cdi.Engine;
-import io.quarkus.arc.ClientProxy;
-import java.lang.reflect.Field;
-import java.util.Map;
-import org.assertj.core.util.introspection.FieldSupport;
 import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.samovar.SamovarException;
+import dev.samovar.runtime.cdi.Engine;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Mirror;
 import dev.samovar.testing.Waiting;
 import io.quarkus.arc.Arc;
+import io.quarkus.arc.ClientProxy;
 import io.quarkus.test.QuarkusUnitTest;
 import jakarta.inject.Inject;
+import java.lang.reflect.Field;
 import java.sql.Connection;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Phaser;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.assertj.core.util.introspection.FieldSupport;
 import org.hibernate.Session;
 import org.hibernate.SessionFactory;
-import org.junit.jupiter.api.Assertions;
-import org.junit.jupiter.api.MethodOrderer;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.TestMethodOrder;
 import org.jboss.logging.Logger;
+import org.junit.jupiter.api.Assertions;
+import org.junit.jupiter.api.Test;
 
 /**
  * Draws random transactions, and after each round holds every cached value against its fill. The system properties
  * {@code oracle.seed} and {@code oracle.transactions} repeat a run or make it longer.
  */
-
 abstract class Oracle {
     private static final long SEED = Long.getLong("oracle.seed", 1);
     private static final int TRANSACTIONS = Integer.getInteger("oracle.transactions", 220);
@@ -55,10 +52,10 @@ abstract class Oracle {
     record Round(Overlap overlap, boolean repeatableRead, List<List<Move>> transactions) {}
 
     private final AtomicInteger transactions = new AtomicInteger();
-private final AtomicInteger commits = new AtomicInteger();
+    private final AtomicInteger commits = new AtomicInteger();
     private final AtomicInteger stamps = new AtomicInteger();
     private long refills;
-private int played;
+    private int played;
 
     @Inject
     Mirror mirror;
@@ -72,7 +69,6 @@ private int played;
                 .overrideConfigKey("quarkus.log.category.\"com.arjuna\".level", "OFF");
     }
 
-    
     @Test
     void entityWritesLeaveNothingStaleAndRefillLittle() {
         assertThat(Arc.container()
@@ -94,9 +90,9 @@ private int played;
     }
 
     private void hunt(int kinds) {
-transactions.set(0);
-commits.set(0);
-refills = 0;
+        transactions.set(0);
+        commits.set(0);
+        refills = 0;
         for (long seed = SEED; transactions.get() < TRANSACTIONS; seed++) {
             Random random = new Random(seed * 31 + kinds);
             List<Round> run = Stream.generate(() -> round(random, kinds))
@@ -104,11 +100,14 @@ refills = 0;
                     .toList();
             List<String> wrong = play(run);
             if (!wrong.isEmpty()) {
-                Assertions.fail("Seed " + seed + " left values stale: " + wrong + "\nShrunk: " + shrink(run.subList(0, played)));
+                Assertions.fail("Seed " + seed + " left values stale: " + wrong + "\nShrunk: "
+                        + shrink(run.subList(0, played)));
             }
         }
         Logger.getLogger("oracle")
-                .infof("%s: %d transactions, %d commits, %d refills, nothing stale", getClass().getSimpleName(), transactions.get(), commits.get(), refills);
+                .infof(
+                        "%s: %d transactions, %d commits, %d refills, nothing stale",
+                        getClass().getSimpleName(), transactions.get(), commits.get(), refills);
     }
 
     private static Round round(Random random, int kinds) {
@@ -129,8 +128,8 @@ refills = 0;
 
     private List<String> play(List<Round> run) {
         played = 0;
-Zoo.stock();
-trustVersionsAgain();
+        Zoo.stock();
+        trustVersionsAgain();
         mirror.warm();
         for (Round round : run) {
             List<List<Move>> all = round.transactions;
@@ -150,7 +149,7 @@ trustVersionsAgain();
                 }
             }
             played++;
-refills += fills.settled().size();
+            refills += fills.settled().size();
             List<String> wrong = mirror.wrong();
             fills.settled();
             if (!wrong.isEmpty()) {
@@ -162,8 +161,10 @@ refills += fills.settled().size();
 
     /** Once a write has left a version alone, Samovar stops trusting that table's. Each run starts as a new node would. */
     private static void trustVersionsAgain() {
-        Object engine = ClientProxy.unwrap(Arc.container().instance(Engine.class).get());
-        Map<?, ?> tables = (Map<?, ?>) FieldSupport.extraction().fieldValue("parts.persistence.capture.states", Object.class, engine);
+        Object engine =
+                ClientProxy.unwrap(Arc.container().instance(Engine.class).get());
+        Map<?, ?> tables = (Map<?, ?>)
+                FieldSupport.extraction().fieldValue("parts.persistence.capture.states", Object.class, engine);
         for (Object table : tables.values()) {
             for (String flag : List.of("unversionedWrites", "deletes")) {
                 try {
@@ -178,8 +179,8 @@ refills += fills.settled().size();
     }
 
     /** With no {@code afterLoading}, each row is loaded when its move needs it. */
-private boolean commit(Round round, List<Move> moves, Runnable afterLoading) {
-transactions.incrementAndGet();
+    private boolean commit(Round round, List<Move> moves, Runnable afterLoading) {
+        transactions.incrementAndGet();
         try {
             tx(() -> {
                 try {
@@ -189,7 +190,14 @@ transactions.incrementAndGet();
                                     round.repeatableRead
                                             ? Connection.TRANSACTION_REPEATABLE_READ
                                             : Connection.TRANSACTION_READ_COMMITTED));
-                    if (afterLoading != null) { moves.forEach(Move::load); } } finally { if (afterLoading != null) { afterLoading.run(); } }
+                    if (afterLoading != null) {
+                        moves.forEach(Move::load);
+                    }
+                } finally {
+                    if (afterLoading != null) {
+                        afterLoading.run();
+                    }
+                }
                 moves.forEach(move -> move.apply("n" + stamps.incrementAndGet()));
             });
             commits.incrementAndGet();

@@ -5,6 +5,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 class OracleOnH2Test extends Oracle {
     @RegisterExtension
-    static final QuarkusUnitTest APP =
-            app(false).overrideConfigKey("quarkus.datasource.jdbc.url", "jdbc:h2:mem:oracle;LOCK_TIMEOUT=50;QUERY_CACHE_SIZE=256");
+    static final QuarkusUnitTest APP = app(false)
+            .overrideConfigKey(
+                    "quarkus.datasource.jdbc.url", "jdbc:h2:mem:oracle;LOCK_TIMEOUT=50;QUERY_CACHE_SIZE=256");
 }

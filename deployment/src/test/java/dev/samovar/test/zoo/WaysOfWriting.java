@@ -26,6 +26,8 @@ import dev.samovar.test.zoo.Zoo.Topic;
 import dev.samovar.testing.Logs;
 import io.quarkus.arc.Arc;
 import jakarta.inject.Inject;
+import jakarta.persistence.criteria.CriteriaBuilder;
+import jakarta.persistence.criteria.CriteriaUpdate;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -34,11 +36,9 @@ import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import org.hibernate.SessionFactory;
 import org.hibernate.StatelessSession;
+import org.hibernate.query.NativeQuery;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import jakarta.persistence.criteria.CriteriaUpdate;
-import jakarta.persistence.criteria.CriteriaBuilder;
-import org.hibernate.query.NativeQuery;
 
 /** Each way of writing, and each kind of association: what it refills, and what it doesn't. */
 abstract class WaysOfWriting {

@@ -243,11 +243,10 @@ public final class Capture {
             }
             foreignKeys.put(schema, known);
         }
-        known.afterDeleteFrom(tables)
-                .forEach((tree, rootsGone) -> {
-tree.tables.forEach(table -> state(table).deletes = true);
-writing.changes().widen(tree, Probe.Cause.CASCADE, rootsGone);
-});
+        known.afterDeleteFrom(tables).forEach((tree, rootsGone) -> {
+            tree.tables.forEach(table -> state(table).deletes = true);
+            writing.changes().widen(tree, Probe.Cause.CASCADE, rootsGone);
+        });
     }
 
     void forgetForeignKeys() {

@@ -1,6 +1,5 @@
 package dev.samovar.runtime.capture;
 
-import jakarta.transaction.Transaction;
 import static java.util.Objects.requireNonNull;
 
 import dev.samovar.runtime.definition.Dependent;

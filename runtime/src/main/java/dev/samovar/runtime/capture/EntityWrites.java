@@ -1,6 +1,5 @@
 package dev.samovar.runtime.capture;
 
-import jakarta.ws.rs.DELETE;
 import static java.util.Objects.requireNonNull;
 
 import dev.samovar.Change;
@@ -188,9 +187,10 @@ final class EntityWrites {
                                 target.node().isRoot()));
             }
             watch.states.forEach(changes::inserts);
-if (watch.entity.getGenerator().allowAssignedIdentifiers() || !watch.entity.getGenerator().generatesSometimes()) {
-watch.states.forEach(TableState::insertsChosenId);
-}
+            if (watch.entity.getGenerator().allowAssignedIdentifiers()
+                    || !watch.entity.getGenerator().generatesSometimes()) {
+                watch.states.forEach(TableState::insertsChosenId);
+            }
         }
         watch.widened.forEach((tree, cause) -> changes.widen(tree, cause, mayRemoveKey && removesKey(tree)));
         for (EntityWatch.Target target : watch.targets) {

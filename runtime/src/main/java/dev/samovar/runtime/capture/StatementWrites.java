@@ -51,8 +51,10 @@ final class StatementWrites {
         TableState table = writing.capture().state(write.table());
         if (write.kind() != Write.Kind.UPDATE && write.kind() != Write.Kind.DELETE) {
             changes.inserts(table);
-}
-if (write.mayDelete()) { table.deletes = true; }
+        }
+        if (write.mayDelete()) {
+            table.deletes = true;
+        }
         for (Tree tree : writing.capture().watches().trees) {
             if (tree.tables.contains(write.table())) {
                 plan(tree, table);
@@ -61,10 +63,10 @@ if (write.mayDelete()) { table.deletes = true; }
     }
 
     void after(int rows) {
-if (write.kind() == Write.Kind.INSERT) {
+        if (write.kind() == Write.Kind.INSERT) {
 
-writing.capture().state(write.table()).insertsChosenId();
-}
+            writing.capture().state(write.table()).insertsChosenId();
+        }
         afterwards.forEach(addition -> addition.accept(rows));
         if (write.mayDelete()) {
             writing.capture().cascade(writing, Set.of(write.table()));

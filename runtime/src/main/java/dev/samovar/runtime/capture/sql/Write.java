@@ -1,6 +1,5 @@
 package dev.samovar.runtime.capture.sql;
 
-import jakarta.ws.rs.DELETE;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
