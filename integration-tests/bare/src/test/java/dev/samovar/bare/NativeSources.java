@@ -3,6 +3,8 @@ package dev.samovar.bare;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.quarkus.builder.Version;
+import io.quarkus.maven.dependency.Dependency;
 import io.quarkus.test.ProdModeTestResults;
 import io.quarkus.test.QuarkusProdModeTest;
 import java.io.IOException;
@@ -12,8 +14,6 @@ import java.util.List;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
-import io.quarkus.builder.Version;
-import io.quarkus.maven.dependency.Dependency;
 
 /** Runs every native build step, and reads the configuration that {@code native-image} would get. */
 abstract class NativeSources {
@@ -21,8 +21,7 @@ abstract class NativeSources {
         return new QuarkusProdModeTest()
                 .withApplicationRoot(jar -> jar.addClass(Prices.class))
                 .setForcedDependencies(Stream.of(extensions)
-                        .map(name -> Dependency.of(
-                                "io.quarkus", name, Version.getVersion()))
+                        .map(name -> Dependency.of("io.quarkus", name, Version.getVersion()))
                         .toList())
                 .overrideConfigKey("quarkus.native.enabled", "true")
                 .overrideConfigKey("quarkus.native.sources-only", "true");

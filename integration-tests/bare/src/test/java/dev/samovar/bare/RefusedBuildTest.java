@@ -2,20 +2,20 @@ package dev.samovar.bare;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.quarkus.builder.Version;
+import io.quarkus.maven.dependency.Dependency;
 import io.quarkus.test.QuarkusUnitTest;
 import java.util.List;
 import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import io.quarkus.builder.Version;
-import io.quarkus.maven.dependency.Dependency;
 
 class RefusedBuildTest {
     @RegisterExtension
     static final QuarkusUnitTest APP = new QuarkusUnitTest()
             .withEmptyApplication()
-            .setForcedDependencies(List.of(Dependency.of(
-                    "io.quarkus", "quarkus-hibernate-reactive", Version.getVersion())))
+            .setForcedDependencies(
+                    List.of(Dependency.of("io.quarkus", "quarkus-hibernate-reactive", Version.getVersion())))
             .overrideConfigKey("quarkus.samovar.store", "redis")
             .assertException(failure -> assertThat(failure)
                     .hasMessageContainingAll(

@@ -1,6 +1,7 @@
 package dev.samovar.bench;
 
 import dev.samovar.runtime.capture.WatchingJdbcServices;
+import io.quarkus.hibernate.orm.PersistenceUnit;
 import io.quarkus.narayana.jta.QuarkusTransaction;
 import jakarta.inject.Singleton;
 import jakarta.persistence.EntityManager;
@@ -10,13 +11,12 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.DoubleSupplier;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 import java.util.stream.Stream;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.event.service.spi.EventListenerGroup;
 import org.hibernate.event.spi.EventType;
-import io.quarkus.hibernate.orm.PersistenceUnit;
-import java.util.logging.Level;
-import java.util.logging.Logger;
 
 /** The same tables with and without Samovar. */
 @Singleton

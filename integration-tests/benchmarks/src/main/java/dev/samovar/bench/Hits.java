@@ -7,7 +7,6 @@ import dev.samovar.Warmer;
 import io.quarkus.arc.Arc;
 import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.function.Function;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Benchmark;
@@ -22,7 +21,6 @@ public class Hits {
             .maximumSize(100_000)
             .expireAfterWrite(Duration.ofHours(24))
             .build();
-    
 
     private final Cache<Long, Page> caffeine = CAFFEINE;
     private final Cachers cachers = Arc.container().instance(Cachers.class).get();

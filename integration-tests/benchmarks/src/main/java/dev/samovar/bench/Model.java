@@ -3,13 +3,13 @@ package dev.samovar.bench;
 import jakarta.persistence.Entity;
 import jakarta.persistence.FetchType;
 import jakarta.persistence.Id;
+import jakarta.persistence.Index;
 import jakarta.persistence.ManyToOne;
 import jakarta.persistence.OneToMany;
 import jakarta.persistence.Table;
 import jakarta.persistence.Version;
 import java.util.ArrayList;
 import java.util.List;
-import jakarta.persistence.Index;
 
 /** The benchmarks' entities. The unit "plain" maps them too, with Samovar taken out of it. */
 @SuppressWarnings("NullAway.Init")

@@ -44,8 +44,7 @@ public class Writes {
     }
 
     private void compare(String work, Consumer<EntityManager> write) {
-        Stream.of(database.watched, database.plain)
-                .forEach(em -> Rounds.warm(25, Database.transactions(em, write)));
+        Stream.of(database.watched, database.plain).forEach(em -> Rounds.warm(25, Database.transactions(em, write)));
         Rounds.compare(
                 work,
                 "µs",
