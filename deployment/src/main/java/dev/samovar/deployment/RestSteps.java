@@ -4,12 +4,14 @@ import dev.samovar.Cup;
 import dev.samovar.runtime.cdi.Declared;
 import dev.samovar.runtime.read.Renderer;
 import dev.samovar.runtime.rest.CupHandler;
+import dev.samovar.runtime.rest.ReadyPourHandler;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.deployment.Capabilities;
 import io.quarkus.deployment.Capability;
 import io.quarkus.deployment.annotations.BuildProducer;
 import io.quarkus.deployment.annotations.BuildStep;
 import io.quarkus.deployment.builditem.CombinedIndexBuildItem;
+import io.quarkus.resteasy.reactive.server.spi.GlobalHandlerCustomizerBuildItem;
 import io.quarkus.resteasy.reactive.server.spi.MethodScannerBuildItem;
 import io.quarkus.smallrye.openapi.deployment.spi.AddToOpenAPIDefinitionBuildItem;
 import java.lang.reflect.ParameterizedType;
@@ -37,14 +39,22 @@ class RestSteps {
             "com.fasterxml.jackson.annotation.JsonView", "io.quarkus.resteasy.reactive.jackson.CustomSerialization");
 
     @BuildStep
-    void handleCups(Capabilities capabilities, BuildProducer<MethodScannerBuildItem> scanners) {
+    void handleCups(
+            Capabilities capabilities,
+            BuildProducer<MethodScannerBuildItem> scanners,
+            BuildProducer<GlobalHandlerCustomizerBuildItem> customizers) {
         if (capabilities.isPresent(Capability.RESTEASY_REACTIVE)) {
             scanners.produce(new MethodScannerBuildItem(new CupScanner()));
+            customizers.produce(CupScanner.readyPours());
         }
     }
 
     /** A class of its own, so that nothing loads the handler where there is no REST. */
     private static final class CupScanner implements MethodScanner {
+        static GlobalHandlerCustomizerBuildItem readyPours() {
+            return new GlobalHandlerCustomizerBuildItem(new ReadyPourHandler());
+        }
+
         @Override
         public List<HandlerChainCustomizer> scan(MethodInfo method, ClassInfo endpoint, Map<String, Object> context) {
             if (!mentions(method.returnType(), name -> name.equals(CUP) || RESPONSES.contains(name.toString()))) {

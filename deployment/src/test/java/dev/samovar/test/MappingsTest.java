@@ -42,6 +42,7 @@ import jakarta.persistence.Table;
 import jakarta.persistence.UniqueConstraint;
 import jakarta.persistence.Version;
 import java.io.Serializable;
+import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -55,6 +56,11 @@ import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.hibernate.Session;
+import org.hibernate.StatelessSession;
+import org.hibernate.annotations.Any;
+import org.hibernate.annotations.AnyDiscriminatorValue;
+import org.hibernate.annotations.AnyKeyJavaClass;
 import org.hibernate.annotations.Formula;
 import org.hibernate.annotations.SQLRestriction;
 import org.hibernate.annotations.SoftDelete;
@@ -297,6 +303,36 @@ class MappingsTest {
         public String name;
     }
 
+    @Entity(name = "Tray")
+    public static class Tray extends Base<Long> {
+        @OneToMany(mappedBy = "tray")
+        public Set<Spoon> spoons = new HashSet<>();
+    }
+
+    @Entity(name = "Spoon")
+    public static class Spoon extends Base<Long> {
+        @Version
+        public int version;
+
+        @ManyToOne(fetch = FetchType.LAZY)
+        public Tray tray;
+    }
+
+    public interface Pinned {}
+
+    @Entity(name = "Flag")
+    public static class Flag extends Base<Long> implements Pinned {}
+
+    @Entity(name = "Board")
+    public static class Board extends Base<Long> {
+        @Any
+        @AnyKeyJavaClass(Long.class)
+        @AnyDiscriminatorValue(discriminator = "flag", entity = Flag.class)
+        @Column(name = "pinnedKind")
+        @JoinColumn(name = "pinnedId")
+        public Pinned pinned;
+    }
+
     public static class HomesOfTax implements Function<Change, Collection<Object>> {
         @Override
         public Collection<Object> apply(Change change) {
@@ -337,6 +373,8 @@ class MappingsTest {
             mirror.add("song", Song.class, IDS);
             mirror.add("album", Album.class, IDS, "photos");
             mirror.add("box", Box.class, IDS, "caps");
+            mirror.add("tray", Tray.class, IDS, "spoons");
+            mirror.add("board", Board.class, IDS, "pinned");
             mirror.add("word", Word.class, List.of("TEA"));
         }
     }
@@ -499,6 +537,47 @@ class MappingsTest {
             em.remove(loaded);
         });
         assertThat(mirror.wrong()).isEmpty();
+    }
+
+    @Test
+    void aVersionIsNotTrustedAfterAnUpsert() {
+        tx(() -> {
+            IDS.forEach(id -> add(new Tray(), id, tray -> {}));
+            add(new Spoon(), 1L, spoon -> spoon.tray = em.find(Tray.class, 1L));
+        });
+        tx(() -> em.find(Spoon.class, 1L).name = "at the version that an upsert begins with");
+        tx(() -> {
+            Spoon loaded = em.find(Spoon.class, 1L);
+            // Unseen, so that only the upsert can tell that the version has begun again.
+            tx(() -> em.unwrap(Session.class).doWork(connection -> {
+                try (Statement delete = connection.createStatement()) {
+                    delete.execute("delete from Spoon");
+                }
+            }));
+            tx(() -> {
+                StatelessSession session =
+                        Arc.container().instance(StatelessSession.class).get();
+                Spoon again = new Spoon();
+                again.id = 1L;
+                again.tray = session.get(Tray.class, 2L);
+                session.upsert(again);
+            });
+            Apps.idle();
+            em.remove(loaded);
+        });
+        assertThat(mirror.wrong()).isEmpty();
+    }
+
+    @Test
+    void anAnyWidensTheMarkForWhatItCanLeadTo() {
+        tx(() -> IDS.forEach(id -> {
+            add(new Board(), id, board -> {});
+            add(new Flag(), id, flag -> {});
+        }));
+        mirror.warm();
+        mirror.expect(() -> em.find(Board.class, 1L).pinned = em.find(Flag.class, 1L), "board", 1);
+        mirror.expect(() -> em.find(Flag.class, 1L).name = "x", "board", 1, 2);
+        mirror.expect(() -> home(1).name = "y", "board");
     }
 
     @Test

@@ -27,6 +27,7 @@ import jakarta.inject.Singleton;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.container.ContainerRequestContext;
 import jakarta.ws.rs.container.ContainerResponseContext;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
@@ -34,6 +35,8 @@ import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.hamcrest.Matchers;
+import org.jboss.resteasy.reactive.ResponseHeader;
+import org.jboss.resteasy.reactive.ResponseStatus;
 import org.jboss.resteasy.reactive.server.ServerResponseFilter;
 import org.junit.jupiter.api.Test;
 
@@ -109,6 +112,14 @@ abstract class PouringScenarios extends ShopFixture {
         }
 
         @GET
+        @Path("annotated/{id}")
+        @ResponseHeader(name = "Vary", value = "Accept-Language")
+        @ResponseStatus(203)
+        public Uni<Cup<String>> annotated(long id) {
+            return html(id);
+        }
+
+        @GET
         @Path("secured/{id}")
         @RolesAllowed("admin")
         public Uni<Cup<String>> secured(long id) {
@@ -118,7 +129,10 @@ abstract class PouringScenarios extends ShopFixture {
 
     public static class Filters {
         @ServerResponseFilter
-        public void tell(ContainerResponseContext response) {
+        public void tell(ContainerRequestContext request, ContainerResponseContext response) {
+            if (request.getHeaderString("Tell") == null) {
+                return;
+            }
             response.getHeaders()
                     .add(
                             "Seen",
@@ -132,13 +146,17 @@ abstract class PouringScenarios extends ShopFixture {
         io.restassured.response.Response plain = given().get("/plain/1");
         int rendered = RENDERED.get();
         for (int i = 0; i < 3; i++) {
-            byte[] body = given().get("/products/1")
+            // With no filter that asks for it, no Response is built.
+            boolean filtered = i != 1;
+            byte[] body = given().header(filtered ? "Tell" : "Other", "yes")
+                    .get("/products/1")
                     .then()
                     .statusCode(200)
                     .contentType(plain.contentType())
                     .header("Cache-Status", "Samovar; hit")
                     .header("Age", Matchers.matchesPattern("\\d+"))
-                    .header("Seen", startsWith("200 on vert.x-eventloop"))
+                    .header("ETag", startsWith("\""))
+                    .header("Seen", filtered ? startsWith("200 on vert.x-eventloop") : nullValue())
                     .header("Content-Encoding", "gzip")
                     .extract()
                     .asByteArray();
@@ -183,6 +201,14 @@ abstract class PouringScenarios extends ShopFixture {
     }
 
     @Test
+    void aPourReadsOnEachSubscription() {
+        Uni<Cup<String>> pour = categories.pour(1L);
+        String before = pour.await().indefinitely().value();
+        Shop.rename(1, "x");
+        assertThat(pour.await().indefinitely().value()).isEqualTo(truth(1)).isNotEqualTo(before);
+    }
+
+    @Test
     void aNullValueIsNotFound() {
         given().header("If-None-Match", "*")
                 .get("/products/99")
@@ -213,6 +239,12 @@ abstract class PouringScenarios extends ShopFixture {
                 .then()
                 .contentType("text/plain")
                 .header("Cache-Control", "no-cache")
+                .body(equalTo(truth(1)));
+        given().get("/annotated/1")
+                .then()
+                .statusCode(203)
+                .contentType("text/plain")
+                .header("Vary", "Accept-Language")
                 .body(equalTo(truth(1)));
         given().get("/secured/1").then().statusCode(Matchers.oneOf(401, 403));
     }

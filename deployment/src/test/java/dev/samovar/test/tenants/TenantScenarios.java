@@ -38,6 +38,11 @@ abstract class TenantScenarios {
         }
 
         @Override
+        public boolean isRoot(String id) {
+            return id.equals("root");
+        }
+
+        @Override
         public String resolveTenantId() {
             return requireNonNull(tenant, "a background thread has no tenant");
         }

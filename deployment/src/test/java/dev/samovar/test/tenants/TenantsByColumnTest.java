@@ -51,6 +51,27 @@ class TenantsByColumnTest extends TenantScenarios {
     }
 
     @Test
+    void aRootTenantReadsPastTheCacheAndItsWritesReachTheOwner() {
+        post("a", 4, null);
+        Warmer<Long, String> posts = samovar.fill(Definition.of("rooted", Long.class, String.class)
+                .entity(Post.class)
+                .onlyCached(true)
+                .fill(id -> em.createQuery(
+                                "select text from " + Post.class.getName() + " where id = " + id, String.class)
+                        .getSingleResult()));
+        assertThat(as("a", () -> posts.drink(4L))).isEqualTo("of a");
+        assertThat(as("root", () -> posts.drink(4L))).isEqualTo("of a");
+        write("a", () -> em.find(Post.class, 4L).text = "by a");
+        assertThat(as("root", () -> posts.drink(4L))).isEqualTo("by a");
+        write("root", () -> em.find(Post.class, 4L).text = "by root");
+        assertThat(as("a", () -> posts.drink(4L))).isEqualTo("by root");
+        as("a", () -> {
+            posts.evictAll();
+            return null;
+        });
+    }
+
+    @Test
     void oneTenantsChangeToARowThatAllShareReachesTheOthers() {
         Page page = new Page();
         page.id = 1L;

@@ -39,6 +39,7 @@ abstract class Oracle {
     private static final long SEED = Long.getLong("oracle.seed", 1);
     private static final int TRANSACTIONS = Integer.getInteger("oracle.transactions", 220);
     private static final int ROUNDS_PER_RUN = 25;
+    private static final int RUNS_PER_REPORT = 50;
 
     enum Overlap {
         /** One after the other. */
@@ -103,7 +104,14 @@ abstract class Oracle {
                 Assertions.fail("Seed " + seed + " left values stale: " + wrong + "\nShrunk: "
                         + shrink(run.subList(0, played)));
             }
+            if ((seed - SEED) % RUNS_PER_REPORT == RUNS_PER_REPORT - 1) {
+                report();
+            }
         }
+        report();
+    }
+
+    private void report() {
         Logger.getLogger("oracle")
                 .infof(
                         "%s: %d transactions, %d commits, %d refills, nothing stale",
@@ -166,7 +174,7 @@ abstract class Oracle {
         Map<?, ?> tables = (Map<?, ?>)
                 FieldSupport.extraction().fieldValue("parts.persistence.capture.states", Object.class, engine);
         for (Object table : tables.values()) {
-            for (String flag : List.of("unversionedWrites", "deletes")) {
+            for (String flag : List.of("versionsBypassed", "hadDelete")) {
                 try {
                     Field field = table.getClass().getDeclaredField(flag);
                     field.setAccessible(true);

@@ -27,7 +27,7 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 
 /** Measures a subject and its peer in alternating rounds, and prints a row of the table. */
 final class Rounds {
-    private static final int ROUNDS = 5;
+    private static final int ROUNDS = 7;
 
     private Rounds() {}
 

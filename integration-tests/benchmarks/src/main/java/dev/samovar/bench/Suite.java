@@ -4,6 +4,7 @@ import dev.samovar.Samovar;
 import dev.samovar.Warmer;
 import io.quarkus.arc.Arc;
 import io.quarkus.narayana.jta.QuarkusTransaction;
+import io.quarkus.redis.datasource.RedisDataSource;
 import io.quarkus.runtime.QuarkusApplication;
 import io.quarkus.runtime.annotations.QuarkusMain;
 import java.util.List;
@@ -18,8 +19,10 @@ public class Suite implements QuarkusApplication {
     private final Database database;
     private final Writes writes;
     private final Latency latency;
+    private final Cachers cachers;
 
-    Suite(Samovar samovar, Database database, Writes writes, Latency latency) {
+    Suite(Samovar samovar, Database database, Writes writes, Latency latency, Cachers cachers) {
+        this.cachers = cachers;
         this.samovar = samovar;
         this.database = database;
         this.writes = writes;
@@ -36,21 +39,12 @@ public class Suite implements QuarkusApplication {
                 case "hits" -> hits();
                 case "http" -> http();
                 case "commits" -> writes.commits();
+                case "large-commits" -> writes.largeCommits();
                 case "fan-out" -> writes.fanOut();
                 case "latency" -> latency.run();
                 case "growth" -> Growth.run(samovar);
-                case "redis" -> {
-                    Rounds.compare(
-                            "Redis hit, 1 thread; quarkus-redis-cache",
-                            "ns",
-                            Rounds.jmh("drinkAsync", 1),
-                            Rounds.jmh("redisCache", 1));
-                    Rounds.compare(
-                            "Redis hit, 16 threads; quarkus-redis-cache",
-                            "ns",
-                            Rounds.jmh("drinkAsync", 16),
-                            Rounds.jmh("redisCache", 16));
-                }
+                case "idle" -> Idle.run("in process");
+                case "redis" -> redis();
                 case "near" ->
                     Rounds.compare(
                             "Near-cache hit; quarkus-redis-cache",
@@ -64,6 +58,13 @@ public class Suite implements QuarkusApplication {
     }
 
     private void hits() {
+        // Both caches are filled first, and then compacted as in a running application.
+        Rounds.warm(1, Rounds.jmh("caffeine", 1));
+        Stream.of(Hits.KEYS).forEach(key -> {
+            cachers.cached(key);
+            cachers.cacheResult(key);
+        });
+        System.gc();
         Rounds.compare("drink, 1 thread; Caffeine", "ns", Rounds.jmh("drink", 1), Rounds.jmh("caffeine", 1));
         Rounds.compare("drink, 2 threads; Caffeine", "ns", Rounds.jmh("drink", 2), Rounds.jmh("caffeine", 2));
         Rounds.row(
@@ -86,14 +87,39 @@ public class Suite implements QuarkusApplication {
                 () -> Rounds.nanos(500_000, drink));
     }
 
+    private void redis() throws InterruptedException {
+        Rounds.compare(
+                "Redis hit, 1 thread; quarkus-redis-cache",
+                "ns",
+                Rounds.jmh("drinkAsync", 1),
+                Rounds.jmh("redisCache", 1));
+        Rounds.compare(
+                "Redis hit, 16 threads; quarkus-redis-cache",
+                "ns",
+                Rounds.jmh("drinkAsync", 16),
+                Rounds.jmh("redisCache", 16));
+        long before = requestsToRedis();
+        Stream.of(Hits.KEYS).forEach(samovar.warmer("warm")::drink);
+        Rounds.note("Round trips for each Redis hit", (requestsToRedis() - before) / (double) Hits.KEYS.length, "");
+        Idle.run("on Redis");
+    }
+
+    private static long requestsToRedis() {
+        String stats = Arc.container()
+                .instance(RedisDataSource.class)
+                .get()
+                .execute("INFO", "stats")
+                .toString();
+        return Long.parseLong(stats.replaceAll("(?s).*total_reads_processed:(\\d+).*", "$1"));
+    }
+
     private static void http() {
-        Stream.of("/pour/1", "/constant/1", "/cache-result/1").forEach(route -> Rounds.warm(3, Rounds.wrk(route)));
+        Stream.of("/pour/1", "/constant/1", "/cache-result/1").forEach(route -> Rounds.warm(6, Rounds.wrk(route)));
         Rounds.compare(
                 "HTTP pour of 15 KB; constant bytes", "requests/s", Rounds.wrk("/pour/1"), Rounds.wrk("/constant/1"));
         Rounds.compare(
                 "HTTP pour of 15 KB; @CacheResult with Jackson",
                 "requests/s",
-                3,
                 Rounds.wrk("/pour/1"),
                 Rounds.wrk("/cache-result/1"));
     }

@@ -19,7 +19,7 @@ import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
-import java.util.stream.Stream;
+import org.hibernate.Session;
 
 /** What a commit costs. */
 @Singleton
@@ -44,7 +44,6 @@ public class Writes {
     }
 
     private void compare(String work, Consumer<EntityManager> write) {
-        Stream.of(database.watched, database.plain).forEach(em -> Rounds.warm(25, Database.transactions(em, write)));
         Rounds.compare(
                 work,
                 "µs",
@@ -56,7 +55,16 @@ public class Writes {
     void commits() {
         watchJars(0, 1);
         Consumer<EntityManager> child = em -> em.find(Model.Jar.class, 1L).stamp++;
-        compare("Commit on an unwatched entity; no extension", em -> em.find(Model.Memo.class, 1L).stamp++);
+        Consumer<EntityManager> unwatched = em -> em.find(Model.Memo.class, 1L).stamp++;
+        // Code that runs once in a transaction reaches the optimising compiler only after some 15,000 of them.
+        for (int round = 0; round < 100; round++) {
+            Rounds.warm(1, Database.transactions(database.watched, child));
+            Rounds.warm(
+                    1,
+                    Database.transactions(
+                            round % 2 == 0 ? database.plain : database.watched, round % 4 == 0 ? child : unwatched));
+        }
+        compare("Commit on an unwatched entity; no extension", unwatched);
         compare("Commit on a versioned child; no extension", child);
         ToIntFunction<EntityManager> statements = em -> Database.statements(() -> em.find(Model.Lid.class, 1L).stamp++);
         Rounds.row(
@@ -66,10 +74,24 @@ public class Writes {
                 "",
                 "");
 
+        watchJars(1, 10);
+        compare("Commit on a versioned child of 10 warmers; no extension", child);
+        watchJars(10, 100);
+        compare("Commit on a versioned child of 100 warmers; no extension", child);
+    }
+
+    private static EntityManager batching(EntityManager em) {
+        em.unwrap(Session.class).setJdbcBatchSize(500);
+        return em;
+    }
+
+    void largeCommits() {
+        watchJars(0, 1);
         for (int rows : new int[] {10_000, 100_000}) {
             Function<EntityManager, DoubleSupplier> large = em -> () -> Rounds.nanos(
                             1,
-                            i -> Database.commit(() -> em.createQuery("from Jar where id <= " + rows, Model.Jar.class)
+                            i -> Database.commit(() -> batching(em)
+                                    .createQuery("from Jar where id <= " + rows, Model.Jar.class)
                                     .getResultList()
                                     .forEach(jar -> jar.stamp++)))
                     / rows
@@ -77,14 +99,10 @@ public class Writes {
             Rounds.compare(
                     String.format(Locale.ROOT, "Commit of %,d rows, for each; no extension", rows),
                     "µs",
-                    rows > 10_000 ? 1 : 3,
+                    rows > 10_000 ? 3 : 9,
                     large.apply(database.watched),
                     large.apply(database.plain));
         }
-        watchJars(1, 10);
-        compare("Commit on a versioned child of 10 warmers; no extension", child);
-        watchJars(10, 100);
-        compare("Commit on a versioned child of 100 warmers; no extension", child);
     }
 
     void fanOut() {

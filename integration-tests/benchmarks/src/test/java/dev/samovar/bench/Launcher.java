@@ -1,16 +1,22 @@
 package dev.samovar.bench;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.samovar.testing.RedisProcess;
 import dev.samovar.testing.Waiting;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 
-/** Starts PostgreSQL and Redis, runs each part of the suite in a JVM of its own, and prints the table. */
+/** Starts PostgreSQL and Redis, runs each part of the suite in a JVM of its own, prints the table and draws the chart. */
 public final class Launcher {
     private Launcher() {}
 
     public static void main(String[] arguments) throws Exception {
         System.out.println("| work; peer | Samovar | peer | ratio | spread of the ratio |\n|---|---|---|---|---|");
+        List<String> table = new ArrayList<>();
         try (RedisProcess redis = new RedisProcess();
                 EmbeddedPostgres postgres = EmbeddedPostgres.builder()
                         .setOutputRedirector(ProcessBuilder.Redirect.DISCARD)
@@ -32,12 +38,14 @@ public final class Launcher {
                                 "-jar",
                                 arguments[0],
                                 part)
-                        .inheritIO()
+                        .redirectError(ProcessBuilder.Redirect.INHERIT)
                         .start();
+                suite.inputReader(UTF_8).lines().peek(System.out::println).forEach(table::add);
                 if (suite.waitFor() != 0) {
                     throw new IllegalStateException("The benchmark " + part + " failed");
                 }
             }
         }
+        Files.writeString(Path.of(arguments[0]).getParent().resolveSibling("performance.svg"), Chart.svg(table));
     }
 }

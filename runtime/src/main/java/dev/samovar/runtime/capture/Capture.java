@@ -2,8 +2,6 @@ package dev.samovar.runtime.capture;
 
 import static java.util.Objects.requireNonNull;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.samovar.Samovar;
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.definition.Dependent;
@@ -12,17 +10,11 @@ import dev.samovar.runtime.graph.Rows;
 import dev.samovar.runtime.graph.Tree;
 import dev.samovar.runtime.graph.Unit;
 import dev.samovar.runtime.support.Futures;
-import dev.samovar.runtime.support.Threads;
-import jakarta.transaction.RollbackException;
-import jakarta.transaction.Status;
-import jakarta.transaction.SystemException;
 import jakarta.transaction.TransactionManager;
 import jakarta.transaction.TransactionSynchronizationRegistry;
-import java.sql.SQLException;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -45,26 +37,16 @@ import org.jspecify.annotations.Nullable;
 /** Hears every write that goes through Hibernate, and gathers them by transaction. */
 public final class Capture {
     private static final Logger LOG = Logger.getLogger(Capture.class);
-    private static final int MOST_TENANTS_REMEMBERED = 1000;
 
-    private static final Object TRACKED_FILL = new Object();
-
-    private record Schema(Unit unit, @Nullable String tenant) {}
-
+    public final CallerWrites caller;
     final CaptureSettings settings;
-
-    private final List<Unit> units;
-    private final TransactionManager transactions;
-    private final TransactionSynchronizationRegistry registry;
+    final List<Unit> units;
+    final Ledger ledger;
+    final Cascades cascades = new Cascades();
     private final Publisher publisher;
     private final @Nullable Outbox outbox;
     private final Function<Unit, SessionImplementor> sessions;
     private final Map<String, TableState> states = new ConcurrentHashMap<>();
-    private final Cache<Schema, ForeignKeys> foreignKeys =
-            Caffeine.newBuilder().maximumSize(MOST_TENANTS_REMEMBERED).build();
-    /** Carries a write outside any transaction from the event before it to the one after. */
-    private static final ThreadLocal<Changes> ALONE = new ThreadLocal<>();
-
     private final AtomicBoolean reportedFault = new AtomicBoolean();
     private volatile Watches watches = new Watches(List.of(), this::state);
     private volatile Consumer<JdbcOperation> queryObserver = query -> {};
@@ -80,8 +62,8 @@ public final class Capture {
             @Nullable Outbox outbox) {
         this.units = units;
         this.settings = settings;
-        this.transactions = transactions;
-        this.registry = registry;
+        this.ledger = new Ledger(this, transactions, registry);
+        this.caller = new CallerWrites(this, registry);
         this.sessions = sessions;
         this.publisher = publisher;
         this.outbox = outbox;
@@ -127,66 +109,11 @@ public final class Capture {
             return false;
         }
         for (TableState table : watch.states) {
-            if (table.unversionedWrites) {
+            if (!table.versionsProve()) {
                 return false;
             }
         }
         return true;
-    }
-
-    private int status() {
-        return registry.getTransactionStatus();
-    }
-
-    private static boolean isOpen(int status) {
-        return status == Status.STATUS_ACTIVE || status == Status.STATUS_MARKED_ROLLBACK;
-    }
-
-    /** The current transaction's changes. Outside one, a fresh set that {@link #endIfAlone} publishes. */
-    Changes changes() {
-        int status = status();
-        if (!isOpen(status)) {
-            Changes kept = ALONE.get();
-            ALONE.remove();
-            return kept != null ? kept : new Changes(this, false);
-        }
-        Changes changes = (Changes) registry.getResource(this);
-        if (changes == null) {
-            changes = new Changes(this, true);
-            registry.putResource(this, changes);
-            if (status != Status.STATUS_MARKED_ROLLBACK) {
-                register(changes);
-            }
-        }
-        return changes;
-    }
-
-    /**
-     * An ordinary synchronization runs after the pool has taken the writer's connection back, so the walk can have it.
-     * Once interposed ones have begun to run, it is too late for an ordinary one.
-     */
-    private void register(Changes changes) {
-        try {
-            changes.transaction = transactions.getTransaction();
-            changes.transaction.registerSynchronization(changes);
-        } catch (RollbackException e) {
-            changes.transaction = null;
-            LOG.trace("The transaction will roll back", e);
-        } catch (SystemException | IllegalStateException e) {
-            registry.registerInterposedSynchronization(changes);
-        }
-    }
-
-    void keepIfAlone(Changes changes) {
-        if (!changes.transactional) {
-            ALONE.set(changes);
-        }
-    }
-
-    void endIfAlone(Changes changes) {
-        if (!changes.transactional) {
-            changes.afterCompletion(Status.STATUS_COMMITTED);
-        }
     }
 
     /**
@@ -227,47 +154,21 @@ public final class Capture {
         }
     }
 
-    void cascade(Writing writing, Set<String> tables) {
-        Watches current = watches;
-        if (current.trees.isEmpty()) {
-            return;
-        }
-        Schema schema =
-                new Schema(writing.unit(), writing.unit().tenancy() == Unit.Tenancy.DATABASE ? writing.tenant() : null);
-        ForeignKeys known = foreignKeys.getIfPresent(schema);
-        if (known == null || known.watches != current) {
-            try {
-                known = new ForeignKeys(current, writing.rows().connection().getMetaData());
-            } catch (SQLException e) {
-                throw new IllegalStateException("The database's foreign keys can't be read", e);
-            }
-            foreignKeys.put(schema, known);
-        }
-        known.afterDeleteFrom(tables).forEach((tree, rootsGone) -> {
-            tree.tables.forEach(table -> state(table).deletes = true);
-            writing.changes().widen(tree, Probe.Cause.CASCADE, rootsGone);
-        });
-    }
-
-    void forgetForeignKeys() {
-        foreignKeys.invalidateAll();
-    }
-
     void unknownWrite(Unit unit) {
         outside(unit, changes -> {
-            watches.tables.forEach(table -> state(table).unversionedWrites = true);
+            watches.tables.forEach(table -> state(table).bypassesVersion());
             watches.trees.forEach(tree -> changes.widen(tree, Probe.Cause.STATEMENT, true));
         });
     }
 
     /** Adds changes that come with no session. */
     private void outside(@Nullable Unit unit, Consumer<Changes> addition) {
-        Changes changes = changes();
+        Changes changes = ledger.open();
         addition.accept(changes);
         if (unit != null) {
             note(unit, changes, () -> sessions.apply(unit));
         }
-        endIfAlone(changes);
+        ledger.endIfAlone(changes);
     }
 
     /** See {@link Samovar#changed}. */
@@ -302,46 +203,5 @@ public final class Capture {
                 }
             });
         }
-    }
-
-    /**
-     * Whether the current transaction may have changed what the definition depends on, or with no tree anything at
-     * all. It never flushes.
-     */
-    public boolean hasChanged(@Nullable Tree tree) {
-        Changes.finishCommitted();
-        if (!isOpen(status())) {
-            return false;
-        }
-        Changes changes = (Changes) registry.getResource(this);
-        if (changes != null && (tree == null || changes.touches(tree))) {
-            return true;
-        }
-        if (!Threads.mayBlock()) {
-            return true;
-        }
-        for (Unit unit : units) {
-            if (Unflushed.mayChange(unit, sessions, watches, tree)) {
-                return true;
-            }
-        }
-        return false;
-    }
-
-    /** Notes that the current transaction is a fill whose value commits mark. */
-    public void beginTrackedFill() {
-        registry.putResource(TRACKED_FILL, true);
-    }
-
-    /** A fill that changes threads takes its transaction along. */
-    public boolean isInTrackedFill() {
-        return isOpen(status()) && registry.getResource(TRACKED_FILL) != null;
-    }
-
-    /** Whether the current transaction will evict the definition's values when it commits. */
-    public boolean willEvict(Dependent dependent) {
-        return isOpen(status())
-                && registry.getResource(this) instanceof Changes changes
-                && changes.evicted.contains(dependent);
     }
 }

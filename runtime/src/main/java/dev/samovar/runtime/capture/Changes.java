@@ -64,7 +64,7 @@ final class Changes implements Synchronization {
     }
 
     boolean touches(Tree tree) {
-        return pending.containsKey(tree) || evicted.contains(tree.dependent) || !atFirstWrite.trees.contains(tree);
+        return pending.containsKey(tree) || (atFirstWrite != capture.watches() && !atFirstWrite.trees.contains(tree));
     }
 
     boolean isWidened(Tree tree) {
@@ -216,7 +216,9 @@ final class Changes implements Synchronization {
 
     private void widenWhereOvertaken() {
         List<Tree> trees = capture.watches().trees;
-        trees.subList(atFirstWrite.trees.size(), trees.size()).forEach(tree -> widen(tree, Probe.Cause.RECOVERY, true));
+        for (int i = atFirstWrite.trees.size(); i < trees.size(); i++) {
+            widen(trees.get(i), Probe.Cause.RECOVERY, true);
+        }
         for (EntityWatch watch : trusted) {
             if (!capture.trusts(watch)) {
                 watch.targets.forEach(target -> widen(

@@ -55,9 +55,7 @@ final class CollectionWatch {
     private void watch(Tree tree) {
         Columns key = Tables.ownerKey(collection);
         EntityPersister owner = collection.getOwnerEntityPersister();
-        if (tree.widening.containsKey(table)
-                || tree.mappedByUser.stream()
-                        .anyMatch(entity -> Tables.ofFamily(entity).containsKey(table))) {
+        if (tree.needsMoreThanPaths(table)) {
             widened.put(tree, tree.widening.getOrDefault(table, Probe.Cause.ALSO_ON));
             return;
         }

@@ -47,7 +47,7 @@ final class CollectionWrites {
                         + " " + collection.getAttributeMapping().getAttributeName();
         boolean joinColumn = collection.isOneToMany() && !collection.isInverse();
         if (joinColumn) {
-            writing.capture().state(watch.table).unversionedWrites = true;
+            writing.capture().state(watch.table).bypassesVersion();
         }
         watch.widened.forEach((tree, cause) -> changes.widen(tree, cause, false));
 

@@ -43,6 +43,7 @@ final class EntityWatch {
 
     final EntityPersister entity;
     final Map<String, Columns> tables;
+    final List<RowShape.Leaf> leaves;
     final List<Target> targets = new ArrayList<>();
     final Map<Tree, Probe.Cause> widened = new LinkedHashMap<>();
     final List<Tree> mappedByUser = new ArrayList<>();
@@ -61,7 +62,7 @@ final class EntityWatch {
         this.entity = entity;
         this.tables = Tables.of(entity);
         this.states = tables.keySet().stream().map(states).toList();
-        List<RowShape.Leaf> leaves = RowShape.leaves(entity);
+        this.leaves = RowShape.leaves(entity);
         this.versioned = entity.isVersioned()
                 && entity.optimisticLockStyle() == OptimisticLockStyle.VERSION
                 && leaves.stream()
@@ -71,7 +72,7 @@ final class EntityWatch {
         this.dynamic = entity instanceof AbstractEntityPersister persister && persister.isDynamicUpdate();
         boolean shared = false;
         for (Tree tree : trees) {
-            shared |= watch(tree, leaves);
+            shared |= watch(tree);
         }
         this.sharesTable = shared;
         entity.getFactory().getMappingMetamodel().forEachCollectionDescriptor(collection -> {
@@ -93,7 +94,7 @@ final class EntityWatch {
     }
 
     /** Tells whether the tree reaches one of this entity's tables through something else. */
-    private boolean watch(Tree tree, List<RowShape.Leaf> leaves) {
+    private boolean watch(Tree tree) {
         boolean foreign = tree.nodes.stream().anyMatch(this::isForeign)
                 || tree.mappedByUser.stream()
                         .anyMatch(other -> !isKin(other)
@@ -106,7 +107,7 @@ final class EntityWatch {
             widened.put(tree, cause.orElse(Probe.Cause.MAPPING));
             return foreign;
         }
-        tree.nodes.stream().filter(node -> node.covers(entity)).forEach(node -> targets.add(target(node, leaves)));
+        tree.nodes.stream().filter(node -> node.covers(entity)).forEach(node -> targets.add(target(node)));
         if (tree.mappedByUser.stream()
                 .anyMatch(other -> isKin(other) && other.isSubclassEntityName(entity.getEntityName()))) {
             mappedByUser.add(tree);
@@ -131,7 +132,7 @@ final class EntityWatch {
                 && !node.isHeldByParent();
     }
 
-    private Target target(Node node, List<RowShape.Leaf> leaves) {
+    private Target target(Node node) {
         Link held =
                 node.holdsLink() && tables.containsKey(requireNonNull(node.link).table()) ? node.link : null;
         List<RowShape.Leaf> writers = held == null

@@ -72,10 +72,10 @@ final class EntityWrites {
 
     void before() {
         if (watch.sharesTable || kind == Kind.UPSERT) {
-            watch.states.forEach(table -> table.unversionedWrites = true);
+            watch.states.forEach(TableState::bypassesVersion);
         }
         if (kind == Kind.DELETE) {
-            watch.states.forEach(table -> table.deletes = true);
+            watch.states.forEach(TableState::deletes);
         }
         for (EntityWatch.Target target : watch.targets) {
             Node node = target.node();
@@ -244,7 +244,7 @@ final class EntityWrites {
                 watch.entity.getMappedClass(),
                 entityId,
                 before,
-                state == null ? RowChange.ABSENT : RowChange.attributes(watch.entity, state, true));
+                state == null ? RowChange.ABSENT : RowChange.attributes(watch, state, true));
         changes.add(tree, writing.tenant(), part -> part.forUser.add(change) ? 1 : 0);
     }
 

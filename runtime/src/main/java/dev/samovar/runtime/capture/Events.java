@@ -101,7 +101,7 @@ final class Events
             capture.guarded(
                     unit,
                     event.getSession(),
-                    capture.changes(),
+                    capture.ledger.open(),
                     writing -> writing.changes()
                             .oldRows
                             .announce(
@@ -170,7 +170,7 @@ final class Events
         EntityWatch watch = capture.watches().of(event.getPersister());
         boolean collections = event.getSession().isStateless() && !watch.collections.isEmpty();
         if (watch.isWatched() || collections) {
-            Changes changes = capture.changes();
+            Changes changes = capture.ledger.open();
             capture.guarded(unit, event.getSession(), changes, writing -> {
                 if (kind != EntityWrites.Kind.INSERT) {
                     new EntityWrites(writing, watch, kind, event.getId(), state, snapshot).before();
@@ -179,7 +179,7 @@ final class Events
                     statelessCollections(writing, watch, event, kind != EntityWrites.Kind.DELETE);
                 }
             });
-            capture.keepIfAlone(changes);
+            capture.ledger.keepIfAlone(changes);
         }
         return false;
     }
@@ -192,13 +192,13 @@ final class Events
         EntityWatch watch = capture.watches().of(event.getPersister());
         SharedSessionContractImplementor session = event.getSession();
 
-        Changes changes = capture.changes();
+        Changes changes = capture.ledger.open();
         if (watch.isWatched() || kind == EntityWrites.Kind.DELETE) {
             capture.guarded(unit, session, changes, writing -> {
                 new EntityWrites(writing, watch, kind, event.getId(), state, snapshot).after();
 
                 if (kind == EntityWrites.Kind.DELETE && watch.entity.getSoftDeleteMapping() == null) {
-                    capture.cascade(writing, watch.tables.keySet());
+                    capture.cascades.afterDeleteFrom(watch.tables.keySet(), writing);
                 }
             });
         }
@@ -206,7 +206,7 @@ final class Events
             // The write may still sit in a JDBC batch, and its mark must not come first.
             session.getJdbcCoordinator().executeBatch();
         }
-        capture.endIfAlone(changes);
+        capture.ledger.endIfAlone(changes);
     }
 
     /** A stateless session rewrites all of an entity's collections, and their own events name no session or role. */
@@ -275,7 +275,7 @@ final class Events
             return;
         }
         EventSource session = event.getSession();
-        Changes changes = capture.changes();
+        Changes changes = capture.ledger.open();
         CollectionEntry entry = event.getCollection() == null
                 ? null
                 : session.getPersistenceContextInternal().getCollectionEntry(event.getCollection());
@@ -302,7 +302,7 @@ final class Events
                     !(event instanceof PreCollectionRecreateEvent),
                     () -> added.apply(collection)));
         });
-        capture.endIfAlone(changes);
+        capture.ledger.endIfAlone(changes);
     }
 
     private void write(

@@ -1,6 +1,5 @@
 package dev.samovar.runtime.capture;
 
-import dev.samovar.runtime.graph.Tables;
 import dev.samovar.runtime.graph.Tree;
 import java.sql.DatabaseMetaData;
 import java.sql.ResultSet;
@@ -129,10 +128,7 @@ final class ForeignKeys {
 
     /** Rows that the paths reach only through the deleted row matter only to the roots that it has marked. */
     private static boolean isOnlyWayIn(Tree tree, Rule rule) {
-        if (!tree.tables.contains(rule.child)
-                || tree.widening.containsKey(rule.child)
-                || tree.mappedByUser.stream()
-                        .anyMatch(entity -> Tables.ofFamily(entity).containsKey(rule.child))) {
+        if (!tree.tables.contains(rule.child) || tree.needsMoreThanPaths(rule.child)) {
             return false;
         }
         return tree.nodes.stream()

@@ -38,7 +38,7 @@ final class Pending {
             return !links.isEmpty()
                     || !reported.isEmpty()
                     || !forUser.isEmpty()
-                    || rows.keySet().stream().anyMatch(node -> node != tree.top());
+                    || rows.size() > (rows.containsKey(tree.top()) ? 1 : 0);
         }
 
         void explain(Node node, Object id, Supplier<String> text) {

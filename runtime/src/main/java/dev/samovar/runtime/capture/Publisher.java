@@ -1,6 +1,7 @@
 package dev.samovar.runtime.capture;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.samovar.runtime.definition.Dependent;
 import dev.samovar.runtime.definition.Probe;
@@ -27,8 +28,6 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiConsumer;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -64,12 +63,14 @@ public final class Publisher {
 
     /** Tells, perhaps after it has returned, whether every mark reached the store. */
     CompletableFuture<Boolean> publish(Changes changes) {
-        List<CompletableFuture<Boolean>> all = new ArrayList<>();
+        List<CompletableFuture<Boolean>> outstanding = new ArrayList<>();
         List<CompletableFuture<Boolean>> awaited = new ArrayList<>();
         BiConsumer<Spec, CompletableFuture<Boolean>> add = (spec, marked) -> {
-            all.add(marked);
-            if (spec.readYourWrites) {
-                awaited.add(marked);
+            if (!Futures.isTrue(marked)) {
+                outstanding.add(marked);
+                if (spec.readYourWrites) {
+                    awaited.add(marked);
+                }
             }
         };
         Map<Connection, List<Task>> walks = new LinkedHashMap<>();
@@ -98,7 +99,10 @@ public final class Publisher {
                     walked.thenCompose(
                             found -> mark(task, found.getOrDefault(task, widened(Probe.Cause.WALK_FAILED))))));
         });
-        CompletableFuture<Boolean> delivered = Futures.list(all).thenApply(results -> !results.contains(false));
+        if (outstanding.isEmpty()) {
+            return completedFuture(true);
+        }
+        CompletableFuture<Boolean> delivered = Futures.list(outstanding).thenApply(results -> !results.contains(false));
         activity.track(delivered);
         if (!delivered.isDone() && Threads.mayBlock()) {
             // Once for the walk, and once for the store.
@@ -189,10 +193,9 @@ public final class Publisher {
     private Found found(Task task, Set<Object> reached, Set<Object> deleted, @Nullable Walk walk) {
         Tree tree = task.tree;
         try {
-            Set<Object> changed = reached.stream().map(tree::key).collect(Collectors.toCollection(HashSet::new));
-            Set<Object> gone = Stream.concat(task.part.gone.stream(), deleted.stream())
-                    .map(tree::key)
-                    .collect(Collectors.toSet());
+            Set<Object> changed = tree.keys(reached);
+            Set<Object> gone = tree.keys(task.part.gone);
+            deleted.forEach(tuple -> gone.add(tree.key(tuple)));
             if (tree.dependent.probe().tracesMarks()) {
                 explain(task, changed, gone, walk);
             }

@@ -55,7 +55,7 @@ final class Reported {
                         .toList();
         for (EntityPersister member : Tables.family(entity)) {
             EntityWatch watch = capture.watches().of(member);
-            watch.states.forEach(table -> table.unversionedWrites = true);
+            watch.states.forEach(TableState::bypassesVersion);
             Predicate<Tree> holdsRoots = tree -> watch.tables.keySet().stream().anyMatch(tree::holdsRoots);
             Consumer<Tree> widen = tree -> changes.widen(tree, Probe.Cause.CHANGED, holdsRoots.test(tree));
             watch.widened.keySet().forEach(widen);

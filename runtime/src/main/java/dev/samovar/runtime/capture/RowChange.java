@@ -10,7 +10,6 @@ import java.util.HashMap;
 import java.util.Map;
 import org.hibernate.metamodel.mapping.AttributeMapping;
 import org.hibernate.metamodel.mapping.EntityAssociationMapping;
-import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,13 +31,13 @@ record RowChange(
     static Map<String, @Nullable Object> stored(Writing writing, EntityWatch watch, Object entityId, Object id) {
         writing.rows().lockEntity(watch.entity, id);
         Object[] row = watch.entity.getDatabaseSnapshot(entityId, writing.session());
-        return row == null ? ABSENT : attributes(watch.entity, row, false);
+        return row == null ? ABSENT : attributes(watch, row, false);
     }
 
     /** @param holdsEntities whether a to-one association's value is its target, and not that target's id */
-    static Map<String, @Nullable Object> attributes(EntityPersister entity, Object[] state, boolean holdsEntities) {
+    static Map<String, @Nullable Object> attributes(EntityWatch watch, Object[] state, boolean holdsEntities) {
         Map<String, @Nullable Object> attributes = new HashMap<>();
-        for (RowShape.Leaf leaf : RowShape.leaves(entity)) {
+        for (RowShape.Leaf leaf : watch.leaves) {
             AttributeMapping attribute = leaf.chain().get(0);
             // A database snapshot leaves out what an update never writes.
             if (leaf.chain().size() == 1
@@ -51,7 +50,12 @@ record RowChange(
                         && toOne.getJavaType().getJavaTypeClass().isInstance(value);
                 attributes.put(
                         leaf.path(),
-                        target ? entity.getFactory().getPersistenceUnitUtil().getIdentifier(value) : value);
+                        target
+                                ? watch.entity
+                                        .getFactory()
+                                        .getPersistenceUnitUtil()
+                                        .getIdentifier(value)
+                                : value);
             }
         }
         return attributes;

@@ -53,7 +53,7 @@ final class StatementWrites {
             changes.inserts(table);
         }
         if (write.mayDelete()) {
-            table.deletes = true;
+            table.deletes();
         }
         for (Tree tree : writing.capture().watches().trees) {
             if (tree.tables.contains(write.table())) {
@@ -69,14 +69,12 @@ final class StatementWrites {
         }
         afterwards.forEach(addition -> addition.accept(rows));
         if (write.mayDelete()) {
-            writing.capture().cascade(writing, Set.of(write.table()));
+            writing.capture().cascades.afterDeleteFrom(Set.of(write.table()), writing);
         }
     }
 
     private void plan(Tree tree, TableState table) {
-        boolean untraceable = tree.widening.containsKey(write.table())
-                || tree.mappedByUser.stream()
-                        .anyMatch(entity -> Tables.ofFamily(entity).containsKey(write.table()));
+        boolean untraceable = tree.needsMoreThanPaths(write.table());
         for (Node node : tree.nodes) {
             boolean linkRows = node.link != null
                     && node.link.table().equals(write.table())
@@ -89,7 +87,7 @@ final class StatementWrites {
                 if (write.kind() != Write.Kind.DELETE
                         && write.kind() != Write.Kind.INSERT
                         && !raisesVersion(node.entity)) {
-                    table.unversionedWrites = true;
+                    table.bypassesVersion();
                 }
                 untraceable |= tree.unit != writing.unit() || changes.isWidened(tree) || !planByIds(node, node.entity);
             }
@@ -114,7 +112,7 @@ final class StatementWrites {
             return false;
         }
         List<RowShape.Leaf> leaves = Tables.family(entity).stream()
-                .flatMap(member -> RowShape.leaves(member).stream())
+                .flatMap(member -> writing.capture().watches().of(member).leaves.stream())
                 .toList();
         List<RowShape.Leaf> shown = EntityWatch.shown(node, leaves);
         return shown != null

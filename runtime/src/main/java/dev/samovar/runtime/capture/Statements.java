@@ -75,7 +75,7 @@ final class Statements implements WatchingJdbcServices.Watcher {
             }
             return execution.get();
         }
-        Changes changes = capture.changes();
+        Changes changes = capture.ledger.open();
         List<StatementWrites> writes = new ArrayList<>();
         capture.guarded(unit, session, changes, writing -> {
             // In another tenant's schema, or without the tenant's column, native SQL can name any tenant's rows.
@@ -100,7 +100,7 @@ final class Statements implements WatchingJdbcServices.Watcher {
             if (touched > 0) {
                 capture.guarded(unit, session, changes, writing -> writes.forEach(write -> write.after(touched)));
             }
-            capture.endIfAlone(changes);
+            capture.ledger.endIfAlone(changes);
         }
     }
 
@@ -109,7 +109,7 @@ final class Statements implements WatchingJdbcServices.Watcher {
             return effect.writes();
         }
         // The statement may have changed a foreign key's rule.
-        capture.forgetForeignKeys();
+        capture.cascades.forgetRules();
         Set<String> declared = operation.getAffectedTableNames() == null ? Set.of() : operation.getAffectedTableNames();
         Set<String> tables = declared.stream()
                 .filter(table -> !table.isBlank())

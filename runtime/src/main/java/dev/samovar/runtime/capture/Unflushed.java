@@ -3,7 +3,6 @@ package dev.samovar.runtime.capture;
 import dev.samovar.runtime.graph.Tree;
 import dev.samovar.runtime.graph.Unit;
 import java.util.Map;
-import java.util.function.Function;
 import org.hibernate.collection.spi.PersistentCollection;
 import org.hibernate.engine.spi.EntityEntry;
 import org.hibernate.engine.spi.PersistenceContext;
@@ -19,12 +18,12 @@ final class Unflushed {
     private Unflushed() {}
 
     /** @param tree null to ask about any change */
-    static boolean mayChange(
-            Unit unit, Function<Unit, SessionImplementor> sessions, Watches watches, @Nullable Tree tree) {
+    static boolean mayChange(Capture capture, Unit unit, @Nullable Tree tree) {
         if (unit.hasTenants() && unit.factory().resolveTenantIdentifier() == null) {
             return false;
         }
-        SessionImplementor session = sessions.apply(unit);
+        Watches watches = capture.watches();
+        SessionImplementor session = capture.session(unit);
         PersistenceContext context = session.getPersistenceContextInternal();
         for (Map.Entry<Object, EntityEntry> managed : context.reentrantSafeEntityEntries()) {
             EntityEntry entry = managed.getValue();
@@ -49,16 +48,8 @@ final class Unflushed {
         return dirty[0];
     }
 
-    /** A flush may cascade from any entity to a new or orphaned one that is watched. */
     private static boolean matters(EntityPersister entity, Watches watches, @Nullable Tree tree) {
-        if (tree == null || entity.hasCascades()) {
-            return true;
-        }
-        EntityWatch watch = watches.of(entity);
-        return watch.concerns(tree)
-                || watch.collections.stream()
-                        .anyMatch(collection -> watches.of(collection).concerns(tree))
-                || tree.nodes.stream().anyMatch(node -> node.isKin(entity));
+        return tree == null || watches.reachedByFlushOf(entity).contains(tree);
     }
 
     private static boolean isDirty(Object entity, EntityEntry entry, SessionImplementor session) {

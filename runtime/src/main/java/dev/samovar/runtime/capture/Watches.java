@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 
@@ -19,6 +20,8 @@ final class Watches {
     private final Map<EntityPersister, EntityWatch> entities = new ConcurrentHashMap<>();
     private final Map<CollectionPersister, CollectionWatch> collections = new ConcurrentHashMap<>();
 
+    private final Map<EntityPersister, Set<Tree>> flushes = new ConcurrentHashMap<>();
+
     Watches(List<Tree> trees, Function<String, TableState> states) {
         this.trees = trees;
         this.states = states;
@@ -30,6 +33,23 @@ final class Watches {
         return known != null
                 ? known
                 : entities.computeIfAbsent(entity, absent -> new EntityWatch(entity, trees, states));
+    }
+
+    /** The definitions that a flush of the entity may change. It may cascade to any new or orphaned entity. */
+    Set<Tree> reachedByFlushOf(EntityPersister entity) {
+        Set<Tree> known = flushes.get(entity);
+        if (known == null) {
+            EntityWatch watch = of(entity);
+            known = trees.stream()
+                    .filter(tree -> entity.hasCascades()
+                            || watch.concerns(tree)
+                            || watch.collections.stream()
+                                    .anyMatch(collection -> of(collection).concerns(tree))
+                            || tree.nodes.stream().anyMatch(node -> node.isKin(entity)))
+                    .collect(Collectors.toSet());
+            flushes.put(entity, known);
+        }
+        return known;
     }
 
     CollectionWatch of(CollectionPersister collection) {

@@ -68,7 +68,7 @@ public final class Declared {
     /** The classes that the annotations name as beans. */
     public final List<Class<?>> helpers = new ArrayList<>();
 
-    public final @Nullable Method stateMethod;
+    private final @Nullable Method stateMethod;
 
     private final Manifest.Declaration declaration;
     private final List<String> faults = new ArrayList<>();

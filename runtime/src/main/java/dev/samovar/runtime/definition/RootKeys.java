@@ -27,6 +27,11 @@ public final class RootKeys {
         return converted;
     }
 
+    /** The class of keys that are in their one form as they come, or null if there is none. */
+    public static @Nullable Class<?> exactClass(Spec spec) {
+        return spec.keyType() == BigDecimal.class ? null : spec.keyType();
+    }
+
     /** Null if the value has no exact counterpart in the type. */
     public static @Nullable Object convert(Object value, Class<?> type) {
         if (type.isInstance(value)) {

@@ -9,6 +9,7 @@ import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.definition.RootKeys;
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.store.Shelf;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -53,26 +54,39 @@ public final class Marker implements Dependent {
     @Override
     public CompletableFuture<Boolean> mark(@Nullable String tenant, Set<Object> changed, Set<Object> gone) {
         long now = filler.workshop.timers().nanos();
-        List<EntryKey> marked = changed.stream()
-                .filter(key -> !gone.contains(key))
-                .map(key -> EntryKey.root(tenant, key))
-                .toList();
+        List<EntryKey> marked = new ArrayList<>(changed.size());
+        for (Object key : changed) {
+            if (!gone.contains(key)) {
+                marked.add(EntryKey.root(tenant, key));
+            }
+        }
+        CompletableFuture<Boolean> staled = filler.shelf.mark(marked, false).thenApply(stale -> {
+            if (stale.delivered()) {
+                refill(refillable(marked, stale), spec.filter != null, now);
+            }
+            return stale.delivered();
+        });
+        return tracked(
+                gone.isEmpty() ? staled : staled.thenCombine(evict(tenant, gone, changed, now), Boolean::logicalAnd));
+    }
+
+    /** A key that has also changed may have a root again. */
+    private CompletableFuture<Boolean> evict(@Nullable String tenant, Set<Object> gone, Set<Object> changed, long now) {
         List<EntryKey> evicted =
                 gone.stream().map(key -> EntryKey.root(tenant, key)).toList();
-        return tracked(filler.shelf
-                .mark(marked, false)
-                .thenCombine(filler.shelf.mark(evicted, true), (stale, removed) -> {
-                    filler.flights.cancel(refillable(evicted, removed));
-                    boolean delivered = stale.delivered() && removed.delivered();
-                    if (delivered) {
-                        List<EntryKey> perhapsBack = refillable(evicted, removed).stream()
+        return filler.shelf.mark(evicted, true).thenApply(removed -> {
+            List<EntryKey> entries = refillable(evicted, removed);
+            filler.flights.cancel(entries);
+            if (removed.delivered()) {
+                refill(
+                        entries.stream()
                                 .filter(key -> changed.contains(key.subject()))
-                                .toList();
-                        refill(refillable(marked, stale), spec.filter != null, now);
-                        refill(perhapsBack, true, now);
-                    }
-                    return delivered;
-                }));
+                                .toList(),
+                        true,
+                        now);
+            }
+            return removed.delivered();
+        });
     }
 
     /** Variants that were never cached can't be guessed. */

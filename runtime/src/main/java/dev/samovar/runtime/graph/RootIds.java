@@ -11,6 +11,7 @@ import org.hibernate.metamodel.mapping.BasicValuedModelPart;
 import org.hibernate.metamodel.mapping.CompositeIdentifierMapping;
 import org.hibernate.metamodel.mapping.EmbeddableMappingType;
 import org.hibernate.metamodel.mapping.EmbeddableValuedModelPart;
+import org.hibernate.metamodel.mapping.JdbcMapping;
 import org.hibernate.metamodel.mapping.ModelPart;
 
 /** From the columns of a root's key back to the Java value that users pass. */
@@ -27,6 +28,11 @@ public final class RootIds {
 
     static Function<Object, Object> reader(Spec spec, ModelPart key) {
         Columns columns = Columns.of(Columns.selectables(key));
+        BasicValuedModelPart basic = key.asBasicValuedModelPart();
+        if (basic != null) {
+            JdbcMapping mapping = basic.getJdbcMapping();
+            return tuple -> mapping.convertToDomainValue(columns.value(tuple, 0));
+        }
         Function<Iterator<Object>, Object> reader = part(spec, key);
         return tuple -> reader.apply(IntStream.range(0, columns.size())
                 .mapToObj(i -> columns.value(tuple, i))

@@ -25,15 +25,22 @@ public final class Tree {
     public final Map<String, Probe.Cause> widening = new HashMap<>();
     /** The entities whose changes go to the user's function. */
     public final List<EntityPersister> mappedByUser = new ArrayList<>();
+    /** The tables of {@link #mappedByUser}. */
+    public final Set<String> userTables = new HashSet<>();
+
     /** Every table that matters, those above included. */
     public final Set<String> tables = new HashSet<>();
 
     final Set<String> rootTables = new HashSet<>();
     Function<Object, Object> toKey = Function.identity();
 
+    /** The class of keys that need no conversion, if there is one. */
+    private final @Nullable Class<?> exactKeyClass;
+
     Tree(Dependent dependent, @Nullable Unit unit) {
         this.dependent = dependent;
         this.unit = unit;
+        this.exactKeyClass = unit == null ? null : RootKeys.exactClass(dependent.spec());
     }
 
     public Spec spec() {
@@ -46,7 +53,21 @@ public final class Tree {
 
     /** The key for a tuple of the {@link #top} node. */
     public Object key(Object tuple) {
-        return RootKeys.of(spec(), toKey.apply(tuple));
+        Object key = toKey.apply(tuple);
+        return key.getClass() == exactKeyClass ? key : RootKeys.of(spec(), key);
+    }
+
+    public Set<Object> keys(Set<Object> tuples) {
+        Set<Object> keys = new HashSet<>();
+        for (Object tuple : tuples) {
+            keys.add(key(tuple));
+        }
+        return keys;
+    }
+
+    /** Whether rows of the table matter in a way that the paths don't explain. */
+    public boolean needsMoreThanPaths(String table) {
+        return widening.containsKey(table) || userTables.contains(table);
     }
 
     /** Whether deleting from the table, or changing a key in it, can take a root away from its key. */

@@ -84,6 +84,7 @@ public final class TreeCompiler {
         }
         spec.alsoOn.forEach(compiler::alsoOn);
         compiler.tree.tables.addAll(compiler.tree.widening.keySet());
+        compiler.tree.tables.addAll(compiler.tree.userTables);
         return compiler.tree;
     }
 
@@ -229,15 +230,14 @@ public final class TreeCompiler {
                     from.node(), embedded.getEmbeddableTypeDescriptor(), from.inside() + name + ".", from.collection());
         }
         if (part instanceof DiscriminatedAssociationModelPart) {
-            return any(part);
+            return any(((AttributeMapping) part).getPropertyAccess().getGetter().getReturnTypeClass());
         }
         throw spec.fault(
                 "the path \"" + path + "\" names \"" + name + "\", which is no association. End the path before it.");
     }
 
-    /** An {@code @Any} can lead to every entity of its declared type. */
-    private Place any(ModelPart part) {
-        Class<?> declared = part.getJavaType().getJavaTypeClass();
+    /** An {@code @Any} can lead to every entity of its declared type. A collection's elements may be any entity. */
+    private Place any(Class<?> declared) {
         Tables.entities(requireNonNull(tree.unit).factory()).stream()
                 .filter(entity -> declared.isAssignableFrom(entity.getMappedClass()))
                 .forEach(entity -> enter(null, entity));
@@ -295,7 +295,9 @@ public final class TreeCompiler {
         if (element instanceof EmbeddableValuedModelPart embedded) {
             return new Place(link == null ? null : parent, embedded.getEmbeddableTypeDescriptor(), "", link);
         }
-        return element instanceof DiscriminatedAssociationModelPart ? any(element) : new Place(null, null, "", null);
+        return element instanceof DiscriminatedAssociationModelPart
+                ? any(Object.class)
+                : new Place(null, null, "", null);
     }
 
     /** No path can name a map's keys, so entities among them are covered with the map. */
@@ -368,7 +370,7 @@ public final class TreeCompiler {
                     tree.unit != null && (unit == tree.unit ? !unit.isShared(entity) : !tree.unit.hasTenants());
             if (spec.alsoOnKeys != null && sameTenant) {
                 tree.mappedByUser.add(entity);
-                tree.tables.addAll(Tables.ofFamily(entity).keySet());
+                tree.userTables.addAll(Tables.ofFamily(entity).keySet());
             } else {
                 widen(entity, Probe.Cause.ALSO_ON);
             }

@@ -59,7 +59,7 @@ final class FillScope implements Host.Scope {
             }
             begin(limit);
             if (spec.dependsOnEntities()) {
-                persistence.capture().beginTrackedFill();
+                persistence.capture().caller.beginTrackedFill();
             }
             for (Unit unit : persistence.units()) {
                 if (!unit.hasTenants() || Tenants.current(unit) != null) {

@@ -84,14 +84,12 @@ public final class OrmHost implements Host {
 
     @Override
     public boolean callerChangedDependency() {
-        return (spec.isWarmer() && persistence.capture().isInTrackedFill())
-                || (tree != null && persistence.capture().hasChanged(tree))
-                || persistence.capture().willEvict(requireNonNull(dependent));
+        return persistence.capture().caller.mayHaveChanged(requireNonNull(dependent), tree);
     }
 
     @Override
     public boolean callerChangedAnything() {
-        return persistence.capture().hasChanged(null);
+        return persistence.capture().caller.mayHaveChangedAnything();
     }
 
     @Override

@@ -102,11 +102,15 @@ public final class Handle<K, V> implements Warmer<K, V> {
     }
 
     /** The hit that needs no key to be built, for a caller in no transaction and no fill. It allocates nothing. */
-    private @Nullable Entry plainHit(@Nullable Object key) {
+    private @Nullable Entry peekPlain(@Nullable Object key) {
         if (key == null || key.getClass() != plainKeyClass || host.inTransaction() || Trail.current() != null) {
             return null;
         }
-        Entry entry = shelf.peekPlain(key);
+        return shelf.peekPlain(key);
+    }
+
+    private @Nullable Entry plainHit(@Nullable Object key) {
+        Entry entry = peekPlain(key);
         if (entry != null) {
             probe.read(Probe.Read.HIT);
         }
@@ -153,15 +157,23 @@ public final class Handle<K, V> implements Warmer<K, V> {
     @Override
     public Uni<Cup<V>> pour(K key) {
         renderOnFill();
-        return Uni.createFrom().deferred(() -> {
-            Entry entry = plainHit(key);
-            if (entry != null) {
-                return Uni.createFrom().item(cup(entry, Probe.Read.HIT));
-            }
-            Warming.Order order = order(key);
-            return reader.readAsync(order.key(), order.call(), false)
-                    .map(served -> cup(served.orThrow(), served.how()));
-        });
+        return peekPlain(key) == null
+                ? Uni.createFrom().deferred(() -> readCup(key))
+                : new ReadyPour<>(() -> hitCup(key), () -> readCup(key));
+    }
+
+    private @Nullable Cup<V> hitCup(K key) {
+        Entry entry = plainHit(key);
+        return entry == null ? null : cup(entry, Probe.Read.HIT);
+    }
+
+    private Uni<Cup<V>> readCup(K key) {
+        Cup<V> hit = hitCup(key);
+        if (hit != null) {
+            return Uni.createFrom().item(hit);
+        }
+        Warming.Order order = order(key);
+        return reader.readAsync(order.key(), order.call(), false).map(served -> cup(served.orThrow(), served.how()));
     }
 
     private Cup<V> cup(Entry entry, Probe.Read how) {

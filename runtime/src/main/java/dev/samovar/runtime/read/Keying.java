@@ -12,7 +12,6 @@ import dev.samovar.runtime.fill.Warming;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
 import java.lang.reflect.Type;
-import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -43,7 +42,7 @@ public final class Keying {
                 && spec.keyOf == null
                 && spec.stateOf == null
                 && !spec.perCaller
-                && spec.keyType() != BigDecimal.class;
+                && RootKeys.exactClass(spec) != null;
     }
 
     @Nullable

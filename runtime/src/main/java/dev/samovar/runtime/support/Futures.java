@@ -27,6 +27,11 @@ public final class Futures {
         return completedFuture(null);
     }
 
+    /** Whether the future has completed already, with true. */
+    public static boolean isTrue(CompletableFuture<Boolean> future) {
+        return future.isDone() && !future.isCompletedExceptionally() && future.join();
+    }
+
     public static CompletableFuture<Void> all(Collection<? extends CompletableFuture<?>> futures) {
         return CompletableFuture.allOf(futures.toArray(CompletableFuture<?>[]::new));
     }

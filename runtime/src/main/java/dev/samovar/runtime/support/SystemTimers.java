@@ -14,6 +14,8 @@ public final class SystemTimers implements Timers, AutoCloseable {
     private final ScheduledThreadPoolExecutor executor =
             new ScheduledThreadPoolExecutor(1, Threads.named("timer"), new ThreadPoolExecutor.DiscardPolicy());
 
+    private final Horizon horizon = new Horizon(this);
+
     public SystemTimers() {
         executor.setRemoveOnCancelPolicy(true);
     }
@@ -21,6 +23,11 @@ public final class SystemTimers implements Timers, AutoCloseable {
     @Override
     public long nanos() {
         return System.nanoTime();
+    }
+
+    @Override
+    public boolean isBefore(long deadline) {
+        return horizon.isBefore(deadline);
     }
 
     @Override
@@ -40,5 +47,6 @@ public final class SystemTimers implements Timers, AutoCloseable {
     @Override
     public void close() {
         Threads.stop(executor);
+        horizon.close();
     }
 }

@@ -82,7 +82,7 @@ final class MemoryShelf implements Shelf {
     }
 
     private @Nullable Held fresh(@Nullable Held held) {
-        return held != null && held.isFresh(generation, timers.nanos()) ? held : null;
+        return held != null && held.generation == generation && timers.isBefore(held.freshUntil) ? held : null;
     }
 
     @Override
@@ -110,7 +110,7 @@ final class MemoryShelf implements Shelf {
         Object slotKey = slotKey(key);
         while (true) {
             Slot known = quietly(slotKey);
-            Slot slot = known != null ? known : slots.get(slotKey, absent -> new Slot());
+            Slot slot = known != null ? known : newSlot(slotKey);
             synchronized (slot) {
                 if (!slot.removed) {
                     return new SlotLease(key, slotKey, slot);
@@ -118,6 +118,12 @@ final class MemoryShelf implements Shelf {
             }
             slots.asMap().remove(slotKey, slot);
         }
+    }
+
+    /** Caffeine drops readers' uses while its upkeep lags, so a burst of warming would make hot keys look unused. */
+    private Slot newSlot(Object slotKey) {
+        slots.cleanUp();
+        return slots.get(slotKey, absent -> new Slot());
     }
 
     @Override

@@ -70,10 +70,15 @@ final class Slot {
 
     synchronized void mark(long now) {
         lastMark = ++clock;
-        for (Held held : entries()) {
-            if (now - held.freshUntil < 0) {
-                held.freshUntil = now;
-            }
+        endFreshness(plain, now);
+        if (variants != null) {
+            variants.values().forEach(held -> endFreshness(held, now));
+        }
+    }
+
+    private static void endFreshness(@Nullable Held held, long now) {
+        if (held != null && now - held.freshUntil < 0) {
+            held.freshUntil = now;
         }
     }
 }

@@ -88,9 +88,7 @@ final class SharedShelf implements Shelf {
     @Override
     public @Nullable Entry peekPlain(Object subject) {
         Near found = near == null ? null : near.getIfPresent(subject);
-        return found != null && found.watch.isUnchanged() && gate.clock.nanos() - found.freshUntil < 0
-                ? found.entry
-                : null;
+        return found != null && found.watch.isUnchanged() && gate.clock.isBefore(found.freshUntil) ? found.entry : null;
     }
 
     @Override

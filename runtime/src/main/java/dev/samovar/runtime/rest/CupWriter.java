@@ -1,0 +1,44 @@
+package dev.samovar.runtime.rest;
+
+import io.netty.buffer.Unpooled;
+import io.vertx.core.buffer.Buffer;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.MultivaluedMap;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.lang.annotation.Annotation;
+import java.lang.reflect.Type;
+import org.jboss.resteasy.reactive.server.core.ResteasyReactiveRequestContext;
+import org.jboss.resteasy.reactive.server.spi.ServerMessageBodyWriter;
+import org.jboss.resteasy.reactive.server.spi.ServerRequestContext;
+import org.jboss.resteasy.reactive.server.vertx.VertxResteasyReactiveRequestContext;
+
+/** Hands the stored array to the network without copying it. */
+final class CupWriter extends ServerMessageBodyWriter.AllWriteableMessageBodyWriter {
+    @Override
+    public void writeResponse(Object bytes, Type type, ServerRequestContext context) {
+        ResteasyReactiveRequestContext request = (ResteasyReactiveRequestContext) context;
+        if (request.getResponse() instanceof CupResponse response && response.isPlain()) {
+            request.serverResponse().setPreCommitListener(null);
+            response.headers(request.serverResponse()::setResponseHeader);
+        }
+        if (request instanceof VertxResteasyReactiveRequestContext vertx) {
+            vertx.vertxServerResponse().end(Buffer.buffer(Unpooled.wrappedBuffer((byte[]) bytes)));
+        } else {
+            request.serverResponse().end((byte[]) bytes);
+        }
+    }
+
+    @Override
+    public void writeTo(
+            Object bytes,
+            Class<?> type,
+            Type generic,
+            Annotation[] annotations,
+            MediaType mediaType,
+            MultivaluedMap<String, Object> headers,
+            OutputStream out)
+            throws IOException {
+        out.write((byte[]) bytes);
+    }
+}
