@@ -71,7 +71,7 @@ public class Database {
 
     /** Microseconds for each of many transactions. */
     static DoubleSupplier transactions(EntityManager em, Consumer<EntityManager> work) {
-        return () -> Rounds.nanos(200, i -> commit(() -> work.accept(em))) / 1000;
+        return () -> Rounds.nanos(20, i -> commit(() -> work.accept(em))) / 1000;
     }
 
     /** The statements that one transaction runs through Hibernate's SQL log, which has Samovar's too. */

@@ -45,12 +45,14 @@ public class Suite implements QuarkusApplication {
                 case "growth" -> Growth.run(samovar);
                 case "idle" -> Idle.run("in process");
                 case "redis" -> redis();
-                case "near" ->
+                case "near" -> {
+                    Rounds.warm(12, Rounds.jmh("redisCache", 16));
                     Rounds.compare(
                             "Near-cache hit; quarkus-redis-cache",
                             "ns",
                             Rounds.jmh("drink", 1),
                             Rounds.jmh("redisCache", 1));
+                }
                 default -> throw new IllegalArgumentException("There is no benchmark named " + part);
             }
         }
@@ -88,13 +90,16 @@ public class Suite implements QuarkusApplication {
     }
 
     private void redis() throws InterruptedException {
+        Stream.of("drink", "drinkAsync", "redisCache").forEach(benchmark -> Rounds.warm(12, Rounds.jmh(benchmark, 16)));
         Rounds.compare(
-                "Redis hit, 1 thread; quarkus-redis-cache",
-                "ns",
-                Rounds.jmh("drinkAsync", 1),
-                Rounds.jmh("redisCache", 1));
+                "Redis hit, 1 thread; quarkus-redis-cache", "ns", Rounds.jmh("drink", 1), Rounds.jmh("redisCache", 1));
         Rounds.compare(
                 "Redis hit, 16 threads; quarkus-redis-cache",
+                "ns",
+                Rounds.jmh("drink", 16),
+                Rounds.jmh("redisCache", 16));
+        Rounds.compare(
+                "Redis hit as a Uni, 16 threads; quarkus-redis-cache",
                 "ns",
                 Rounds.jmh("drinkAsync", 16),
                 Rounds.jmh("redisCache", 16));

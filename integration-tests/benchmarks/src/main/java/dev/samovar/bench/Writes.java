@@ -43,11 +43,11 @@ public class Writes {
                         .drink(1L));
     }
 
-    private void compare(String work, Consumer<EntityManager> write) {
+    private void compare(String work, int rounds, Consumer<EntityManager> write) {
         Rounds.compare(
                 work,
                 "µs",
-                61,
+                rounds,
                 Database.transactions(database.watched, write),
                 Database.transactions(database.plain, write));
     }
@@ -57,15 +57,15 @@ public class Writes {
         Consumer<EntityManager> child = em -> em.find(Model.Jar.class, 1L).stamp++;
         Consumer<EntityManager> unwatched = em -> em.find(Model.Memo.class, 1L).stamp++;
         // Code that runs once in a transaction reaches the optimising compiler only after some 15,000 of them.
-        for (int round = 0; round < 100; round++) {
+        for (int round = 0; round < 1000; round++) {
             Rounds.warm(1, Database.transactions(database.watched, child));
             Rounds.warm(
                     1,
                     Database.transactions(
                             round % 2 == 0 ? database.plain : database.watched, round % 4 == 0 ? child : unwatched));
         }
-        compare("Commit on an unwatched entity; no extension", unwatched);
-        compare("Commit on a versioned child; no extension", child);
+        compare("Commit on an unwatched entity; no extension", 1001, unwatched);
+        compare("Commit on a versioned child; no extension", 1001, child);
         ToIntFunction<EntityManager> statements = em -> Database.statements(() -> em.find(Model.Lid.class, 1L).stamp++);
         Rounds.row(
                 "Commit on an unversioned grandchild; no extension",
@@ -75,9 +75,9 @@ public class Writes {
                 "");
 
         watchJars(1, 10);
-        compare("Commit on a versioned child of 10 warmers; no extension", child);
+        compare("Commit on a versioned child of 10 warmers; no extension", 201, child);
         watchJars(10, 100);
-        compare("Commit on a versioned child of 100 warmers; no extension", child);
+        compare("Commit on a versioned child of 100 warmers; no extension", 201, child);
     }
 
     private static EntityManager batching(EntityManager em) {
