@@ -32,7 +32,7 @@
     <lint.source>${errorprone.options} -Xep:NullAway:ERROR</lint.source>
     <lint.tests>${errorprone.options} -Xep:NullAway:OFF</lint.tests>
     <!-- Test JVMs live for minutes on two cores, where the optimising compiler costs more than it returns. -->
-    <argLine>-Xmx3g -XX:TieredStopAtLevel=1 -XX:+UseParallelGC -XX:ReservedCodeCacheSize=400m</argLine>
+    <argLine>-Xms1g -Xmx3g -XX:MetaspaceSize=512m -XX:TieredStopAtLevel=1 -XX:+UseParallelGC -XX:ReservedCodeCacheSize=400m</argLine>
   </properties>
 
   <dependencyManagement>

@@ -12,6 +12,11 @@
   <artifactId>quarkus-samovar-deployment</artifactId>
   <name>Samovar - Deployment</name>
 
+  <properties>
+    <!-- Starting a test's application keeps one core busy. -->
+    <forkCount>2</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.samovar</groupId>

@@ -12,6 +12,10 @@
   <artifactId>quarkus-samovar-bare</artifactId>
   <name>Samovar - Without optional extensions</name>
 
+  <properties>
+    <forkCount>2</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.quarkus</groupId>
