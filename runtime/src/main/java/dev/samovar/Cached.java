@@ -27,7 +27,10 @@ public @interface Cached {
     /** A constant that stands in for the arguments, so that all calls share one entry. By default there is none. */
     String key() default "";
 
-    /** At most one bean that is given all arguments, and returns the value that stands in for them in the key. */
+    /**
+     * At most one bean that is given all arguments, and returns the value that stands in for them in the key. It is
+     * called again where the fill runs, so it must not read the request unless the method runs in its caller.
+     */
     Class<? extends Function<List<Object>, ?>>[] keyGenerator() default {};
 
     /** Whether the key includes the name of the caller's principal. Set it if the value depends on who asks. */

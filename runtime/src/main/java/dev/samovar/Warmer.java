@@ -12,6 +12,8 @@ import org.jspecify.annotations.Nullable;
  * <p>A warmer's key is its root's id or lookup key; numbers and strings are converted to that type. A cached method's
  * key is its argument, or the list of its arguments if it has none or several.
  *
+ * <p>Inside a transaction, {@link #refill}, {@link #evict} and {@link #evictAll} act at once and again after the commit.
+ *
  * @param <K> the key's type
  * @param <V> the value's type; a value is null if the fill returned null
  */

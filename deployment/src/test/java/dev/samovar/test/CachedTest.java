@@ -202,6 +202,11 @@ class CachedTest {
             return em().createQuery("select count(*) from Account", Long.class).getSingleResult();
         }
 
+        @Cached(name = "accountName")
+        String accountName(long id) {
+            return em().find(Account.class, id).name;
+        }
+
         @Cached(name = "secret")
         @RolesAllowed("admin")
         @Transactional
@@ -500,6 +505,25 @@ class CachedTest {
         assertThat(any.state(key)).isEqualTo(State.FRESH);
         later.await().indefinitely();
         assertThat(any.state(key)).isEqualTo(State.COLD);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"evict", "refill", "evictAll"})
+    void aHandleThatClearsInsideATransactionClearsAgainAfterTheCommit(String how) {
+        long id = 10L + how.length();
+        addAccount(id);
+        Warmer<Long, String> names = samovar.warmer("accountName");
+        tx(() -> {
+            em().find(Account.class, id).name = "second";
+            switch (how) {
+                case "evict" -> names.evict(id);
+                case "refill" -> names.refill(id);
+                default -> names.evictAll();
+            }
+            assertThat(Waiting.result(Waiting.inThread(() -> names.drink(id)))).isEqualTo("first");
+            assertThat(names.drink(id)).isEqualTo("second");
+        });
+        assertThat(names.drink(id)).isEqualTo("second");
     }
 
     @Test

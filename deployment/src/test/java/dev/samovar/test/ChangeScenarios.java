@@ -546,7 +546,7 @@ abstract class ChangeScenarios extends ShopFixture {
             assertThat(page(1)).contains("p1");
             rename(1, "newer");
             settle();
-            categories.evict(1L);
+            tx(() -> categories.evict(1L));
             assertThat(categories.drink(1L)).contains("newer");
         });
     }

@@ -562,7 +562,10 @@ class MappingsTest {
                 again.tray = session.get(Tray.class, 2L);
                 session.upsert(again);
             });
-            Apps.idle();
+            Waiting.result(Waiting.inThread(() -> {
+                mirror.warm();
+                return null;
+            }));
             em.remove(loaded);
         });
         assertThat(mirror.wrong()).isEmpty();

@@ -26,9 +26,11 @@ import dev.samovar.test.shop.ShopFixture;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.testing.Logs;
+import dev.samovar.testing.Waiting;
 import io.quarkus.test.QuarkusUnitTest;
 import io.smallrye.mutiny.Uni;
 import io.smallrye.mutiny.infrastructure.Infrastructure;
+import io.vertx.core.Vertx;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.context.RequestScoped;
 import jakarta.inject.Inject;
@@ -42,7 +44,9 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 /** Fills that use other fills, and what the auditor makes of their reads. */
 class NestingTest extends ShopFixture {
     @RegisterExtension
-    static final QuarkusUnitTest APP = Apps.patient(Shop.class, Catalog.class);
+    static final QuarkusUnitTest APP = Apps.patient(Shop.class, Catalog.class)
+            .overrideConfigKey("quarkus.samovar.queue.single.concurrency", "1")
+            .overrideConfigKey("quarkus.samovar.warmer.inner.timeout", "0");
 
     @RequestScoped
     static class PerRequest {
@@ -101,6 +105,22 @@ class NestingTest extends ShopFixture {
             return left(key);
         }
 
+        @Inject
+        Vertx vertx;
+
+        @Cached(name = "outer", queue = "single")
+        Uni<Integer> outer(int n) {
+            return Uni.createFrom()
+                    .item(n)
+                    .emitOn(task -> vertx.runOnContext(ignored -> task.run()))
+                    .chain(this::inner);
+        }
+
+        @Cached(name = "inner", queue = "single")
+        Uni<Integer> inner(int n) {
+            return Uni.createFrom().item(n + 1);
+        }
+
         @Cached(name = "fibonacci")
         long fibonacci(int n) {
             return n < 2 ? n : fibonacci(n - 1) + fibonacci(n - 2);
@@ -132,6 +152,11 @@ class NestingTest extends ShopFixture {
         assertThatThrownBy(() -> pages.ping(2)).hasMessageContaining("ping 2 -> pong 2 -> ping 2");
         assertThatThrownBy(() -> pages.left(1))
                 .hasMessageMatching(".*(left 1 -> right 1 -> left 1|right 1 -> left 1 -> right 1).*");
+    }
+
+    @Test
+    void aUniThatReadsOnAnEventLoopDoesNotWaitForItsOwnWorker() {
+        assertThat(pages.outer(1).await().atMost(Waiting.LIMIT)).isEqualTo(2);
     }
 
     @Test

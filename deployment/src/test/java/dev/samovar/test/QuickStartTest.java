@@ -5,24 +5,82 @@ import static org.hamcrest.Matchers.contains;
 
 import dev.samovar.KeepWarm;
 import dev.samovar.Samovar;
-import dev.samovar.test.shop.Shop;
-import dev.samovar.test.shop.Shop.Category;
 import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.Fills;
+import dev.samovar.test.support.Servers;
+import dev.samovar.test.support.Transactions;
 import io.quarkus.test.QuarkusUnitTest;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManager;
+import jakarta.persistence.Id;
+import jakarta.persistence.ManyToOne;
+import jakarta.persistence.OneToMany;
+import jakarta.transaction.Transactional;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.NotFoundException;
+import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
 import java.util.List;
+import org.jboss.shrinkwrap.api.asset.StringAsset;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** The README's quick start. */
+/** The README's quick start, in the application that the page on installing builds around it. */
 class QuickStartTest {
     @RegisterExtension
-    static final QuarkusUnitTest APP = Apps.patient(Shop.class);
+    static final QuarkusUnitTest APP = Apps.patient()
+            .withApplicationRoot(jar -> jar.addClasses(Apps.class, Fills.class, Transactions.class, Servers.class)
+                    .addAsResource(new StringAsset("""
+                    insert into Category (id, name) values (1, 'Tea');
+                    insert into Product (id, name) values (1, 'Darjeeling');
+                    insert into Item (id, category_id, product_id) values (1, 1, 1);
+                    """), "import.sql"));
+
+    @Entity(name = "Category")
+    public static class Category {
+        @Id
+        public Long id;
+
+        public String name;
+
+        @OneToMany(mappedBy = "category")
+        public List<Item> items;
+    }
+
+    @Entity(name = "Item")
+    public static class Item {
+        @Id
+        public Long id;
+
+        @ManyToOne
+        public Category category;
+
+        @ManyToOne
+        public Product product;
+    }
+
+    @Entity(name = "Product")
+    public static class Product {
+        @Id
+        public Long id;
+
+        public String name;
+    }
+
+    @Path("/products")
+    public static class ProductResource {
+        @Inject
+        EntityManager em;
+
+        @PUT
+        @Path("{id}/{name}")
+        @Transactional
+        public void rename(long id, String name) {
+            em.find(Product.class, id).name = name;
+        }
+    }
 
     public record CategoryView(String name, List<String> products) {}
 
@@ -57,9 +115,8 @@ class QuickStartTest {
 
     @Test
     void aCommitChangesThePage() {
-        Shop.stock();
-        given().get("/categories/1").then().body("products", contains("p1"));
-        Shop.rename(1, "Assam");
+        given().get("/categories/1").then().body("products", contains("Darjeeling"));
+        given().put("/products/1/Assam").then().statusCode(204);
         given().get("/categories/1").then().body("products", contains("Assam"));
         given().get("/categories/9").then().statusCode(404);
     }

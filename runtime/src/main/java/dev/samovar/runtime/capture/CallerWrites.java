@@ -39,7 +39,7 @@ public final class CallerWrites {
             return true;
         }
         Changes written = capture.ledger.written();
-        if (written != null && (written.evicted.contains(dependent) || (tree != null && written.touches(tree)))) {
+        if (written != null && (written.cleared.containsKey(dependent) || (tree != null && written.touches(tree)))) {
             return true;
         }
         return tree != null && mayFlush(tree);

@@ -188,11 +188,16 @@ public final class Capture {
 
     /** Evicts after the commit, or at once if there is no transaction. */
     public void evictAll(Collection<Dependent> dependents) {
-        outside(null, changes -> dependents.forEach(changes::evict));
+        dependents.forEach(dependent -> clear(dependent, dependent::evictAll));
+    }
+
+    /** Clears some of a definition's entries after the commit, or at once if there is no transaction. */
+    public void clear(Dependent dependent, Supplier<CompletableFuture<?>> clearing) {
+        outside(null, changes -> changes.clear(dependent, clearing));
     }
 
     void publish(Changes changes) {
-        if (changes.pending.isEmpty() && changes.evicted.isEmpty()) {
+        if (changes.pending.isEmpty() && changes.cleared.isEmpty()) {
             return;
         }
         CompletableFuture<Boolean> delivered = publisher.publish(changes);

@@ -13,10 +13,10 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
@@ -36,7 +36,7 @@ final class Changes implements Synchronization {
     jakarta.transaction.@Nullable Transaction transaction;
 
     final Map<Tree, Pending> pending = new LinkedHashMap<>();
-    final Set<Dependent> evicted = new LinkedHashSet<>();
+    final Map<Dependent, List<Supplier<CompletableFuture<?>>>> cleared = new LinkedHashMap<>();
     final OldRows oldRows = new OldRows();
     /** Entities whose snapshots were believed because of their version. */
     final Set<EntityWatch> trusted = new HashSet<>();
@@ -86,9 +86,15 @@ final class Changes implements Synchronization {
         return names;
     }
 
-    void evict(Dependent dependent) {
-        if (evicted.add(dependent)) {
+    void clear(Dependent dependent, Supplier<CompletableFuture<?>> clearing) {
+        List<Supplier<CompletableFuture<?>>> clearings = cleared.computeIfAbsent(dependent, absent -> {
             unnoted.add(dependent.spec().name);
+            return new ArrayList<>();
+        });
+        clearings.add(clearing);
+        if (clearings.size() > capture.settings.maxChanges()) {
+            clearings.clear();
+            clearings.add(dependent::evictAll);
         }
     }
 

@@ -55,6 +55,9 @@ final class EntityWatch {
     final boolean versioned;
     /** Whether an update writes only the columns that changed. */
     final boolean dynamic;
+    /** Whether an insert leaves its null columns to their defaults. */
+    final boolean insertsDefaults;
+
     /** Whether another entity writes the same table, and so perhaps not this one's version. */
     final boolean sharesTable;
 
@@ -70,6 +73,7 @@ final class EntityWatch {
                                 || entity.getPropertyVersionability()[
                                         leaf.chain().get(0).getStateArrayPosition()]);
         this.dynamic = entity instanceof AbstractEntityPersister persister && persister.isDynamicUpdate();
+        this.insertsDefaults = entity instanceof AbstractEntityPersister persister && persister.isDynamicInsert();
         boolean shared = false;
         for (Tree tree : trees) {
             shared |= watch(tree);
@@ -143,6 +147,7 @@ final class EntityWatch {
         RowShape.Leaf holder = writers.stream()
                 .filter(leaf -> leaf.columns().equals(requireNonNull(held).near())
                         && !leaf.opaque()
+                        && leaf.isWrittenAsItIs()
                         && leaf.isInserted()
                         && leaf.isUpdated())
                 .findAny()
@@ -161,7 +166,7 @@ final class EntityWatch {
             return null;
         }
         List<RowShape.Leaf> shown = leaves.stream()
-                .filter(leaf -> !leaf.isAmong(node.ignored) || isOnPath(node.tree, leaf))
+                .filter(leaf -> !leaf.isAmong(node.ignored) || isOnPath(node.tree, leaf) || node.isSelectedBy(leaf))
                 .toList();
         return shown.stream().anyMatch(RowShape.Leaf::opaque) ? null : shown;
     }

@@ -10,6 +10,7 @@ import dev.samovar.runtime.graph.Node;
 import dev.samovar.runtime.graph.RowShape;
 import dev.samovar.runtime.graph.Tree;
 import dev.samovar.runtime.support.Text;
+import java.util.Collections;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
@@ -101,18 +102,10 @@ final class EntityWrites {
 
     /** By the session's own account. */
     private boolean changesNothingShown(EntityWatch.Target target) {
-        if (kind != Kind.UPDATE || target.shown() == null || state == null || snapshot == null) {
+        if (kind != Kind.UPDATE || target.shown() == null || snapshot == null) {
             return false;
         }
-        for (RowShape.Leaf leaf : target.shown()) {
-            if (leaf.isLoaded(state)
-                    && !(leaf.isLoaded(snapshot)
-                            && leaf.same(
-                                    leaf.values(state, writing.session()), leaf.values(snapshot, writing.session())))) {
-                return false;
-            }
-        }
-        return true;
+        return target.shown().stream().noneMatch(this::mayChange);
     }
 
     private boolean undoesAnotherWrite(EntityWatch.Target target) {
@@ -166,6 +159,7 @@ final class EntityWrites {
             parent = Columns.tuple(row.of(link.table(), link.near()));
         }
         boolean keepsKey = node.isRoot()
+                && !mayHide(node)
                 && holder != null
                 && state != null
                 && holder.isLoaded(state)
@@ -173,6 +167,25 @@ final class EntityWrites {
         if (!keepsKey) {
             writing.unlink(node, parent, this::describe);
         }
+    }
+
+    /** Whether this may be a soft delete by the root's restriction. */
+    private boolean mayHide(Node node) {
+        if (node.hiding.isEmpty() || kind == Kind.INSERT) {
+            return false;
+        }
+        return watch.leaves.stream()
+                .anyMatch(leaf -> !Collections.disjoint(leaf.columns().names(), node.hiding) && mayChange(leaf));
+    }
+
+    private boolean mayChange(RowShape.Leaf leaf) {
+        return state == null
+                || snapshot == null
+                || (leaf.isLoaded(state)
+                        && !(leaf.isLoaded(snapshot)
+                                && leaf.same(
+                                        leaf.values(state, writing.session()),
+                                        leaf.values(snapshot, writing.session()))));
     }
 
     void after() {
@@ -209,23 +222,29 @@ final class EntityWrites {
     }
 
     private boolean removesKey(Tree tree) {
-        return (kind == Kind.DELETE || !tree.spec().lookupKey.isEmpty())
+        return (kind == Kind.DELETE
+                        || !tree.spec().lookupKey.isEmpty()
+                        || tree.nodes.stream().anyMatch(this::mayHide))
                 && watch.tables.keySet().stream().anyMatch(tree::holdsRoots);
     }
 
     private void newLink(EntityWatch.Target target) {
         Node node = target.node();
         RowShape.Leaf holder = target.holder();
+        if (node.parent == null && (kind == Kind.DELETE || mayHide(node))) {
+            writing.remove(node.tree, id);
+        }
         if (kind == Kind.DELETE) {
-            if (node.parent == null) {
-                writing.remove(node.tree, id);
-            } else if (target.held() == null) {
+            if (node.parent != null && target.held() == null) {
                 writing.touch(node, id, this::describe);
             }
         } else if (holder != null
                 && state != null
                 && holder.isLoaded(state)
-                && !(watch.dynamic && kind == Kind.UPDATE && !trustsSnapshot())) {
+                && !(watch.dynamic && kind == Kind.UPDATE && !trustsSnapshot())
+                && !(watch.insertsDefaults
+                        && kind == Kind.INSERT
+                        && holder.values(state, writing.session()).stream().anyMatch(Objects::isNull))) {
             writing.touch(
                     requireNonNull(node.parent),
                     Columns.tuple(holder.values(state, writing.session())),

@@ -74,7 +74,8 @@ public final class Publisher {
             }
         };
         Map<Connection, List<Task>> walks = new LinkedHashMap<>();
-        changes.evicted.forEach(dependent -> add.accept(dependent.spec(), dependent.evictAll()));
+        changes.cleared.forEach((dependent, clearings) -> clearings.forEach(clearing ->
+                add.accept(dependent.spec(), clearing.get().thenApply(result -> !Boolean.FALSE.equals(result)))));
         changes.pending.forEach((tree, pending) -> {
             if (pending.whole != null) {
                 add.accept(tree.spec(), tree.dependent.markAll(pending.whole, pending.rootsGone));

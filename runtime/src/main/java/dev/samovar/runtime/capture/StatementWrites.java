@@ -139,7 +139,9 @@ final class StatementWrites {
     /** A soft delete is an update. */
     private boolean deletes(Node node) {
         SoftDeleteMapping soft = requireNonNull(node.entity).getSoftDeleteMapping();
-        return write.mayDelete() || (soft != null && write.mayAssign(Set.of(Names.of(soft.getColumnName()))));
+        return write.mayDelete()
+                || (!node.hiding.isEmpty() && write.mayAssign(node.hiding))
+                || (soft != null && write.mayAssign(Set.of(Names.of(soft.getColumnName()))));
     }
 
     private boolean assignsId(Node node) {

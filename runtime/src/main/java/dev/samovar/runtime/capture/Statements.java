@@ -108,15 +108,18 @@ final class Statements implements WatchingJdbcServices.Watcher {
         if (effect.reach() == Effect.Reach.LISTED) {
             return effect.writes();
         }
-        // The statement may have changed a foreign key's rule.
-        capture.cascades.forgetRules();
+        String text = operation.getSqlString().toLowerCase(Locale.ROOT);
+        if (effect.reach() == Effect.Reach.UNKNOWN
+                || Stream.of("create", "alter", "drop", "rename").anyMatch(verb -> Names.occurs(verb, text))) {
+            // The statement may have changed a foreign key's rule.
+            capture.cascades.forgetRules();
+        }
         Set<String> declared = operation.getAffectedTableNames() == null ? Set.of() : operation.getAffectedTableNames();
         Set<String> tables = declared.stream()
                 .filter(table -> !table.isBlank())
                 .map(Names::of)
                 .collect(Collectors.toCollection(HashSet::new));
         if (effect.reach() == Effect.Reach.MENTIONED) {
-            String text = operation.getSqlString().toLowerCase(Locale.ROOT);
             Stream.concat(capture.watches().tables.stream(), Tables.all(unit.factory()).stream())
                     .filter(table -> Names.occurs(table, text))
                     .forEach(tables::add);

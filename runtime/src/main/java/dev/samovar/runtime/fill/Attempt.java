@@ -58,7 +58,7 @@ final class Attempt {
         filling = List.of(flight);
         Futures.then(filler.invoker.start(flight.key, flight.call), (value, failure) -> {
             if (failure == null) {
-                land(Collections.singletonList(value), key -> keyHolds(flight.call));
+                land(Collections.singletonList(value), key -> keyHolds(key, flight.call));
             } else {
                 fail(failure);
             }
@@ -66,8 +66,10 @@ final class Attempt {
         });
     }
 
-    private static boolean keyHolds(@Nullable Call call) {
-        return call == null || call.matchesKey().test(call.arguments());
+    private static boolean keyHolds(EntryKey key, @Nullable Call call) {
+        return call != null
+                ? call.matchesKey().test(call.arguments())
+                : key.variant() == null || key.variant().intact().getAsBoolean();
     }
 
     void fill(List<Flight> batch, boolean isolated, boolean storable) throws Exception {
@@ -77,24 +79,26 @@ final class Attempt {
         Predicate<EntryKey> stores;
         try (Host.Scope scope = isolated ? filler.open(batch) : null) {
             Call call = batch.get(0).call;
+            boolean loaded = true;
             if (call != null && isolated) {
                 List<@Nullable Object> reloaded = host.reload(call.arguments());
-                call = reloaded == null ? null : new Call(call.body(), reloaded, call.matchesKey());
-                if (call == null || !keyHolds(call)) {
-                    settle(() -> releaseAnd(() -> flights.end(batch, i -> Outcome.NOTHING)));
-                    return;
-                }
+                loaded = reloaded != null;
+                call = reloaded == null ? call : new Call(call.body(), reloaded, call.matchesKey());
+            }
+            if (isolated && !(loaded && keyHolds(keys.get(0), call))) {
+                settle(() -> releaseAnd(() -> flights.end(batch, i -> Outcome.NOTHING)));
+                return;
             }
             try {
                 values = filler.invoker.values(keys, call, trail -> batch.forEach(flight -> flight.trail = trail));
             } finally {
                 batch.forEach(flight -> flight.trail = null);
             }
-            boolean holds = storable && keyHolds(call);
+            boolean holds = storable && keyHolds(keys.get(0), call);
             Set<Object> misspelt = misspelt(batch);
             stores = key -> holds && !misspelt.contains(key.subject());
             if (scope != null) {
-                scope.succeed(keys);
+                scope.succeed(keys, values);
             }
         }
         land(values, stores);

@@ -2,6 +2,7 @@ package dev.samovar.runtime.fill;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jboss.logging.Logger;
@@ -27,7 +28,13 @@ final class Failures {
                 && filler.spec.isWarmer()
                 && !owed.isEmpty()
                 && !filler.workshop.queues().isClosed()) {
-            owed.removeAll(filler.withoutRoot(owed, null));
+            Set<Flight> rootless = filler.withoutRoot(owed, null);
+            owed.removeAll(rootless);
+            // Its old value must not remain as the fallback.
+            filler.workshop
+                    .activity()
+                    .track(filler.shelf.mark(
+                            rootless.stream().map(flight -> flight.key).toList(), true));
         }
         return owed;
     }

@@ -4,8 +4,10 @@ import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.ValueKeys;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What one definition's reads and fills need from transactions and the ORM. */
@@ -13,7 +15,7 @@ public interface Host extends ValueKeys.Entities {
     /** A fill's surroundings, open on the current thread. */
     interface Scope extends AutoCloseable {
         /** Ends a fill that succeeded. Only a cached method's transaction commits. */
-        void succeed(List<EntryKey> keys) throws Exception;
+        void succeed(List<EntryKey> keys, List<@Nullable Object> values) throws Exception;
 
         @Override
         void close();
@@ -34,6 +36,9 @@ public interface Host extends ValueKeys.Entities {
 
     /** Whether the caller's transaction may have changed anything. It never flushes. */
     boolean callerChangedAnything();
+
+    /** Clears once more when the caller's transaction has committed. Until then, that transaction reads past the cache. */
+    void repeatAfterCommit(Supplier<CompletableFuture<?>> clearing);
 
     /**
      * Starts a transaction and a persistence context, and a request scope unless the thread has one.

@@ -1,6 +1,9 @@
 package dev.samovar.runtime.graph;
 
+import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import org.hibernate.persister.entity.EntityPersister;
@@ -22,6 +25,14 @@ public final class Node {
     /** Attribute paths, from this entity, that the value doesn't show. */
     public final Set<String> ignored = new HashSet<>();
 
+    /** The columns by which a restriction can hide this root, as if it were deleted. Empty for other nodes. */
+    public final Set<String> hiding = new HashSet<>();
+
+    /** The clauses that decide which of these rows are read, and in which order. */
+    final List<String> selecting = new ArrayList<>();
+
+    boolean sortedInMemory;
+
     Node(
             Tree tree,
             String path,
@@ -36,6 +47,25 @@ public final class Node {
         this.entity = entity;
         this.ownsLink = ownsLink;
         this.tables = entity == null ? Map.of() : Tables.ofFamily(entity);
+        if (entity != null) {
+            Clauses clauses = Clauses.of(entity);
+            selecting.addAll(clauses.selecting());
+            for (String restriction : path.isEmpty() ? clauses.restrictions() : List.<String>of()) {
+                Tables.family(entity).stream()
+                        .flatMap(member -> RowShape.leaves(member).stream())
+                        .flatMap(leaf -> leaf.columns().names().stream())
+                        .filter(column -> Names.occurs(column, restriction))
+                        .forEach(hiding::add);
+            }
+        }
+    }
+
+    /** Whether the attribute may decide which of these rows are read, or their order. */
+    public boolean isSelectedBy(RowShape.Leaf leaf) {
+        List<String> names = new ArrayList<>(leaf.columns().names());
+        leaf.chain().forEach(attribute -> names.add(attribute.getAttributeName().toLowerCase(Locale.ROOT)));
+        return sortedInMemory
+                || selecting.stream().anyMatch(clause -> names.stream().anyMatch(name -> Names.occurs(name, clause)));
     }
 
     public boolean isRoot() {

@@ -50,6 +50,12 @@ public final class RowShape {
             return selectables.stream().allMatch(SelectableMapping::isUpdateable);
         }
 
+        public boolean isWrittenAsItIs() {
+            return selectables.stream()
+                    .map(SelectableMapping::getWriteExpression)
+                    .allMatch(sql -> sql == null || sql.equals("?"));
+        }
+
         public boolean overlaps(String otherTable, Collection<String> names) {
             return table.equals(otherTable) && !Collections.disjoint(columns.names(), names);
         }

@@ -7,13 +7,10 @@ import dev.samovar.runtime.definition.Dependent;
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.definition.SpecCheck;
-import dev.samovar.runtime.support.Types;
-import java.lang.reflect.AnnotatedElement;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -154,10 +151,8 @@ public final class TreeCompiler {
 
     /** The tables that an entity reads through formulas, restrictions and subselects. */
     private void widenToTablesBehind(EntityPersister entity) {
+        Clauses.of(entity).reading().forEach(this::widenToTablesIn);
         for (EntityPersister member : Tables.family(entity)) {
-            for (Class<?> type = member.getMappedClass(); type != null; type = type.getSuperclass()) {
-                widenToTablesIn(type);
-            }
             RowShape.leaves(member).stream()
                     .flatMap(leaf -> leaf.selectables().stream())
                     .forEach(column -> {
@@ -173,24 +168,8 @@ public final class TreeCompiler {
         }
     }
 
-    private void widenToTablesIn(AnnotatedElement element) {
-        Arrays.stream(element.getAnnotations())
-                .filter(annotation ->
-                        annotation.annotationType().getPackageName().equals("org.hibernate.annotations"))
-                .filter(annotation ->
-                        !annotation.annotationType().getSimpleName().matches("SQL(Insert|Update|Delete).*|Named.*"))
-                .forEach(annotation -> widenToTablesIn(
-                        annotation.toString().replace("\\n", " ").replace("\\t", " ")));
-    }
-
     private void widenToTablesIn(String sql) {
-        String text = sql.toLowerCase(Locale.ROOT);
-        if (Names.occurs("from", text)) {
-            units.stream()
-                    .flatMap(unit -> Tables.all(unit.factory()).stream())
-                    .filter(table -> Names.occurs(table, text))
-                    .forEach(table -> tree.widening.putIfAbsent(table, Probe.Cause.MAPPING));
-        }
+        Clauses.tablesIn(sql, units).forEach(table -> tree.widening.putIfAbsent(table, Probe.Cause.MAPPING));
     }
 
     private Place place(String path) {
@@ -213,17 +192,13 @@ public final class TreeCompiler {
         Class<?> owner = part instanceof AttributeMapping attribute && attribute.getDeclaringType() != null
                 ? attribute.getDeclaringType().getJavaType().getJavaTypeClass()
                 : type.getJavaType().getJavaTypeClass();
-        Types.fields(owner).stream()
-                .filter(field -> field.getName().equals(name))
-                .forEach(this::widenToTablesIn);
-        Arrays.stream(owner.getMethods())
-                .filter(method -> method.getName().equalsIgnoreCase("get" + name))
-                .forEach(this::widenToTablesIn);
+        Clauses clauses = Clauses.of(owner, name);
+        clauses.reading().forEach(this::widenToTablesIn);
         if (part instanceof PluralAttributeMapping plural) {
-            return collection(from, plural, path);
+            return selectedBy(clauses, collection(from, plural, path));
         }
         if (part instanceof EntityAssociationMapping toOne) {
-            return toOne(from, toOne, path);
+            return selectedBy(clauses, toOne(from, toOne, path));
         }
         if (part instanceof EmbeddableValuedModelPart embedded) {
             return new Place(
@@ -234,6 +209,15 @@ public final class TreeCompiler {
         }
         throw spec.fault(
                 "the path \"" + path + "\" names \"" + name + "\", which is no association. End the path before it.");
+    }
+
+    private static Place selectedBy(Clauses clauses, Place place) {
+        Node node = place.node();
+        if (node != null && place.collection() == null) {
+            node.selecting.addAll(clauses.selecting());
+            node.sortedInMemory |= clauses.sortsInMemory();
+        }
+        return place;
     }
 
     /** An {@code @Any} can lead to every entity of its declared type. A collection's elements may be any entity. */

@@ -2,7 +2,6 @@ package dev.samovar.runtime.orm;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.samovar.runtime.definition.Scalars;
 import dev.samovar.runtime.definition.ValueKeys;
 import dev.samovar.runtime.graph.Unit;
 import dev.samovar.runtime.support.Types;
@@ -14,10 +13,9 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
+import java.util.UUID;
 import org.hibernate.Hibernate;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.proxy.HibernateProxy;
@@ -27,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 /** Entities among a cached method's arguments. One stands for its type, id and version. */
 final class EntityArguments {
     private static final int DEEPEST = 64;
+    private static final Contents CONTENTS = new Contents(ValueKeys::comparesFields);
 
     /** An entity that a fill can't load anew, or that is held where it can't be replaced. */
     private static final class Unloadable extends RuntimeException {
@@ -64,8 +63,12 @@ final class EntityArguments {
         }
         EntityPersister entity = requireNonNull(unit.entity(declaredClass(value)));
         Object id = unit.factory().getPersistenceUnitUtil().getIdentifier(value);
+        if (id == null) {
+            // Nothing tells one unsaved entity from another, so no two calls with one share a key.
+            return List.of(entity.getRootEntityName(), UUID.randomUUID());
+        }
         Object version = null;
-        if (entity.isVersioned() && id != null) {
+        if (entity.isVersioned()) {
             LazyInitializer proxy = HibernateProxy.extractLazyInitializer(value);
             if (Hibernate.isInitialized(value)) {
                 version = entity.getVersion(Hibernate.unproxy(value));
@@ -83,33 +86,10 @@ final class EntityArguments {
         return Arrays.asList(entity.getRootEntityName(), id, version);
     }
 
-    boolean holds(@Nullable Object value, int depth) {
-        if (value == null
-                || depth > DEEPEST
-                || Scalars.family(value.getClass()) != null
-                || value instanceof Enum
-                || persistence.units().isEmpty()) {
-            return false;
-        }
-        return unitOf(value) != null || parts(value).stream().anyMatch(part -> holds(part, depth + 1));
-    }
-
-    private static Collection<?> parts(Object value) {
-        if (value instanceof Collection<?> collection) {
-            return Hibernate.isInitialized(collection) ? collection : List.of();
-        }
-        if (value instanceof Map<?, ?> map) {
-            return Hibernate.isInitialized(map)
-                    ? Stream.concat(map.keySet().stream(), map.values().stream())
-                            .toList()
-                    : List.of();
-        }
-        if (value instanceof Optional<?> optional) {
-            return optional.stream().toList();
-        }
-        return value instanceof Object[] array
-                ? Arrays.asList(array)
-                : ValueKeys.comparesFields(value.getClass()) ? ValueKeys.fields(value) : List.of();
+    boolean holds(Object value) {
+        return !persistence.units().isEmpty()
+                && !Contents.isScalar(value)
+                && CONTENTS.of(value).anyMatch(part -> unitOf(part) != null);
     }
 
     @Nullable
@@ -117,7 +97,7 @@ final class EntityArguments {
         try {
             List<@Nullable Object> reloaded = new ArrayList<>();
             for (int i = 0; i < arguments.size(); i++) {
-                Object argument = reload(arguments.get(i));
+                Object argument = reload(arguments.get(i), 0);
                 if (argument != null && !Types.boxed(Types.raw(declared.get(i))).isInstance(argument)) {
                     return null;
                 }
@@ -129,8 +109,8 @@ final class EntityArguments {
         }
     }
 
-    private @Nullable Object reload(@Nullable Object value) throws ReflectiveOperationException {
-        if (value == null || !holds(value, 0)) {
+    private @Nullable Object reload(@Nullable Object value, int depth) throws ReflectiveOperationException {
+        if (value == null || !holds(value)) {
             return value;
         }
         Unit unit = unitOf(value);
@@ -143,9 +123,15 @@ final class EntityArguments {
             }
             return loaded;
         }
+        if (depth > DEEPEST
+                || !(value instanceof Collection
+                        || value instanceof Optional
+                        || value.getClass().isRecord())) {
+            throw new Unloadable();
+        }
         List<@Nullable Object> parts = new ArrayList<>();
-        for (Object part : parts(value)) {
-            parts.add(reload(part));
+        for (Object part : CONTENTS.parts(value)) {
+            parts.add(reload(part, depth + 1));
         }
         if (value instanceof Collection) {
             return value instanceof Set ? new LinkedHashSet<>(parts) : parts;
@@ -153,9 +139,7 @@ final class EntityArguments {
         if (value instanceof Optional) {
             return Optional.ofNullable(parts.get(0));
         }
-        if (!value.getClass().isRecord()) {
-            throw new Unloadable();
-        }
+
         Constructor<?> canonical = value.getClass()
                 .getDeclaredConstructor(Types.fields(value.getClass()).stream()
                         .map(Field::getType)

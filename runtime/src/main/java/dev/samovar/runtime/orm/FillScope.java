@@ -24,6 +24,7 @@ import java.util.function.Consumer;
 import org.hibernate.CacheMode;
 import org.hibernate.FlushMode;
 import org.hibernate.SessionEventListener;
+import org.hibernate.StatelessSession;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.jpa.SpecHints;
 import org.jboss.logging.Logger;
@@ -36,13 +37,15 @@ final class FillScope implements Host.Scope {
     private final Persistence persistence;
     private final Spec spec;
     private final @Nullable Audit audit;
+    private final LazyCollections lazyCollections;
     private final List<SessionImplementor> sessions = new ArrayList<>();
     /** Undone in reverse. */
     private final Deque<Runnable> undo = new ArrayDeque<>();
 
     private Set<String> tablesRead = Set.of();
 
-    FillScope(Persistence persistence, Spec spec, @Nullable Audit audit) {
+    FillScope(Persistence persistence, Spec spec, @Nullable Audit audit, LazyCollections lazyCollections) {
+        this.lazyCollections = lazyCollections;
         this.persistence = persistence;
         this.spec = spec;
         this.audit = audit;
@@ -64,6 +67,10 @@ final class FillScope implements Host.Scope {
             for (Unit unit : persistence.units()) {
                 if (!unit.hasTenants() || Tenants.current(unit) != null) {
                     SessionImplementor session = prepare(persistence.capture().session(unit), awaitingConnection);
+                    if (spec.dependsOnEntities()) {
+                        // Jakarta Data repositories read through it.
+                        Persistence.bean(unit, StatelessSession.class).setCacheMode(CacheMode.IGNORE);
+                    }
                     if (unit == root) {
                         session.doWork(connection -> {});
                     }
@@ -122,7 +129,8 @@ final class FillScope implements Host.Scope {
     }
 
     @Override
-    public void succeed(List<EntryKey> keys) throws Exception {
+    public void succeed(List<EntryKey> keys, List<@Nullable Object> values) throws Exception {
+        lazyCollections.load(values, sessions);
         if (audit != null) {
             audit.check(sessions, tablesRead, keys);
         }

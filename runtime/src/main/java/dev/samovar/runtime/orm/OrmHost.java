@@ -17,8 +17,10 @@ import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.hibernate.Hibernate;
 import org.hibernate.query.SelectionQuery;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +33,7 @@ public final class OrmHost implements Host {
     private final @Nullable Unit unit;
     private final Tenants tenants;
     private final EntityArguments arguments;
+    private final LazyCollections lazyCollections;
     private @Nullable Dependent dependent;
     private @Nullable Tree tree;
     private @Nullable Audit audit;
@@ -42,6 +45,7 @@ public final class OrmHost implements Host {
         this.unit = TreeCompiler.unitOf(spec, persistence.units());
         this.tenants = new Tenants(unit == null ? persistence.units() : List.of(unit));
         this.arguments = new EntityArguments(persistence);
+        this.lazyCollections = new LazyCollections(spec.valueType);
     }
 
     /** Starts to watch what the definition depends on. Call it once, before the first read. */
@@ -93,8 +97,14 @@ public final class OrmHost implements Host {
     }
 
     @Override
+    public void repeatAfterCommit(Supplier<CompletableFuture<?>> clearing) {
+        persistence.capture().clear(requireNonNull(dependent), clearing);
+    }
+
+    @Override
     public Scope open(@Nullable String tenant, Consumer<Boolean> awaitingConnection) {
-        return new FillScope(persistence, spec, audit).open(tenants.enter(tenant), fillLimit, unit, awaitingConnection);
+        return new FillScope(persistence, spec, audit, lazyCollections)
+                .open(tenants.enter(tenant), fillLimit, unit, awaitingConnection);
     }
 
     private String key() {
@@ -142,7 +152,7 @@ public final class OrmHost implements Host {
 
     @Override
     public boolean holdsEntity(List<@Nullable Object> given) {
-        return arguments.holds(given, 0);
+        return arguments.holds(given);
     }
 
     @Override

@@ -22,12 +22,15 @@ public record Persistence(List<Unit> units, TransactionManager transactions, Cap
     /** The transaction-scoped session, which is the one that Panache and an injected {@code EntityManager} use. */
     public static Function<Unit, SessionImplementor> sessions(List<Unit> units) {
         Map<Unit, Session> beans = new HashMap<>();
-        for (Unit unit : units) {
-            Annotation qualifier = PersistenceUnitUtil.isDefaultPersistenceUnit(unit.name())
-                    ? Default.Literal.INSTANCE
-                    : new PersistenceUnit.PersistenceUnitLiteral(unit.name());
-            beans.put(unit, Arc.container().instance(Session.class, qualifier).get());
-        }
+        units.forEach(unit -> beans.put(unit, bean(unit, Session.class)));
         return unit -> requireNonNull(beans.get(unit)).unwrap(SessionImplementor.class);
+    }
+
+    /** A unit's bean that delegates to the current transaction's session. */
+    static <T> T bean(Unit unit, Class<T> type) {
+        Annotation qualifier = PersistenceUnitUtil.isDefaultPersistenceUnit(unit.name())
+                ? Default.Literal.INSTANCE
+                : new PersistenceUnit.PersistenceUnitLiteral(unit.name());
+        return Arc.container().instance(type, qualifier).get();
     }
 }

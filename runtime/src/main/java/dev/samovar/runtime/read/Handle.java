@@ -267,22 +267,29 @@ public final class Handle<K, V> implements Warmer<K, V> {
         Warming.Order order = address(key);
         // A background fill runs on the default bean, whose state may be another.
         boolean fills = (variant != null || spec.variantTypes().isEmpty()) && bean == null;
-        settle(marker.refill(order.key(), fills, order.call()));
+        clear(() -> marker.refill(order.key(), fills, order.call()));
     }
 
     @Override
     public void evict(K key) {
-        settle(marker.evict(address(key).key()));
+        EntryKey entry = address(key).key();
+        clear(() -> marker.evict(entry));
     }
 
     @Override
     public void evictAll() {
         Object group = bean == null ? null : keying.group(bean);
-        settle(group == null ? marker.evictAll() : shelf.evictGroup(keying.tenant(), group));
+        String tenant = group == null ? null : keying.tenant();
+        clear(() -> group == null ? marker.evictAll() : shelf.evictGroup(tenant, group));
     }
 
-    /** An event loop can't wait. The store holds back this node's next reads instead. */
-    private static void settle(CompletableFuture<?> change) {
+    /** A fill that runs before the caller's commit reads the old rows, so the commit clears again. */
+    private void clear(Supplier<CompletableFuture<?>> clearing) {
+        if (host.inTransaction()) {
+            host.repeatAfterCommit(clearing);
+        }
+        CompletableFuture<?> change = clearing.get();
+        // An event loop can't wait. The store holds back this node's next reads instead.
         if (Threads.mayBlock()) {
             Futures.await(change);
         }

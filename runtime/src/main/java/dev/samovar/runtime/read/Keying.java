@@ -17,12 +17,18 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /** From what callers pass to the keys of one definition. */
 public final class Keying {
+    private static final Logger LOG = Logger.getLogger(Keying.class);
+
+    private final AtomicBoolean warnedOfKey = new AtomicBoolean();
     private final Spec spec;
     private final Host host;
     private final ValueKeys keys;
@@ -60,7 +66,11 @@ public final class Keying {
         for (int i = 0; i < types.size(); i++) {
             converted.add(converted(arguments.get(i), types.get(i)));
         }
-        return new Variant(keys.text(converted), Collections.unmodifiableList(converted));
+        String text = keys.text(converted);
+        return new Variant(
+                text,
+                Collections.unmodifiableList(converted),
+                () -> holds(() -> keys.text(converted).equals(text)));
     }
 
     private @Nullable Object converted(@Nullable Object argument, Type type) {
@@ -105,7 +115,30 @@ public final class Keying {
                         group,
                         spec.perCaller ? keys.of(Arrays.asList(principal.get(), subject)) : subject,
                         null),
-                new Call(body, arguments, now -> subject(now).equals(subject) && Objects.equals(group(owner), group)));
+                new Call(
+                        body,
+                        arguments,
+                        now -> holds(() -> subject(now).equals(subject) && Objects.equals(group(owner), group))));
+    }
+
+    /** The user's code may give another key, or fail, where the fill runs. */
+    private boolean holds(BooleanSupplier sameKey) {
+        RuntimeException failure = null;
+        try {
+            if (sameKey.getAsBoolean()) {
+                return true;
+            }
+        } catch (RuntimeException e) {
+            failure = e;
+        }
+        if ((spec.keyOf != null || spec.stateOf != null) && !warnedOfKey.getAndSet(true)) {
+            LOG.warn(
+                    spec.says(
+                            "a call's key was not the same where its fill ran, so that value isn't stored."
+                                    + " If a keyGenerator or @KeyState method reads the request, pass what it reads as an argument, or set perCaller."),
+                    failure);
+        }
+        return false;
     }
 
     private Object subject(List<@Nullable Object> arguments) {

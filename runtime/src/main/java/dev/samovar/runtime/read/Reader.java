@@ -215,6 +215,8 @@ final class Reader {
             return onWorker(() -> read(key, call, forValue), caller);
         }
         long arrival = filler.flights.ticket();
+        // A fill's transaction follows its Uni to an event loop, and that fill holds a worker.
+        boolean holdsConnection = host.inTransaction();
         CompletableFuture<List<Look>> looking = filler.shelf.look(List.of(key), forValue);
         return resume(looking, caller)
                 .chain(looks -> {
@@ -224,7 +226,7 @@ final class Reader {
                     }
                     Wait wait = new Wait(filler, key, call, look, arrival, forValue);
                     filler.flights.join(List.of(wait.waiter));
-                    wait.start(false);
+                    wait.start(holdsConnection);
                     if (spec.inCaller) {
                         // Subscribed apart, so that the fill runs for the others even if this caller cancels.
                         resume(wait.waiter.turn, caller)

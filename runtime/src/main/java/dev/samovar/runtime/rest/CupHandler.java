@@ -2,6 +2,7 @@ package dev.samovar.runtime.rest;
 
 import dev.samovar.runtime.read.PouredCup;
 import jakarta.ws.rs.core.HttpHeaders;
+import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 import java.util.List;
 import org.jboss.resteasy.reactive.common.model.ResourceClass;
@@ -16,9 +17,9 @@ import org.jboss.resteasy.reactive.server.spi.ServerRestHandler;
 
 /** Turns a cup into its response. It runs before the application's filters, so they see that response. */
 public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
-    private static final String TEXT = "text/plain;charset=UTF-8";
-    private static final String BINARY = "application/octet-stream";
-    private static final String JSON = "application/json;charset=UTF-8";
+    private static final EncodedMediaType TEXT = new EncodedMediaType(MediaType.TEXT_PLAIN_TYPE);
+    private static final EncodedMediaType BINARY = new EncodedMediaType(MediaType.APPLICATION_OCTET_STREAM_TYPE);
+    private static final EncodedMediaType JSON = new EncodedMediaType(MediaType.APPLICATION_JSON_TYPE);
     private static final CupWriter WRITER = new CupWriter();
 
     private boolean declaresMediaType;
@@ -48,11 +49,13 @@ public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
         Response own = given.isCreated() || !given.isPredetermined() ? given.get() : null;
         int status = cup.isEmpty() ? 404 : own == null ? 200 : own.getStatus();
         boolean unchanged = status == 200 && isUnchanged(request, cup);
-        CupResponse response = new CupResponse(
-                cup,
-                unchanged ? 304 : status,
-                unchanged || cup.isEmpty() ? null : mediaType(request, cup, ownMediaType),
-                own);
+        EncodedMediaType mediaType = unchanged || cup.isEmpty() ? null : mediaType(request, cup, ownMediaType);
+        CupResponse response =
+                new CupResponse(cup, unchanged ? 304 : status, mediaType == null ? null : mediaType.toString(), own);
+        if (mediaType != null) {
+            // Compression goes by it.
+            request.setResponseContentType(mediaType);
+        }
         request.setResult(response.body());
         request.setResponse(response);
         request.setGenericReturnType(byte[].class);
@@ -67,14 +70,14 @@ public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
                         request.serverRequest().getAllRequestHeaders(HttpHeaders.IF_NONE_MATCH), cup.etag());
     }
 
-    private String mediaType(ResteasyReactiveRequestContext request, PouredCup<?> cup, boolean ownMediaType) {
+    private EncodedMediaType mediaType(ResteasyReactiveRequestContext request, PouredCup<?> cup, boolean ownMediaType) {
         EncodedMediaType negotiated = request.getResponseContentType();
         if (negotiated != null && (declaresMediaType || ownMediaType)) {
-            return negotiated.toString();
+            return negotiated;
         }
         ServerMediaType declared = request.getTarget().getProduces();
         if (declaresMediaType && declared != null) {
-            return new EncodedMediaType(declared.getSortedOriginalMediaTypes()[0]).toString();
+            return new EncodedMediaType(declared.getSortedOriginalMediaTypes()[0]);
         }
         return cup.text() ? TEXT : cup.binary() ? BINARY : JSON;
     }

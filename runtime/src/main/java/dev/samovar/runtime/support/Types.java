@@ -151,7 +151,10 @@ public final class Types {
     }
 
     public static boolean isJdk(Class<?> type) {
-        return type.isPrimitive() || type.getName().startsWith("java.");
+        String module = type.isArray() ? null : type.getModule().getName();
+        return type.isPrimitive()
+                || type.getName().startsWith("java.")
+                || (module != null && (module.startsWith("java.") || module.startsWith("jdk.")));
     }
 
     /** The fields that hold an object's state: a record's in their order, and otherwise by name, inherited ones too. */

@@ -57,6 +57,8 @@ class SqlReaderTest {
             update p set a = 1 from product p => MENTIONED
             update a, product set product.x = 1 => MENTIONED
             update ignore product set a = 1 => MENTIONED
+            delete p1_0 from Product p1_0 where p1_0.id=? => DELETE product id=[0]
+            delete y from product p where p.id = 1 => MENTIONED
             delete p from product p join y => MENTIONED
             with c as (select * from product) update c set a = 1 => MENTIONED
             truncate table product => MENTIONED

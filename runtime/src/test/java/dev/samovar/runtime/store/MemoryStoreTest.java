@@ -59,4 +59,33 @@ class MemoryStoreTest extends ShelfContract {
                 .forEach(page -> values.fill(Shelved.key(1).with(new Variant("page" + page, List.of(page))), "a"));
         assertThat(size()).isEqualTo(Shelved.POLICY.maxVariants());
     }
+
+    @Test
+    void aMarkCountsWhileAHitTakesEveryDeadlineToBeFarOff() {
+        Timers late = new Timers() {
+            @Override
+            public long nanos() {
+                return timers.nanos();
+            }
+
+            @Override
+            public boolean isBefore(long deadline) {
+                return true;
+            }
+
+            @Override
+            public Runnable after(Duration delay, Runnable task) {
+                return timers.after(delay, task);
+            }
+        };
+        Shelved frozen = new Shelved(new MemoryShelves(late), Shelved.warmer("frozen", String.class));
+        frozen.fill(Shelved.key(1), "old");
+        frozen.mark(Shelved.key(1));
+        assertThat(frozen.shelf.peekPlain(1L)).isNull();
+
+        Lease overtaken = frozen.lease(Shelved.key(1));
+        frozen.mark(Shelved.key(1));
+        overtaken.put("older than the mark", null).join();
+        assertThat(frozen.shelf.peekPlain(1L)).isNull();
+    }
 }

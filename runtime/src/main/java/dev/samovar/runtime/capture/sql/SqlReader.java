@@ -169,6 +169,13 @@ public final class SqlReader {
     }
 
     private boolean write(String verb) {
+        // On MySQL, Hibernate writes "delete a from t a".
+        if (verb.equals("delete")
+                && token(at).isName()
+                && token(at + 1).is("from")
+                && token(at + 3).equals(token(at))) {
+            at++;
+        }
         boolean introduced = verb.equals("update") || take(verb.equals("delete") ? "from" : "into");
         take("only");
         String table = introduced && !verb.equals("truncate") ? name() : null;

@@ -11,6 +11,9 @@ final class Held extends Entry {
     /** When it goes or went stale, by age or by a mark of its slot. */
     volatile long freshUntil;
 
+    /** Set with a mark, so that a mark counts whatever a hit believes the time to be. */
+    volatile boolean marked;
+
     Held(@Nullable Object value, @Nullable Rendered rendered, long filledAt, Generation generation, long lease) {
         super(value, rendered, filledAt);
         this.generation = generation;
@@ -18,12 +21,19 @@ final class Held extends Entry {
     }
 
     boolean isFresh(Generation current, long now) {
-        return generation == current && now - freshUntil < 0;
+        return generation == current && !marked && now - freshUntil < 0;
     }
 
     boolean isUsable(Generation current, long now, long staleFor) {
         long staleNanos =
                 generation == current ? now - freshUntil : Math.max(now - freshUntil, now - generation.endedAt);
         return generation.era == current.era && staleNanos < staleFor;
+    }
+
+    void mark(long now) {
+        if (now - freshUntil < 0) {
+            freshUntil = now;
+        }
+        marked = true;
     }
 }

@@ -82,7 +82,9 @@ final class MemoryShelf implements Shelf {
     }
 
     private @Nullable Held fresh(@Nullable Held held) {
-        return held != null && held.generation == generation && timers.isBefore(held.freshUntil) ? held : null;
+        return held != null && held.generation == generation && !held.marked && timers.isBefore(held.freshUntil)
+                ? held
+                : null;
     }
 
     @Override
@@ -252,7 +254,10 @@ final class MemoryShelf implements Shelf {
             Held held = new Held(value, rendered, now, taken, number);
             synchronized (slot) {
                 slot.openLeases--;
-                held.freshUntil = slot.lastMark < number ? now + freshFor : takenAt;
+                held.freshUntil = now + freshFor;
+                if (slot.lastMark >= number) {
+                    held.mark(takenAt);
+                }
                 Held present = slot.get(key.variant());
                 if (present == null || present.lease < number) {
                     slot.set(key.variant(), held, policy.maxVariants());

@@ -77,8 +77,8 @@ final class Slot {
     }
 
     private static void endFreshness(@Nullable Held held, long now) {
-        if (held != null && now - held.freshUntil < 0) {
-            held.freshUntil = now;
+        if (held != null) {
+            held.mark(now);
         }
     }
 }

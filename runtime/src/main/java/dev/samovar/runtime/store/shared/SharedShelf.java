@@ -87,7 +87,7 @@ final class SharedShelf implements Shelf {
 
     @Override
     public @Nullable Entry peekPlain(Object subject) {
-        Near found = near == null ? null : near.getIfPresent(subject);
+        Near found = near == null || !marks.evictionsUnderWay().isDone() ? null : near.getIfPresent(subject);
         return found != null && found.watch.isUnchanged() && gate.clock.isBefore(found.freshUntil) ? found.entry : null;
     }
 

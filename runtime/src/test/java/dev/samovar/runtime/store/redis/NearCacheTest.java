@@ -8,6 +8,8 @@ import dev.samovar.runtime.store.Lease;
 import dev.samovar.testing.Shelved;
 import dev.samovar.testing.Waiting;
 import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -48,6 +50,15 @@ class NearCacheTest extends RedisFixture {
     void aNodesOwnMarkDropsItAtOnce() {
         near.mark(ONE);
         assertThat(near.shelf.peekPlain(1L)).isNull();
+    }
+
+    @Test
+    void aNodesOwnEvictionCountsBeforeRedisHasAnswered() {
+        redis.freeze();
+        CompletableFuture<?> evicting = near.shelf.mark(List.of(ONE), true);
+        assertThat(near.shelf.peekPlain(1L)).isNull();
+        redis.thaw();
+        Waiting.result(evicting);
     }
 
     @ParameterizedTest
