@@ -175,7 +175,8 @@ class DeclarationSteps {
                 .toList();
         if (Modifier.isAbstract(method.flags())) {
             fault.accept(Annotated.origin(method)
-                    + ": the method is abstract, and its implementations don't inherit annotations. Annotate those.");
+                    + ": the method is abstract, and its implementations don't inherit annotations. Annotate those."
+                    + " If they are generated, as a REST client's are, annotate a bean's method that calls this one.");
         } else if (candidates.isEmpty()
                 && !Modifier.isAbstract(method.declaringClass().flags())
                 && !isVetoedBean(method.declaringClass())) {

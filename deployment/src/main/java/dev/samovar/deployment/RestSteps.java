@@ -64,8 +64,18 @@ class RestSteps {
             handler.setDeclaresMediaType(method.hasDeclaredAnnotation(PRODUCES)
                     || endpoint.hasDeclaredAnnotation(PRODUCES)
                     || method.declaringClass().hasDeclaredAnnotation(PRODUCES));
+            handler.setByCaller(byCaller(method).findFirst().orElse(""));
             return List.of(handler);
         }
+    }
+
+    /** The method's annotations that would choose what is rendered. */
+    private static Stream<String> byCaller(MethodInfo method) {
+        return BY_CALLER.stream()
+                .map(DotName::createSimple)
+                .filter(annotation -> method.hasDeclaredAnnotation(annotation)
+                        || method.declaringClass().hasDeclaredAnnotation(annotation))
+                .map(annotation -> "@" + annotation.withoutPackagePrefix());
     }
 
     private static boolean mentions(org.jboss.jandex.Type type, Predicate<DotName> wanted) {
@@ -89,11 +99,7 @@ class RestSteps {
             Class<?> resource = Declared.load(info.declaringClass().name().toString());
             Consumer<String> refuse =
                     what -> faults.produce(new FaultBuildItem(Annotated.origin(info) + ": " + Renderer.refusal(what)));
-            BY_CALLER.stream()
-                    .map(DotName::createSimple)
-                    .filter(annotation -> info.hasDeclaredAnnotation(annotation)
-                            || info.declaringClass().hasDeclaredAnnotation(annotation))
-                    .forEach(annotation -> refuse.accept("@" + annotation.withoutPackagePrefix()));
+            byCaller(info).forEach(refuse);
             Arrays.stream(resource.getDeclaredMethods())
                     .filter(method -> method.getName().equals(info.name())
                             && method.getParameterCount() == info.parametersCount())

@@ -21,6 +21,7 @@ import jakarta.inject.Singleton;
 import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManager;
+import jakarta.persistence.GeneratedValue;
 import jakarta.persistence.Id;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -45,6 +46,15 @@ class BorrowedObjectsTest {
 
         @ElementCollection
         List<String> notes = new ArrayList<>();
+    }
+
+    @Entity(name = "Sample")
+    public static class Sample {
+        @Id
+        @GeneratedValue
+        long id;
+
+        String name;
     }
 
     static class Label {
@@ -114,6 +124,16 @@ class BorrowedObjectsTest {
             return Uni.createFrom().item(draft.name);
         }
 
+        @Cached(perCaller = true)
+        String describe(Sample draft) {
+            return draft.name;
+        }
+
+        @Cached(perCaller = true)
+        List<String> notes(long id) {
+            return em.find(Blend.class, id).notes;
+        }
+
         @Cached(keyGenerator = ByLanguage.class)
         String greeting() {
             return visitor.language();
@@ -146,6 +166,21 @@ class BorrowedObjectsTest {
     }
 
     @Test
+    @ActivateRequestContext
+    void soMayAValueThatIsBuiltInItsCallersSession() {
+        tx(() -> em.persist(blend(3L, "Keemun")));
+
+        List<String> stored = inTx(() -> service.notes(3));
+        Tin unstored = inTx(() -> {
+            em.find(Blend.class, 3L).name = "changed";
+            return service.tin(3);
+        });
+
+        assertThat(stored).containsExactly("malt");
+        assertThat(unstored.labels().get(0).notes).containsExactly("malt");
+    }
+
+    @Test
     void aVariantIsNotRefilledFromAnArgumentThatItsCallerHasChanged() {
         tx(() -> em.persist(blend(2L, "old")));
         Set<String> options = new HashSet<>(Set.of("a"));
@@ -174,6 +209,9 @@ class BorrowedObjectsTest {
         for (String name : List.of("first", "second")) {
             assertThat(service.quote(blend(null, name)).await().atMost(Waiting.LIMIT))
                     .isEqualTo(name);
+            Sample withPrimitiveId = new Sample();
+            withPrimitiveId.name = name;
+            assertThat(service.describe(withPrimitiveId)).isEqualTo(name);
         }
     }
 

@@ -3,16 +3,21 @@ package dev.samovar.test;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.annotation.JsonView;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.ObjectWriter;
 import dev.samovar.Cached;
 import dev.samovar.Cup;
 import dev.samovar.Evicts;
 import dev.samovar.Freshness;
 import dev.samovar.KeepWarm;
+import dev.samovar.KeyIgnore;
+import dev.samovar.KeyState;
 import dev.samovar.Refresh;
 import dev.samovar.test.shop.Shop;
 import dev.samovar.test.shop.Shop.Category;
 import dev.samovar.test.shop.Shop.Product;
 import dev.samovar.test.support.Apps;
+import io.quarkus.resteasy.reactive.jackson.CustomSerialization;
 import io.quarkus.resteasy.reactive.jackson.SecureField;
 import io.quarkus.test.QuarkusUnitTest;
 import io.smallrye.mutiny.Multi;
@@ -20,11 +25,16 @@ import io.smallrye.mutiny.Uni;
 import jakarta.annotation.security.RolesAllowed;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.context.RequestScoped;
+import jakarta.transaction.Transactional;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.POST;
+import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
 import java.io.InputStream;
+import java.lang.reflect.Type;
 import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
@@ -56,6 +66,14 @@ class BuildFaultsTest {
                                     "Faulty#clear: @Evicts names \"tpyo\", which doesn't exist. Did you mean \"typo\"?",
                                     "Faulty#alone: @Freshness and @Refresh do nothing alone",
                                     "NoBean#value: the class is no bean",
+                                    "Remote#rate: the method is abstract",
+                                    "(Faulty#both): the method has both @KeepWarm and @Cached",
+                                    "(Faulty#apart): @Transactional(REQUIRES_NEW) would take the fill out",
+                                    "(Faulty#filtered): the filter tests a Product",
+                                    "(Faulty#almostBatch): the key is a List. For a batch",
+                                    "(Faulty#ignoring): @KeyIgnore is for @Cached",
+                                    "(Stateful#value): @KeyState belongs on one instance method",
+                                    "Resource#custom: a cup's bytes are rendered once for all callers, so @CustomSerialization can't apply",
                                     "(ShortLived#value): the bean lives shorter than the application",
                                     "Resource#secret: a cup's bytes are rendered once for all callers, so @SecureField in Secret can't apply",
                                     "Resource#view: a cup's bytes are rendered once for all callers, so @JsonView can't apply"));
@@ -141,6 +159,63 @@ class BuildFaultsTest {
 
         @Freshness(timeout = "1s")
         void alone() {}
+
+        @KeepWarm(name = "both", entity = Category.class)
+        @Cached
+        String both(long id) {
+            return "";
+        }
+
+        @KeepWarm(name = "apart", entity = Category.class)
+        @Transactional(Transactional.TxType.REQUIRES_NEW)
+        String apart(long id) {
+            return "";
+        }
+
+        @KeepWarm(name = "filtered", entity = Category.class, filter = AnyProduct.class)
+        String filtered(long id) {
+            return "";
+        }
+
+        @KeepWarm(name = "almostBatch", entity = Category.class)
+        List<String> almostBatch(List<Long> ids) {
+            return List.of();
+        }
+
+        @KeepWarm(name = "ignoring", entity = Category.class)
+        String ignoring(long id, @KeyIgnore String trace) {
+            return "";
+        }
+    }
+
+    static class AnyProduct implements Predicate<Product> {
+        @Override
+        public boolean test(Product product) {
+            return true;
+        }
+    }
+
+    interface Remote {
+        @Cached
+        String rate();
+    }
+
+    @ApplicationScoped
+    static class Stateful {
+        @KeyState
+        void state() {}
+
+        @Cached
+        String value() {
+            return "";
+        }
+    }
+
+    public static class Writers implements BiFunction<ObjectMapper, Type, ObjectWriter> {
+        @Override
+        public ObjectWriter apply(ObjectMapper mapper, Type type) {
+            return mapper.writer();
+        }
     }
 
     static class NoBean {
@@ -167,6 +242,12 @@ class BuildFaultsTest {
     public static class Resource {
         @GET
         public Uni<Cup<List<Secret>>> secret() {
+            return null;
+        }
+
+        @PUT
+        @CustomSerialization(Writers.class)
+        public Uni<Cup<String>> custom() {
             return null;
         }
 

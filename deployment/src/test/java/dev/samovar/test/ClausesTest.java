@@ -19,6 +19,7 @@ import jakarta.persistence.Id;
 import jakarta.persistence.ManyToOne;
 import jakarta.persistence.OneToMany;
 import jakarta.persistence.OrderBy;
+import jakarta.persistence.OrderColumn;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,6 +34,7 @@ import org.hibernate.annotations.ColumnTransformer;
 import org.hibernate.annotations.DynamicInsert;
 import org.hibernate.annotations.Formula;
 import org.hibernate.annotations.SQLRestriction;
+import org.hibernate.annotations.Subselect;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -82,6 +84,36 @@ class ClausesTest {
 
         @Formula("(select count(*) from public.ballot b where b.poll = id)")
         int votes;
+    }
+
+    @Entity(name = "Tally")
+    @Subselect("select poll as id, poll from ballot")
+    public static class Tally {
+        @Id
+        Long id;
+
+        Long poll;
+    }
+
+    @Entity(name = "Course")
+    public static class Course {
+        @Id
+        Long id;
+
+        @OneToMany(mappedBy = "course")
+        @OrderColumn(name = "place")
+        List<Step> steps = new ArrayList<>();
+    }
+
+    @Entity(name = "Step")
+    public static class Step {
+        @Id
+        Long id;
+
+        int place;
+
+        @ManyToOne(fetch = FetchType.LAZY)
+        Course course;
     }
 
     @Entity(name = "Sign")
@@ -262,5 +294,33 @@ class ClausesTest {
         assertThat(samovar.fill(of(Sign.class, Long.class, String.class).fill(id -> stateless.get(Sign.class, id).word))
                         .drink(2L))
                 .isEqualTo("new");
+    }
+
+    @Test
+    void aSubselectThatEndsInATableWithNoEntity() {
+        Warmer<Long, Boolean> tallied =
+                samovar.fill(of(Tally.class, Long.class, Boolean.class).fill(id -> em.find(Tally.class, id) != null));
+        assertThat(tallied.drink(7L)).isFalse();
+
+        tx(() -> em.createNativeQuery("insert into ballot values (7)").executeUpdate());
+
+        assertThat(tallied.drink(7L)).isTrue();
+    }
+
+    @Test
+    void ignoreDoesNotHideAnOrderColumn() {
+        jdbc("insert into Course (id) values (1); insert into Step (id, place, course_id) values (1, 0, 1), (2, 1, 1)");
+        Warmer<Long, Long> first = samovar.fill(of(Course.class, Long.class, Long.class)
+                .deps("steps")
+                .ignore("steps.place")
+                .fill(id -> em.find(Course.class, id).steps.get(0).id));
+        assertThat(first.drink(1L)).isOne();
+
+        tx(() -> {
+            em.find(Step.class, 1L).place = 1;
+            em.find(Step.class, 2L).place = 0;
+        });
+
+        assertThat(first.drink(1L)).isEqualTo(2);
     }
 }

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.samovar.Definition;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
+import dev.samovar.runtime.cdi.Engine;
 import dev.samovar.runtime.fill.Queues;
 import dev.samovar.runtime.read.Handle;
 import dev.samovar.runtime.support.Futures;
@@ -17,12 +18,15 @@ import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.testing.MapStore;
 import dev.samovar.testing.Waiting;
+import io.quarkus.arc.Arc;
 import io.quarkus.builder.Version;
 import io.quarkus.maven.dependency.Dependency;
 import io.quarkus.runtime.ShutdownEvent;
 import io.quarkus.runtime.StartupEvent;
 import io.quarkus.test.QuarkusUnitTest;
 import io.restassured.response.ValidatableResponse;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.enterprise.context.BeforeDestroyed;
 import jakarta.enterprise.event.Observes;
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
@@ -39,6 +43,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 /** Start-up and shutdown, on a store of the application's own. */
 class LifecycleTest {
     private static final String FILLED = "samovar.test.filled";
+    private static final String MARKED = "samovar.test.marked";
 
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.patient(Shop.class)
@@ -53,6 +58,9 @@ class LifecycleTest {
                 assertThat(System.clearProperty(FILLED))
                         .as("the last queued refill")
                         .isEqualTo("3");
+                assertThat(System.clearProperty(MARKED))
+                        .as("a mark after the shutdown event")
+                        .isEqualTo("true");
                 until(() -> Thread.getAllStackTraces().keySet().stream()
                         .noneMatch(thread -> thread.getName().startsWith("samovar-")));
             });
@@ -103,6 +111,19 @@ class LifecycleTest {
                         return null;
                     }),
                     draining::open);
+        }
+
+        void end(@Observes @BeforeDestroyed(ApplicationScoped.class) Object event, Samovar samovar) {
+            samovar.changed(Shop.Note.class);
+            System.setProperty(
+                    MARKED,
+                    String.valueOf(samovar.warmer("note").state(1) == Warmer.State.COLD
+                            && Arc.container()
+                                    .instance(Engine.class)
+                                    .get()
+                                    .shelves()
+                                    .outage()
+                                    .isEmpty()));
         }
     }
 

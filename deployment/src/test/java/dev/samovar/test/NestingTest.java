@@ -189,6 +189,16 @@ class NestingTest extends ShopFixture {
     }
 
     @Test
+    void whatTheAuditorOffersToIgnoreCanBeIgnored() {
+        assertThat(findings(definition -> definition.deps("store"), Shop::page))
+                .singleElement()
+                .asString()
+                .contains("\"items\" to ignore");
+        assertThat(findings(definition -> definition.deps("store").ignore("items"), Shop::page))
+                .isEmpty();
+    }
+
+    @Test
     void theAuditorSeesALinkBackToTheSameType() {
         tx(() -> category(1).parent = category(2).parent = category(3));
         assertThat(findings(definition -> definition, id -> category(id).parent.name))

@@ -8,6 +8,7 @@ import static dev.samovar.test.shop.Shop.product;
 import static dev.samovar.test.support.Transactions.tx;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.samovar.Cached;
 import dev.samovar.Warmer;
@@ -23,6 +24,7 @@ import dev.samovar.testing.Waiting;
 import io.quarkus.test.QuarkusUnitTest;
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -35,6 +37,7 @@ class OverloadTest extends ShopFixture {
             .overrideConfigKey("quarkus.samovar.workers", "2")
             .overrideConfigKey("quarkus.samovar.max-changes", "50")
             .overrideConfigKey("quarkus.samovar.max-roots", "5")
+            .overrideConfigKey("quarkus.samovar.max-waiting", "10")
             .overrideConfigKey("quarkus.samovar.warmer.category.batch-size", "4")
             .overrideConfigKey("quarkus.samovar.queue.narrow.concurrency", "1")
             .overrideConfigKey("quarkus.samovar.queue.narrow.max-queued", "3")
@@ -129,5 +132,20 @@ class OverloadTest extends ShopFixture {
         until(() -> LongStream.rangeClosed(1, 4).allMatch(id -> categories.state(id) == Warmer.State.FRESH));
         assertThat(fills.take()).hasSize(4).startsWith("category 4");
         parked.open();
+    }
+
+    @Test
+    void oneWaitingReadTooManyFailsAndLeavesTheOthersAlone() {
+        Warmer<Integer, Integer> narrow = samovar.warmer("narrow");
+        Fills.Gate busy = occupy("narrow");
+        List<CompletableFuture<Integer>> reads = IntStream.range(0, 10)
+                .mapToObj(i -> narrow.drinkAsync(7).subscribeAsCompletionStage())
+                .toList();
+
+        assertThatThrownBy(() -> narrow.drink(7)).hasMessageContaining("max-waiting");
+
+        busy.open();
+        assertThat(reads).map(Waiting::result).containsOnly(7);
+        assertThat(narrow.drink(8)).isEqualTo(8);
     }
 }

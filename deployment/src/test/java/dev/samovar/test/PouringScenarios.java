@@ -8,9 +8,11 @@ import static org.hamcrest.Matchers.equalTo;
 import static org.hamcrest.Matchers.nullValue;
 import static org.hamcrest.Matchers.startsWith;
 
+import com.fasterxml.jackson.annotation.JsonView;
 import dev.samovar.Cup;
 import dev.samovar.KeepWarm;
 import dev.samovar.Samovar;
+import dev.samovar.SamovarException;
 import dev.samovar.Warmer;
 import dev.samovar.WarmerName;
 import dev.samovar.runtime.support.Text;
@@ -37,6 +39,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.hamcrest.Matchers;
 import org.jboss.resteasy.reactive.ResponseHeader;
 import org.jboss.resteasy.reactive.ResponseStatus;
+import org.jboss.resteasy.reactive.server.ServerExceptionMapper;
 import org.jboss.resteasy.reactive.server.ServerResponseFilter;
 import org.junit.jupiter.api.Test;
 
@@ -112,6 +115,13 @@ abstract class PouringScenarios extends ShopFixture {
         }
 
         @GET
+        @Path("viewed/{id}")
+        @JsonView(Object.class)
+        public Uni<Response> viewed(long id) {
+            return wrapped(id);
+        }
+
+        @GET
         @Path("annotated/{id}")
         @ResponseHeader(name = "Vary", value = "Accept-Language")
         @ResponseStatus(203)
@@ -128,6 +138,14 @@ abstract class PouringScenarios extends ShopFixture {
     }
 
     public static class Filters {
+        @ServerExceptionMapper
+        public Response refused(SamovarException refusal) {
+            return Response.serverError()
+                    .entity(refusal.getMessage())
+                    .type(MediaType.TEXT_PLAIN)
+                    .build();
+        }
+
         @ServerResponseFilter
         public void tell(ContainerRequestContext request, ContainerResponseContext response) {
             if (request.getHeaderString("Tell") == null) {
@@ -247,5 +265,10 @@ abstract class PouringScenarios extends ShopFixture {
                 .header("Vary", "Accept-Language")
                 .body(equalTo(truth(1)));
         given().get("/secured/1").then().statusCode(Matchers.oneOf(401, 403));
+    }
+
+    @Test
+    void aViewIsNotPassedOverWhereTheBuildCannotSeeTheCup() {
+        given().get("/viewed/1").then().statusCode(500).body(containsString("@JsonView can't apply"));
     }
 }

@@ -53,7 +53,7 @@ class ClusterIT {
                 insert into Shelf select generate_series(0, 20);
                 insert into Jar select n, 'new', n % 20 from generate_series(0, 59) n;
                 insert into Jar values (60, 'quiet', 20);
-                create table samovar_outbox (id varchar(36) primary key, format integer not null, name varchar(1000) not null);
+                create table samovar_outbox (id varchar(36) primary key, format integer not null, application varchar(43) not null, name varchar(1000) not null);
                 """);
         nodes = Stream.of("one", "two")
                 .map(name -> new NodeProcess(name, postgres.getJdbcUrl("postgres", "postgres"), redis))
@@ -84,6 +84,7 @@ class ClusterIT {
     @Test
     void nothingIsStaleAndNoCommitFailsThroughFaults() throws Exception {
         aWriteOnOneNodeIsReadOnTheOtherAndCostsOneFill();
+        aNoteOfFormatOneIsFinishedByItsOwnApplicationAlone();
         long end = System.nanoTime() + TimeUnit.MINUTES.toNanos(Long.getLong("cluster.minutes", 0));
         do {
             underLoad("freezes", () -> {
@@ -124,6 +125,23 @@ class ClusterIT {
             assertThat(nodes.get(1 - i % 2).get("/cached/3")).startsWith("[3v" + i + ",");
         }
         assertThat(fills.getAsInt() - before).isEqualTo(20);
+    }
+
+    /** These rows are samples of a stored format, and never change. */
+    private void aNoteOfFormatOneIsFinishedByItsOwnApplicationAlone() throws SQLException {
+        nodes.get(0).get("/cached/20");
+        sql("""
+                update Jar set label = 'unseen' where id = 60;
+                insert into samovar_outbox (id, format, application, name) values
+                    ('ours', 1, 'xnZgdeVcLiJH0rRi6ZKQepKCmOBjAzPnSzarPMtQ8WE', 'shelf'),
+                    ('theirs', 1, 'another', 'shelf');
+                """);
+
+        until(() -> !sql("select 1 from samovar_outbox where id = 'ours'"));
+
+        assertThat(nodes.get(0).get("/cached/20")).contains("unseen");
+        assertThat(sql("delete from samovar_outbox where id = 'theirs' returning id"))
+                .isTrue();
     }
 
     private void awaitCommits() {

@@ -46,6 +46,7 @@ public final class Outbox implements AutoCloseable {
 
     private final List<Unit> units;
     private final String table;
+    private final String application;
     private final Duration interval;
     private final Timers timers;
     private final Executor chores;
@@ -58,10 +59,14 @@ public final class Outbox implements AutoCloseable {
     private final Map<Unit, Set<String>> seen = new ConcurrentHashMap<>();
     private volatile boolean closed;
 
-    /** @param markWhole marks a definition by name, and tells whether that reached the store */
+    /**
+     * @param namespace what tells this application's notes from those of others that share the table
+     * @param markWhole marks a definition by name, and tells whether that reached the store
+     */
     public Outbox(
             List<Unit> units,
             String table,
+            List<String> namespace,
             Duration interval,
             Timers timers,
             Executor chores,
@@ -72,6 +77,7 @@ public final class Outbox implements AutoCloseable {
         }
         this.units = units;
         this.table = table;
+        this.application = Text.digest(String.join("\n", namespace));
         this.interval = interval;
         this.timers = timers;
         this.chores = chores;
@@ -90,13 +96,15 @@ public final class Outbox implements AutoCloseable {
             connected(unit, connection -> {
                 try (Statement statement = connection.createStatement()) {
                     return statement.executeUpdate("insert into " + table
-                            + " (id, format, name) select id, format, name from " + table + " where 1 = 0");
+                            + " (id, format, application, name) select id, format, application, name from " + table
+                            + " where 1 = 0");
                 }
             });
         } catch (RuntimeException e) {
             throw new SamovarException(
                     "Persistence unit " + unit.name() + " can't write to the outbox. Create it: create table " + table
-                            + " (id varchar(36) primary key, format integer not null, name varchar(1000) not null)",
+                            + " (id varchar(36) primary key, format integer not null,"
+                            + " application varchar(43) not null, name varchar(1000) not null)",
                     e);
         }
     }
@@ -118,11 +126,13 @@ public final class Outbox implements AutoCloseable {
     List<Note> write(Unit unit, Rows rows, List<String> names) {
         List<Note> notes = new ArrayList<>();
         try (PreparedStatement insert = rows.connection()
-                .prepareStatement("insert into " + table + " (id, format, name) values (?, " + FORMAT + ", ?)")) {
+                .prepareStatement(
+                        "insert into " + table + " (id, format, application, name) values (?, " + FORMAT + ", ?, ?)")) {
             for (String name : names) {
                 Note note = new Note(unit, UUID.randomUUID().toString());
                 insert.setString(1, note.id);
-                insert.setString(2, name);
+                insert.setString(2, application);
+                insert.setString(3, name);
                 insert.addBatch();
                 notes.add(note);
             }
@@ -162,10 +172,11 @@ public final class Outbox implements AutoCloseable {
     private void sweep(Unit unit) {
         Map<String, String> present = connected(unit, connection -> {
             Map<String, String> notes = new HashMap<>();
-            try (Statement statement = connection.createStatement()) {
+            try (PreparedStatement statement = connection.prepareStatement("select id, name from " + table
+                    + " where format = " + FORMAT + " and application = ? order by id")) {
                 statement.setMaxRows(MOST_PER_SWEEP);
-                try (ResultSet rows = statement.executeQuery(
-                        "select id, name from " + table + " where format = " + FORMAT + " order by id")) {
+                statement.setString(1, application);
+                try (ResultSet rows = statement.executeQuery()) {
                     while (rows.next()) {
                         notes.put(rows.getString(1), rows.getString(2));
                     }

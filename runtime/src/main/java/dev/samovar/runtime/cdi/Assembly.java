@@ -86,7 +86,14 @@ final class Assembly {
                 .<Class<?>>map(EntityPersister::getMappedClass)
                 .collect(Collectors.toSet()));
         this.outbox = config.outbox().enabled()
-                ? new Outbox(units, config.outbox().table(), config.outbox().sweepEvery(), realTime, chores, markWhole)
+                ? new Outbox(
+                        units,
+                        config.outbox().table(),
+                        namespace(),
+                        config.outbox().sweepEvery(),
+                        realTime,
+                        chores,
+                        markWhole)
                 : null;
         this.shelves = shelves(manifest, timers);
         this.workers = Threads.pool("fill", config.workers() * 2 + 64);
@@ -96,7 +103,8 @@ final class Assembly {
         this.refreshes = new Refreshes(
                 shelves,
                 activity,
-                () -> Arc.container().instance(Scheduler.class).get());
+                () -> Arc.container().instance(Scheduler.class).get(),
+                task -> realTime.after(config.shared().leaseTime(), task));
         this.persistence = persistence(units);
         Duration grace = config.commitWait().multipliedBy(4);
         this.shadow = config.verifyEvery()
@@ -147,14 +155,18 @@ final class Assembly {
         return new Persistence(units, transactions, capture, audit);
     }
 
-    @SuppressWarnings("serial")
-    private Shelves shelves(Manifest manifest, Timers timers) {
-        SamovarConfig.Shared shared = config.shared();
-        List<String> namespace = List.of(
+    private List<String> namespace() {
+        return List.of(
                 ConfigProvider.getConfig()
                         .getOptionalValue("quarkus.application.name", String.class)
                         .orElse(""),
-                shared.prefix().orElse(""));
+                config.shared().prefix().orElse(""));
+    }
+
+    @SuppressWarnings("serial")
+    private Shelves shelves(Manifest manifest, Timers timers) {
+        SamovarConfig.Shared shared = config.shared();
+        List<String> namespace = namespace();
         Optional<Server> server = config.store().isEmpty()
                 ? Optionals.bean(Store.class).map(Server::of)
                 : config.store()
@@ -188,17 +200,22 @@ final class Assembly {
                 timers);
     }
 
-    void stop(Runnable abandonFlights) {
+    void stopFilling(Runnable abandonFlights) {
         workshop.queues().drain();
         if (!activity.awaitIdle(config.drain())) {
             LOG.info("Samovar stops with fills unfinished. Their values stay stale until they are read.");
         }
         workshop.queues().close();
         abandonFlights.run();
-        Stream.of(workers, walkers, chores).forEach(Threads::stop);
+        Stream.of(workers, chores).forEach(Threads::stop);
         if (outbox != null) {
             outbox.close();
         }
+        shelves.stopping();
+    }
+
+    void close() {
+        Stream.of(workers, chores, walkers).forEach(Threads::stop);
         shelves.close();
         realTime.close();
     }

@@ -201,6 +201,13 @@ public final class Declared {
             spec.shape = Spec.Shape.BATCH;
             spec.parameters = List.of(key);
             spec.valueType = Types.argument(spec.valueType, Map.class, 1);
+        } else if (Collection.class.isAssignableFrom(spec.keyType())) {
+            fault("the key is a " + spec.keyType().getSimpleName()
+                    + ". For a batch, declare exactly Map<K, V> f(Set<K>).");
+        }
+        if (Arrays.stream(method.getParameters()).anyMatch(each -> each.isAnnotationPresent(KeyIgnore.class))) {
+            fault(
+                    "@KeyIgnore is for @Cached, since a refill has no caller to pass that argument. Remove the parameter.");
         }
         if (spec.secured) {
             fault(

@@ -30,6 +30,7 @@ import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.Arc;
 import io.quarkus.runtime.ShutdownEvent;
 import io.quarkus.runtime.StartupEvent;
+import jakarta.annotation.PreDestroy;
 import jakarta.annotation.Priority;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.event.Observes;
@@ -93,7 +94,8 @@ public class Engine implements Samovar {
             }
         }
         if (!faults.isEmpty()) {
-            parts.stop(() -> {});
+            parts.stopFilling(() -> {});
+            parts.close();
             SpecCheck.report(faults);
         }
     }
@@ -125,9 +127,15 @@ public class Engine implements Samovar {
                 .getActiveContext(ApplicationScoped.class)
                 .get(Arc.container().instance(Engine.class).getBean());
         if (engine != null) {
-            engine.parts.stop(() ->
+            engine.parts.stopFilling(() ->
                     engine.byName.values().forEach(each -> each.handle.filler().close()));
         }
+    }
+
+    /** Requests and jobs may commit long after the shutdown event, so marking goes on until the container ends. */
+    @PreDestroy
+    void close() {
+        parts.close();
     }
 
     private synchronized Registered register(Spec spec) {

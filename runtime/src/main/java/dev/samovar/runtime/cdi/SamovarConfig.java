@@ -159,7 +159,7 @@ public interface SamovarConfig {
         @WithDefault("250ms")
         Duration timeout();
 
-        /** How long other nodes wait for a fill or refresh whose node has stopped answering. */
+        /** How long a node that has stopped answering keeps others from its fill or refresh. */
         @WithDefault("3s")
         Duration leaseTime();
 

@@ -5,6 +5,7 @@ import dev.samovar.SamovarException;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
 import java.lang.reflect.Type;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.function.Function;
@@ -113,10 +114,18 @@ public final class Spec implements Cloneable {
         return String.join(
                 "|",
                 entity == null ? "" : entity.getName(),
+                isWarmer() ? keyShape() : "",
                 lookupKey,
                 Text.sorted(deps),
                 Text.sorted(ignore),
                 Text.sorted(alsoOn.stream().map(Class::getName).toList()));
+    }
+
+    /** A key of another type or with other fields is written differently, so its marks land elsewhere. */
+    private String keyShape() {
+        List<String> parts = new ArrayList<>();
+        Types.visit(keyType(), (type, path) -> parts.add(path + ":" + type.getName()));
+        return String.join(",", parts);
     }
 
     /** A sentence about this definition, behind its name and origin. */

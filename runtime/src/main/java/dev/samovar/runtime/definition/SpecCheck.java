@@ -154,7 +154,7 @@ public final class SpecCheck {
             }
             boolean usable = ValueKeys.mayBeKey(type);
             if (!usable) {
-                faults.add(spec.says(ValueKeys.noIdentity(type)));
+                faults.add(spec.says(ValueKeys.noIdentity(spec, type)));
             }
             return usable;
         });

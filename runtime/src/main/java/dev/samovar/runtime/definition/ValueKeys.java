@@ -61,6 +61,13 @@ public final class ValueKeys {
         }
     };
 
+    private static final ClassValue<Boolean> HAS_IDENTITY = new ClassValue<>() {
+        @Override
+        protected Boolean computeValue(Class<?> type) {
+            return comparesFields(type) && Types.transientField(type).isEmpty();
+        }
+    };
+
     private final Spec spec;
     private final Entities entities;
     private final AtomicBoolean warned = new AtomicBoolean();
@@ -163,8 +170,8 @@ public final class ValueKeys {
     }
 
     private List<@Nullable Object> state(Object value) {
-        if (!comparesFields(value.getClass())) {
-            throw spec.fault(noIdentity(value.getClass()));
+        if (!HAS_IDENTITY.get(value.getClass())) {
+            throw spec.fault(noIdentity(spec, value.getClass()));
         }
         return fields(value);
     }
@@ -206,12 +213,13 @@ public final class ValueKeys {
         boolean lazy = type.isAnnotationPresent(FunctionalInterface.class)
                 || Stream.of(Uni.class, Flow.Publisher.class, AutoCloseable.class)
                         .anyMatch(kind -> kind.isAssignableFrom(type));
-        return !lazy && !Types.isJdk(type) && (Modifier.isAbstract(type.getModifiers()) || comparesFields(type));
+        return !lazy && !Types.isJdk(type) && (Modifier.isAbstract(type.getModifiers()) || HAS_IDENTITY.get(type));
     }
 
-    public static String noIdentity(Class<?> type) {
+    public static String noIdentity(Spec spec, Class<?> type) {
         return type.getName()
-                + " has no value identity, so it can't be part of a key. Use a record or a class with equals,"
-                + " leave the parameter out with @KeyIgnore, or name a keyGenerator.";
+                + " has no value identity, so it can't be part of a key. Use a record, or a class with equals"
+                + " and no transient field."
+                + (spec.isWarmer() ? "" : " Or leave the parameter out with @KeyIgnore, or name a keyGenerator.");
     }
 }

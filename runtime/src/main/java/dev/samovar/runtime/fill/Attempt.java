@@ -99,6 +99,8 @@ final class Attempt {
             stores = key -> holds && !misspelt.contains(key.subject());
             if (scope != null) {
                 scope.succeed(keys, values);
+            } else {
+                host.loadLazyCollections(values);
             }
         }
         land(values, stores);

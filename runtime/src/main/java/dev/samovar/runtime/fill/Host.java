@@ -53,6 +53,9 @@ public interface Host extends ValueKeys.Entities {
     /** In a scope: the next page of root keys. */
     List<Object> rootsAfter(@Nullable Object last, int count);
 
+    /** Loads the entities' collections that values hold, for a fill that ran in its caller's session. */
+    void loadLazyCollections(List<@Nullable Object> values);
+
     boolean holdsEntity(List<@Nullable Object> arguments);
 
     /** In a scope: the arguments with each entity loaded anew, or null if that can't be done. */

@@ -11,6 +11,8 @@ import io.smallrye.mutiny.Uni;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 
@@ -18,10 +20,13 @@ import java.util.function.Supplier;
 public final class Refreshes {
     private final Shelves shelves;
     private final Activity activity;
+    private final Executor later;
     private final Supplier<Scheduler> scheduler;
     private final AtomicInteger warmingOnStart = new AtomicInteger();
 
-    public Refreshes(Shelves shelves, Activity activity, Supplier<Scheduler> scheduler) {
+    /** @param later runs a task after a pause */
+    public Refreshes(Shelves shelves, Activity activity, Supplier<Scheduler> scheduler, Executor later) {
+        this.later = later;
         this.shelves = shelves;
         this.activity = activity;
         this.scheduler = scheduler;
@@ -64,8 +69,25 @@ public final class Refreshes {
         }
         if (spec.refreshOnStart) {
             warmingOnStart.incrementAndGet();
-            Futures.always(run(spec, 0, Duration.ZERO, warm), warmingOnStart::decrementAndGet);
+            Futures.always(runOnce(spec, warm), warmingOnStart::decrementAndGet);
         }
+    }
+
+    /**
+     * Asks until it gets a turn, because the store may be down, and the node that has the turn may stop halfway. After a
+     * run that did end, this one finds nothing to fill. The result is that of the first request.
+     */
+    private CompletableFuture<Void> runOnce(Spec spec, Supplier<CompletableFuture<Long>> warm) {
+        AtomicBoolean ran = new AtomicBoolean();
+        return run(spec, 0, Duration.ZERO, () -> {
+                    ran.set(true);
+                    return warm.get();
+                })
+                .thenRun(() -> {
+                    if (!ran.get()) {
+                        later.execute(() -> Futures.always(runOnce(spec, warm), () -> {}));
+                    }
+                });
     }
 
     /** One run, if it is this node's turn. A run that fails has been logged. */

@@ -40,9 +40,11 @@ final class Clauses {
                         .filter(method -> method.getName().equalsIgnoreCase("get" + attribute))));
     }
 
+    /** The annotation as source code, less the quotes around its strings and the escapes within them. */
     private static String text(Annotation annotation) {
         return annotation
                 .toString()
+                .replaceAll("(?<!\\\\)\"", " ")
                 .replace("\\n", " ")
                 .replace("\\t", " ")
                 .replace("\\", "")

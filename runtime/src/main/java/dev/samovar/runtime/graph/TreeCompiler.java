@@ -272,6 +272,9 @@ public final class TreeCompiler {
             tree.widening.putIfAbsent(Tables.of(plural.getCollectionDescriptor()), Probe.Cause.MAPPING);
         }
         Node node = link == null ? null : add(path, parent, link, target, inverse);
+        if (node != null && plural.getIndexDescriptor() != null) {
+            node.selecting.addAll(Tables.index(plural.getCollectionDescriptor()).names());
+        }
         mapKey(new Place(link == null ? null : parent, null, "", link), plural, path);
         if (target != null) {
             return enter(node, target);

@@ -70,7 +70,7 @@ public final class Audit {
     void check(List<SessionImplementor> sessions, Set<String> tablesRead, List<EntryKey> keys) {
         LoadedGraph loaded = new LoadedGraph(tree, sessions, keys);
         Set<String> findings = new TreeSet<>();
-        loaded.uncoveredPaths().forEach(path -> findings.add(addPath(path)));
+        loaded.uncoveredPaths().forEach(path -> findings.add(addPath(path, loaded.firstUncovered(path))));
         for (String table : tablesRead) {
             if (!tree.tables.contains(table) && !loaded.explains(table)) {
                 findings.add(suggestion(table));
@@ -87,9 +87,9 @@ public final class Audit {
         }
     }
 
-    private static String addPath(String path) {
+    private static String addPath(String path, String start) {
         return "its fill read " + path + ", which no path covers, so a change there would go unseen. Add \"" + path
-                + "\" to deps, or to ignore if it is only fetched eagerly.";
+                + "\" to deps, or \"" + start + "\" to ignore if it is only fetched eagerly.";
     }
 
     private String suggestion(String table) {

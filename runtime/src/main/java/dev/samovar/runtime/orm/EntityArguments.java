@@ -63,7 +63,9 @@ final class EntityArguments {
         }
         EntityPersister entity = requireNonNull(unit.entity(declaredClass(value)));
         Object id = unit.factory().getPersistenceUnitUtil().getIdentifier(value);
-        if (id == null) {
+        if (id == null
+                || Boolean.TRUE.equals(
+                        entity.getIdentifierMapping().getUnsavedStrategy().isUnsaved(id))) {
             // Nothing tells one unsaved entity from another, so no two calls with one share a key.
             return List.of(entity.getRootEntityName(), UUID.randomUUID());
         }

@@ -23,7 +23,11 @@ final class LazyCollections {
     void load(List<@Nullable Object> values, List<SessionImplementor> sessions) {
         if (sessions.stream()
                 .anyMatch(session -> session.getPersistenceContextInternal().getCollectionEntriesSize() > 0)) {
-            contents.of(values).filter(PersistentCollection.class::isInstance).forEach(Hibernate::initialize);
+            load(values);
         }
+    }
+
+    void load(List<@Nullable Object> values) {
+        contents.of(values).filter(PersistentCollection.class::isInstance).forEach(Hibernate::initialize);
     }
 }

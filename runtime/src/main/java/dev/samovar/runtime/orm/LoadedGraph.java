@@ -206,6 +206,14 @@ final class LoadedGraph {
                 .toList();
     }
 
+    /** The shortest beginning of a path that is not covered. */
+    String firstUncovered(String path) {
+        return uncovered.stream()
+                .filter(start -> path.startsWith(start + "."))
+                .findFirst()
+                .orElse(path);
+    }
+
     /** Whether reading this table is accounted for by a reported or ignored path. */
     boolean explains(String table) {
         return explained.contains(table);

@@ -151,6 +151,13 @@ public final class OrmHost implements Host {
     }
 
     @Override
+    public void loadLazyCollections(List<@Nullable Object> values) {
+        if (!persistence.units().isEmpty()) {
+            lazyCollections.load(values);
+        }
+    }
+
+    @Override
     public boolean holdsEntity(List<@Nullable Object> given) {
         return arguments.holds(given);
     }

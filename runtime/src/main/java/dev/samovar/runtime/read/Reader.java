@@ -185,7 +185,9 @@ final class Reader {
         for (List<EntryKey> batch :
                 Lists.chunks(keys, spec.shape == Spec.Shape.BATCH ? filler.policy.batchSize() : 1)) {
             try {
-                filler.invoker.values(batch, call, trail -> {}).forEach(value -> results.add(unstored(value)));
+                List<@Nullable Object> values = filler.invoker.values(batch, call, trail -> {});
+                host.loadLazyCollections(values);
+                values.forEach(value -> results.add(unstored(value)));
             } catch (Exception e) {
                 results.addAll(Collections.nCopies(batch.size(), Served.failed(e)));
             }

@@ -1,6 +1,8 @@
 package dev.samovar.runtime.rest;
 
+import dev.samovar.SamovarException;
 import dev.samovar.runtime.read.PouredCup;
+import dev.samovar.runtime.read.Renderer;
 import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
@@ -23,6 +25,16 @@ public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
     private static final CupWriter WRITER = new CupWriter();
 
     private boolean declaresMediaType;
+    private String byCaller = "";
+
+    public String getByCaller() {
+        return byCaller;
+    }
+
+    /** An annotation that rules out cups, or nothing. The build can't see a cup inside a {@code Response}. */
+    public void setByCaller(String byCaller) {
+        this.byCaller = byCaller;
+    }
 
     public boolean isDeclaresMediaType() {
         return declaresMediaType;
@@ -42,6 +54,9 @@ public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
     public void handle(ResteasyReactiveRequestContext request) {
         if (!(request.getResponseEntity() instanceof PouredCup<?> cup)) {
             return;
+        }
+        if (!byCaller.isEmpty()) {
+            throw new SamovarException(request.getTarget().getJavaMethodName() + ": " + Renderer.refusal(byCaller));
         }
         LazyResponse given = request.getResponse();
         boolean ownMediaType = given.isCreated() && given.get().getMediaType() != null;

@@ -35,6 +35,9 @@ public interface Shelves extends AutoCloseable {
     /** Says that start-up is over, and that every definition is open. */
     default void started() {}
 
+    /** Says that the application is shutting down, so that losing the connection is no news. Marks may still come. */
+    default void stopping() {}
+
     /** Evicts the values of a definition that only other nodes know, and tells whether that worked. */
     default CompletableFuture<Boolean> evictForeign(String name) {
         return completedFuture(true);

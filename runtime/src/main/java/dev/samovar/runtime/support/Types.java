@@ -17,9 +17,11 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Generic types by reflection. The build and the running application use the same code, so they agree. */
@@ -177,6 +179,16 @@ public final class Types {
             fields.sort(Comparator.comparing(Field::getName));
         }
         return fields;
+    }
+
+    /** A transient field, which {@link #fields} leaves out though it may hold state. A cached hash code holds none. */
+    public static Optional<String> transientField(Class<?> type) {
+        return Stream.<Class<?>>iterate(type, owner -> owner != null && !isJdk(owner), Class::getSuperclass)
+                .flatMap(owner -> Arrays.stream(owner.getDeclaredFields()))
+                .filter(field -> Modifier.isTransient(field.getModifiers()) && !Modifier.isStatic(field.getModifiers()))
+                .map(Field::getName)
+                .filter(name -> !name.startsWith("$") && !name.matches("(?i)_?(cached)?hash(code)?"))
+                .findFirst();
     }
 
     /**

@@ -109,4 +109,24 @@ class KeysTest {
         }
         assertThatThrownBy(() -> RootKeys.of(spec, "a\nb")).hasMessageNotContaining("\n");
     }
+
+    static final class Bag {
+        transient List<String> items = List.of();
+
+        @Override
+        public boolean equals(Object other) {
+            return other instanceof Bag bag && bag.items.equals(items);
+        }
+
+        @Override
+        public int hashCode() {
+            return items.hashCode();
+        }
+    }
+
+    @Test
+    void aValueWithTransientStateIsNoKey() {
+        assertThatThrownBy(() -> keys.of(new Bag())).hasMessageContaining("transient");
+        assertThat(ValueKeys.mayBeKey(Bag.class)).isFalse();
+    }
 }

@@ -26,6 +26,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.CompletionStage;
@@ -39,6 +40,22 @@ import org.junit.jupiter.api.Test;
 class StoredFormatTest {
     record Page(
             String title, List<BigDecimal> prices, Optional<Instant> at, Map<DayOfWeek, Boolean> open, double weight) {}
+
+    record Code(String region, int number) {}
+
+    sealed interface Offer permits Fixed, Withdrawn {}
+
+    record Fixed(Terms terms) implements Offer {}
+
+    record Withdrawn() implements Offer {}
+
+    static class Terms {
+        Set<String> zones = Set.of("EU");
+        long[] days = {1, 30};
+        byte[] seal = {7};
+    }
+
+    private static final Code CODE = new Code("a long region, ".repeat(20), 7);
 
     private static final Page PAGE = new Page(
             "Thé", List.of(new BigDecimal("4.50")), Optional.of(Instant.EPOCH), Map.of(DayOfWeek.MONDAY, true), 0.1);
@@ -82,11 +99,36 @@ class StoredFormatTest {
                 tenant, null, id, new Variant(pages.keys.text(List.of(Locale.FRANCE)), List.of(Locale.FRANCE)));
     }
 
+    private static Shelved offers(Shelves shelves) {
+        Spec spec = Shelved.warmer("offers by code", Offer.class);
+        spec.parameters = List.of(Code.class);
+        spec.version = "1";
+        return new Shelved(shelves, spec);
+    }
+
+    private static Shelved rates(Shelves shelves) {
+        Spec spec = new Spec("rates", "test", List.of(Set.class, DayOfWeek.class), String.class);
+        spec.version = "1";
+        return new Shelved(shelves, spec);
+    }
+
+    private static EntryKey call(Shelved rates) {
+        return new EntryKey(
+                null,
+                rates.keys.of(Map.of("bank", 1)),
+                rates.keys.of(List.of(Set.of("b", "a"), DayOfWeek.MONDAY)),
+                null);
+    }
+
     @Test
     void todaysRecordsOpen() throws IOException {
         try (Shelves shelves = open()) {
             Shelved pages = pages(shelves, "pages");
+            Shelved offers = offers(shelves);
+            Shelved rates = rates(shelves);
             shelves.started();
+            offers.fill(EntryKey.root(null, CODE), new Fixed(new Terms()));
+            rates.fill(call(rates), "1.08");
             pages.lease(key(pages, null, 1))
                     .put(PAGE, new Entry.Rendered("{}".getBytes(UTF_8), "\"tag\""))
                     .join();
@@ -129,6 +171,15 @@ class StoredFormatTest {
             assertThat(pages.mark(EntryKey.root("acme", 2L)).entries())
                     .map(EntryKey::arguments)
                     .containsExactly(List.of(2L, Locale.FRANCE));
+            Shelved offers = offers(shelves);
+            assertThat(offers.look(EntryKey.root(null, CODE)).entry().value())
+                    .usingRecursiveComparison()
+                    .isEqualTo(new Fixed(new Terms()));
+            assertThat(offers.mark(EntryKey.root(null, CODE)).entries())
+                    .map(EntryKey::subject)
+                    .containsExactly(CODE);
+            Shelved rates = rates(shelves);
+            assertThat(rates.show(call(rates))).isEqualTo("fresh 1.08");
             assertThat(shelves.turn("pages", 1000, Duration.ZERO).join()).isEmpty();
             assertThat(pages(shelves, "unknown to that release").shelf)
                     .extracting("mixedReleases")

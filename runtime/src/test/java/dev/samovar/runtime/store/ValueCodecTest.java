@@ -43,6 +43,7 @@ import java.util.OptionalLong;
 import java.util.Random;
 import java.util.Set;
 import java.util.SortedSet;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.UUID;
 import java.util.regex.Pattern;
@@ -225,5 +226,28 @@ class ValueCodecTest {
             assertThat(thrown == null || thrown instanceof IllegalArgumentException)
                     .isTrue();
         }
+    }
+
+    record Quoted(String text) {
+        Quoted {
+            text = '"' + text + '"';
+        }
+    }
+
+    static class Hiding {
+        transient List<String> items;
+    }
+
+    @Test
+    void stateThatNoFieldHoldsIsNotLostSilently() {
+        ValueCodec maps = new ValueCodec(new TypeLiteral<Map<String, Long>>() {}.getType(), List.of());
+        assertThatThrownBy(() -> maps.encode(new TreeMap<>(String.CASE_INSENSITIVE_ORDER)))
+                .hasMessageContaining("comparator");
+        assertThat(maps.decode(maps.encode(new TreeMap<>(Map.of("a", 1L, "b", 2L)).descendingMap())))
+                .hasToString("{b=2, a=1}");
+        assertThatThrownBy(() -> new ValueCodec(Hiding.class, List.of())).hasMessageContaining("transient field items");
+        ValueCodec quotes = new ValueCodec(Quoted.class, List.of());
+        assertThatThrownBy(() -> quotes.decode(quotes.encode(new Quoted("tea"))))
+                .hasMessageContaining("Quoted changes text");
     }
 }

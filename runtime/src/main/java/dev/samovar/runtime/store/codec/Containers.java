@@ -43,8 +43,8 @@ final class Containers {
         }
         return Coder.of(
                 (value, out, depth) -> {
-                    if (SortedSet.class.isAssignableFrom(declared)) {
-                        requireNaturalOrder(((SortedSet<?>) value).comparator());
+                    if (value instanceof SortedSet<?> set) {
+                        checkOrder(set.comparator(), SortedSet.class.isAssignableFrom(declared));
                     }
                     Object[] items = ((Collection<?>) value).toArray();
                     out.flag(value instanceof Set).number(items.length);
@@ -71,8 +71,8 @@ final class Containers {
         boolean sorted = SortedMap.class.isAssignableFrom(declared);
         return Coder.of(
                 (value, out, depth) -> {
-                    if (sorted) {
-                        requireNaturalOrder(((SortedMap<?, ?>) value).comparator());
+                    if (value instanceof SortedMap<?, ?> map) {
+                        checkOrder(map.comparator(), sorted);
                     }
                     out.number(((Map<?, ?>) value).size());
                     for (Map.Entry<?, ?> entry : ((Map<?, ?>) value).entrySet()) {
@@ -89,9 +89,13 @@ final class Containers {
                 });
     }
 
-    private static void requireNaturalOrder(@Nullable Comparator<?> comparator) {
-        if (comparator != null) {
-            throw new IllegalArgumentException("it holds a sorted collection with a comparator, which can't be stored");
+    /** The order of the items survives, but a comparator also decides what a look-up finds, and where a range ends. */
+    private static void checkOrder(@Nullable Comparator<?> comparator, boolean declaredSorted) {
+        if (comparator != null
+                && !comparator.equals(Comparator.naturalOrder())
+                && (declaredSorted || !comparator.equals(Comparator.reverseOrder()))) {
+            throw new IllegalArgumentException(
+                    "it holds a sorted collection with a comparator; copy that into a LinkedHashMap or LinkedHashSet");
         }
     }
 }

@@ -1,5 +1,6 @@
 package dev.samovar.runtime.store.codec;
 
+import dev.samovar.runtime.definition.Scalars;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Parameter;
@@ -7,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -34,15 +36,15 @@ record Instantiator(Constructor<?> constructor, List<Field> fields, int[] order)
                                     order[i] >= 0 && parameters[i].getType().isAssignableFrom(classes.get(order[i])));
             if (fits) {
                 constructor.setAccessible(true);
-                return new Instantiator(constructor, type.isRecord() ? List.of() : fields, order);
+                return new Instantiator(constructor, fields, order);
             }
         }
         return null;
     }
 
     Object create(@Nullable Object[] values) throws ReflectiveOperationException {
-        if (fields.isEmpty()) {
-            return constructor.newInstance(values);
+        if (constructor.getDeclaringClass().isRecord()) {
+            return unchanged(constructor.newInstance(values), values);
         }
         Object object = constructor.newInstance(
                 Arrays.stream(order).mapToObj(i -> values[i]).toArray());
@@ -50,5 +52,19 @@ record Instantiator(Constructor<?> constructor, List<Field> fields, int[] order)
             fields.get(i).set(object, values[i]);
         }
         return object;
+    }
+
+    /** A record can only be rebuilt through its constructor, which then works on its own result. */
+    private Object unchanged(Object record, @Nullable Object[] values) throws IllegalAccessException {
+        for (int i = 0; i < values.length; i++) {
+            Object built = fields.get(i).get(record);
+            boolean comparable = built == null || built instanceof List || Scalars.family(built.getClass()) != null;
+            if (comparable && !Objects.equals(built, values[i])) {
+                throw new IllegalArgumentException(
+                        "the constructor of " + record.getClass().getSimpleName() + " changes "
+                                + fields.get(i).getName() + " again; do that in a factory method");
+            }
+        }
+        return record;
     }
 }

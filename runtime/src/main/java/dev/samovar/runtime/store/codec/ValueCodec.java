@@ -178,6 +178,9 @@ public final class ValueCodec {
         if (base != Object.class && base != Record.class) {
             throw refusal(type, path, "has no known encoding");
         }
+        Types.transientField(raw).ifPresent(name -> {
+            throw refusal(type, path, "would lose its transient field " + name);
+        });
         List<Field> fields = Types.fields(raw);
         List<Coder> members = new ArrayList<>();
         for (Field field : fields) {

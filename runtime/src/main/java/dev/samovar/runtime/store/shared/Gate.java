@@ -63,6 +63,7 @@ final class Gate implements Server.Listener {
     private volatile long clockOffset;
     private volatile String outage = "not connected yet";
     private boolean reported;
+    private boolean hushed;
 
     Gate(Server server, Duration timeout, Timers clock, Timers network) {
         this.server = server;
@@ -137,7 +138,7 @@ final class Gate implements Server.Listener {
         synchronized (this) {
             errors.incrementAndGet();
             state = State.SHUT;
-            if (!reported) {
+            if (!reported && !hushed) {
                 reported = true;
                 outage = withoutSecrets(cause);
                 LOG.warnf(
@@ -150,10 +151,15 @@ final class Gate implements Server.Listener {
         signals.gap();
     }
 
+    /** Reports no further outage. */
+    synchronized void hush() {
+        hushed = true;
+    }
+
     /** Stops for good, without a report. */
     void close() {
         synchronized (this) {
-            reported = true;
+            hushed = true;
             state = State.SHUT;
         }
         server.disconnect();

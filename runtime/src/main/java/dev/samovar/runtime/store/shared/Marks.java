@@ -29,6 +29,7 @@ final class Marks {
 
     private boolean keptWhole;
     private boolean keptWholeEvicts;
+    private Runnable onKept = () -> {};
     private volatile CompletableFuture<Void> evictions = Futures.done();
 
     Marks(Layout layout, Gate gate, Duration staleFor, Duration timeToLive) {
@@ -53,7 +54,7 @@ final class Marks {
     CompletableFuture<Shelf.Marked> slots(List<EntryKey> keys, boolean evict) {
         List<EntryKey> entries = new ArrayList<>();
         CompletableFuture<Void> chain = Futures.done();
-        for (List<EntryKey> chunk : Lists.chunks(keys, SharedShelf.KEYS_PER_REQUEST)) {
+        for (List<EntryKey> chunk : Lists.chunks(keys, Portion.MOST_KEYS)) {
             List<String> heads =
                     chunk.stream().map(key -> layout.address(key).head()).toList();
             chain = chain.thenCompose(ignored -> gate.get(heads))
@@ -80,7 +81,8 @@ final class Marks {
         return tracked(orKeep(bump(gate, key, true, staleFor), () -> keepWhole(true)), true);
     }
 
-    private void keepWhole(boolean evict) {
+    /** Leaves a whole mark for the next replay. */
+    synchronized void keepWhole(boolean evict) {
         keptWhole = true;
         keptWholeEvicts |= evict;
     }
@@ -90,6 +92,8 @@ final class Marks {
             if (failure != null) {
                 synchronized (this) {
                     keep.run();
+                    onKept.run();
+                    onKept = () -> {};
                 }
                 gate.shut(Futures.unwrap(failure));
             }
@@ -97,8 +101,13 @@ final class Marks {
         });
     }
 
-    synchronized boolean hasKept() {
-        return keptWhole || !kept.isEmpty();
+    /** Runs the alarm once, now or later, if there is a mark that was not delivered. */
+    synchronized void whenKept(Runnable alarm) {
+        if (keptWhole || !kept.isEmpty()) {
+            alarm.run();
+        } else {
+            onKept = alarm;
+        }
     }
 
     /** Delivers what was kept. Whatever fails is kept again, and shuts the gate. */

@@ -219,11 +219,15 @@ final class SharedLease implements Lease {
         String reason;
         try {
             Stored.Packed body = rendered == null ? null : Stored.Packed.of(rendered.bytes());
-            Stored.Packed encoded = Stored.Packed.of(shelf.layout.values.encode(value));
+            byte[] plain = shelf.layout.values.encode(value);
+            // To a reader, what doesn't come back is only a miss, so this is where it is reported.
+            shelf.layout.values.decode(plain);
+            Stored.Packed encoded = Stored.Packed.of(plain);
             byte[] record = new Stored(
                             stamp, number, gate.now(), encoded, body, rendered == null ? "" : rendered.etag())
                     .write(address.value());
             if (record.length <= shelf.settings.maxValueBytes()) {
+                shelf.portion.saw(record.length);
                 return record;
             }
             reason = "it takes " + record.length

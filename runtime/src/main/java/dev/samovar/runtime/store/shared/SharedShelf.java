@@ -41,7 +41,6 @@ import org.jspecify.annotations.Nullable;
  * and no order of writes to different keys can make an old value look fresh.
  */
 final class SharedShelf implements Shelf {
-    static final int KEYS_PER_REQUEST = 250;
 
     /** A fresh entry in the near cache, good until any of its keys changes. */
     private record Near(Entry entry, Signals.Watch watch, long freshUntil) {}
@@ -52,6 +51,7 @@ final class SharedShelf implements Shelf {
     final Gate gate;
     final SharedSettings settings;
     final Marks marks;
+    final Portion portion = new Portion();
     final AtomicBoolean warnedUnstorable = new AtomicBoolean();
 
     private final BooleanSupplier mixedReleases;
@@ -115,14 +115,24 @@ final class SharedShelf implements Shelf {
             List<EntryKey> keys, Function<List<Sight>, CompletableFuture<List<T>>> work, Supplier<T> fallback) {
         List<T> results = new ArrayList<>(keys.size());
         CompletableFuture<Void> chain = marks.evictionsUnderWay();
-        for (List<EntryKey> chunk : Lists.chunks(keys, KEYS_PER_REQUEST)) {
-            chain = chain.thenCompose(ignored ->
-                            gate.isOpen() ? Sight.of(chunk, layout, gate).thenCompose(work) : completedFuture(null))
+        for (List<EntryKey> chunk : Lists.chunks(keys, portion.keys())) {
+            chain = chain.thenCompose(
+                            ignored -> gate.isOpen() ? sights(chunk).thenCompose(work) : completedFuture(null))
                     .exceptionally(failure -> null)
                     .thenAccept(found ->
                             results.addAll(found != null ? found : Collections.nCopies(chunk.size(), fallback.get())));
         }
         return chain.thenApply(ignored -> results);
+    }
+
+    private CompletableFuture<List<Sight>> sights(List<EntryKey> keys) {
+        return Sight.of(keys, layout, gate).whenComplete((sights, failure) -> {
+            if (failure != null) {
+                portion.failed(keys.size());
+            } else {
+                sights.forEach(sight -> portion.saw(sight.valueBytes == null ? 0 : sight.valueBytes.length));
+            }
+        });
     }
 
     Look look(Sight sight, boolean forValue) {
@@ -205,7 +215,7 @@ final class SharedShelf implements Shelf {
                                 ? pages.get().toCompletableFuture().get(1, TimeUnit.MINUTES)
                                 : List.of();
                         ended = page.isEmpty();
-                        Lists.chunks(page, KEYS_PER_REQUEST).forEach(this::read);
+                        Lists.chunks(page, Portion.MOST_KEYS).forEach(this::read);
                     } catch (InterruptedException e) {
                         Thread.currentThread().interrupt();
                         ended = true;

@@ -8,7 +8,6 @@ import dev.samovar.runtime.store.Shelf;
 import dev.samovar.runtime.store.Shelves;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.SystemTimers;
-import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Timers;
 import java.time.Duration;
 import java.util.List;
@@ -66,9 +65,7 @@ public final class SharedShelves implements Shelves {
     private CompletableFuture<Void> checkAndReplay() {
         lastBeat = network.nanos();
         return gate.check()
-                .thenCompose(replaced -> Futures.all(opened.stream()
-                                .map(each -> each.shelf.marks.replay())
-                                .toList())
+                .thenCompose(replaced -> replay(replaced)
                         .thenCompose(replayed -> releases.beat())
                         .thenAccept(marked -> {
                             boolean recovered = gate.open();
@@ -76,6 +73,15 @@ public final class SharedShelves implements Shelves {
                                     .filter(each -> recovered || replaced || marked.contains(each.shelf.spec.name))
                                     .forEach(each -> each.onStale.run());
                         }));
+    }
+
+    /** This node may have gone on marking a former master while others were already filling the new one. */
+    private CompletableFuture<Void> replay(boolean replaced) {
+        if (replaced) {
+            opened.forEach(each -> each.shelf.marks.keepWhole(true));
+        }
+        return Futures.all(
+                opened.stream().map(each -> each.shelf.marks.replay()).toList());
     }
 
     @Override
@@ -123,18 +129,16 @@ public final class SharedShelves implements Shelves {
     }
 
     @Override
+    public void stopping() {
+        gate.hush();
+    }
+
+    @Override
     public void close() {
         closed = true;
-        List<String> owing = opened.stream()
-                .filter(each -> each.shelf.marks.hasKept())
-                .map(each -> each.shelf.spec.name)
-                .toList();
-        if (!owing.isEmpty()) {
-            LOG.warnf(
-                    "Samovar stops with marks for %s that never reached its store. Without the outbox, those values"
-                            + " may be stale until their freshFor ends.",
-                    Text.sorted(owing));
-        }
+        opened.forEach(each -> each.shelf.marks.whenKept(() -> LOG.warn(each.shelf.spec.says(
+                "the application stops with marks that never reached the store. Without the outbox, those values may be"
+                        + " stale until their freshFor ends. quarkus.shutdown.timeout lets requests end first."))));
         gate.close();
         network.close();
     }

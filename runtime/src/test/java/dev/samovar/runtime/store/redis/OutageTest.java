@@ -3,13 +3,28 @@ package dev.samovar.runtime.store.redis;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.fill.Refreshes;
 import dev.samovar.runtime.store.Lease;
+import dev.samovar.runtime.store.Look;
 import dev.samovar.runtime.store.Shelves;
+import dev.samovar.runtime.store.shared.Server;
 import dev.samovar.runtime.store.shared.SharedSettings;
+import dev.samovar.runtime.support.Activity;
+import dev.samovar.testing.RedisProcess;
 import dev.samovar.testing.Shelved;
 import dev.samovar.testing.Waiting;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.List;
+import java.util.Queue;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -160,5 +175,90 @@ class OutageTest extends RedisFixture {
         assertThat(logs.warnings())
                 .hasSize(2)
                 .allMatch(line -> line.contains("can't use its store") && !line.contains("hunter2"));
+    }
+
+    private static Server through(InvocationHandler handler) {
+        return (Server) Proxy.newProxyInstance(Server.class.getClassLoader(), new Class<?>[] {Server.class}, handler);
+    }
+
+    private Server server(RedisProcess process) {
+        return nodes.server(nodes.client(Nodes.standalone(process.url())), false, SETTINGS);
+    }
+
+    @Test
+    void aMarkThatWentToAFormerMasterIsMadeUpFor() {
+        try (RedisProcess former = new RedisProcess()) {
+            AtomicReference<Server> master = new AtomicReference<>(server(former));
+            Shelves late = nodes.open(
+                    through((proxy, method, arguments) -> method.invoke(master.get(), arguments)), SETTINGS, clock);
+            Shelved writer = Nodes.shelved(late, Shelved.warmer("values", String.class));
+            Shelved reader = node();
+            reader.fill(ONE, "old");
+            assertThat(writer.mark(ONE).delivered()).isTrue();
+
+            master.getAndSet(server(redis)).disconnect();
+            late.started();
+
+            until(() -> writer.passes.get() > 0);
+            assertThat(reader.show(ONE)).isEqualTo("cold");
+        }
+    }
+
+    @Test
+    void largeValuesAreFetchedFewAtATime() {
+        Server real = server(redis);
+        AtomicInteger mostKeys = new AtomicInteger();
+        Server counting = through((proxy, method, arguments) -> {
+            if (method.getName().equals("get")) {
+                mostKeys.accumulateAndGet(((List<?>) arguments[0]).size(), Math::max);
+            }
+            return method.invoke(real, arguments);
+        });
+        Shelved values = Nodes.shelved(nodes.open(counting, SETTINGS, clock), Shelved.warmer("values", byte[].class));
+        byte[] large = new byte[500_000];
+        new Random(1).nextBytes(large);
+        List<EntryKey> keys = LongStream.range(0, 20).mapToObj(Shelved::key).toList();
+        keys.forEach(key -> values.fill(key, large));
+
+        assertThat(values.shelf.look(keys, true).join()).hasSize(20).allMatch(Look::fresh);
+        assertThat(mostKeys)
+                .as("the generation, and four values with their heads")
+                .hasValue(9);
+    }
+
+    @Test
+    void aMarkAfterTheEndIsReportedOnce() {
+        Shelves shelves = shelves(SETTINGS);
+        Shelved values = Nodes.shelved(shelves, Shelved.warmer("values", String.class));
+        shelves.close();
+        assertThat(logs.warnings()).isEmpty();
+
+        values.mark(ONE);
+        values.mark(ONE);
+
+        assertThat(logs.warnings()).singleElement().asString().contains("values", "never reached the store");
+    }
+
+    @Test
+    void warmingOnStartWaitsForItsTurnAndRunsOnce() {
+        Shelves shelves = shelves(SETTINGS);
+        Spec spec = Shelved.warmer("values", String.class);
+        spec.refreshOnStart = true;
+        Nodes.shelved(shelves, spec);
+        assertThat(shelves.turn("values", 0, Duration.ZERO).join()).isPresent();
+        Queue<Runnable> later = new ConcurrentLinkedQueue<>();
+        Activity activity = new Activity();
+        AtomicInteger runs = new AtomicInteger();
+        new Refreshes(shelves, activity, () -> null, later::add)
+                .schedule(spec, () -> CompletableFuture.completedFuture((long) runs.incrementAndGet()));
+        until(() -> !later.isEmpty());
+        assertThat(runs).hasValue(0);
+
+        clock.advance(SETTINGS.leaseTime().plusSeconds(1));
+        later.remove().run();
+
+        assertThat(activity.awaitIdle(Waiting.LIMIT)).isTrue();
+        assertThat(runs).hasValue(1);
+        assertThat(later).isEmpty();
     }
 }

@@ -77,4 +77,19 @@ class ReleasesTest extends RedisFixture {
         assertThat(added.show(ONE)).isEqualTo("fresh b");
         assertThat(List.of(known.passes.get(), added.passes.get())).containsExactly(0, 1);
     }
+
+    @Test
+    void aReleaseWithAnotherKeyTypeCountsAsOneThatCannotMark() {
+        Spec narrow = Shelved.warmer("values", String.class);
+        narrow.parameters = List.of(Integer.class);
+        Shelves old = shelves(SETTINGS);
+        Nodes.shelved(old, narrow);
+        old.started();
+        Shelved young = node();
+        young.fill(ONE, "a");
+
+        clock.advance(Duration.ofSeconds(11));
+
+        assertThat(young.show(ONE)).isEqualTo("stale a");
+    }
 }

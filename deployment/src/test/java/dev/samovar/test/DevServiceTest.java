@@ -1,0 +1,64 @@
+package dev.samovar.test;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.InstanceOfAssertFactories.LIST;
+
+import dev.samovar.runtime.observe.DevProbes;
+import dev.samovar.runtime.observe.DevService;
+import dev.samovar.test.shop.Catalog;
+import dev.samovar.test.shop.Shop;
+import dev.samovar.test.shop.ShopFixture;
+import dev.samovar.test.support.Apps;
+import io.quarkus.arc.deployment.AdditionalBeanBuildItem;
+import io.quarkus.test.QuarkusUnitTest;
+import jakarta.inject.Inject;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** What the Dev UI's page is told, and what its buttons do. */
+class DevServiceTest extends ShopFixture {
+    @RegisterExtension
+    static final QuarkusUnitTest APP = Apps.patient(Shop.class, Catalog.class)
+            .addBuildChainCustomizer(chain -> chain.addBuildStep(
+                            context -> context.produce(new AdditionalBeanBuildItem(DevService.class, DevProbes.class)))
+                    .produces(AdditionalBeanBuildItem.class)
+                    .build());
+
+    @Inject
+    DevService service;
+
+    private Map<String, Object> category() {
+        return service.definitions().stream()
+                .filter(each -> each.get("name").equals("category"))
+                .findAny()
+                .orElseThrow();
+    }
+
+    @Test
+    void theCardShowsTheGraphTheCountsAndWhyAKeyWasRefilled() {
+        long hits = (Long) category().get("hits");
+        categories.drink(1L);
+        Shop.rename(1, "new");
+        Apps.idle();
+
+        assertThat(category()).containsEntry("hits", hits + 1);
+        assertThat(category().get("nodes"))
+                .asInstanceOf(LIST)
+                .contains(Map.of("path", "items.product", "parent", "items", "entity", "Product"));
+        assertThat(category().get("feed")).asString().contains("Product 1 name → items.product → category 1");
+    }
+
+    @Test
+    void theButtonsLookEvictRefillAndWarm() {
+        assertThat(service.act("category", "look", "1")).isEqualTo("fresh: " + truth(1));
+        service.act("category", "evict", "1");
+        assertThat(service.act("category", "look", "1")).isEqualTo("cold");
+        service.act("category", "warm", "");
+        refilled(1);
+        service.act("category", "refill", "2");
+        refilled(2);
+        assertThat(category()).containsEntry("warming", "Warmed 3 keys");
+        assertThat(service.act("category", "look", "one")).contains("java.lang.Long");
+    }
+}

@@ -1,0 +1,27 @@
+package dev.samovar.runtime.observe;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.samovar.runtime.definition.Probe;
+import dev.samovar.testing.Shelved;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import org.junit.jupiter.api.Test;
+
+class MetersTest {
+    @Test
+    void wholeMarksAreCountedByCauseAndVerificationsByOutcome() {
+        SimpleMeterRegistry registry = new SimpleMeterRegistry();
+        Probe probe = new Meters(registry).of(Shelved.warmer("category", String.class));
+
+        probe.markedAll(Probe.Cause.ALSO_ON);
+        probe.verified(true);
+        probe.verified(true);
+        probe.verified(false);
+
+        assertThat(registry.getMetersAsString())
+                .contains(
+                        "samovar.whole.marks(COUNTER)[cause='also-on', name='category']; count=1.0",
+                        "samovar.verifications(COUNTER)[name='category', outcome='match']; count=2.0",
+                        "samovar.verifications(COUNTER)[name='category', outcome='mismatch']; count=1.0");
+    }
+}
