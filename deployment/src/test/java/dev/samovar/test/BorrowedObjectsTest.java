@@ -125,8 +125,8 @@ class BorrowedObjectsTest {
         }
 
         @Cached(perCaller = true)
-        String describe(Sample draft) {
-            return draft.name;
+        Uni<String> describe(Sample draft) {
+            return Uni.createFrom().item(draft.name);
         }
 
         @Cached(perCaller = true)
@@ -211,7 +211,8 @@ class BorrowedObjectsTest {
                     .isEqualTo(name);
             Sample withPrimitiveId = new Sample();
             withPrimitiveId.name = name;
-            assertThat(service.describe(withPrimitiveId)).isEqualTo(name);
+            assertThat(service.describe(withPrimitiveId).await().atMost(Waiting.LIMIT))
+                    .isEqualTo(name);
         }
     }
 
