@@ -27,7 +27,7 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 
 /** Measures a subject and its peer in alternating rounds, and prints a row of the table. */
 final class Rounds {
-    private static final int ROUNDS = 7;
+    private static final int ROUNDS = 31;
 
     private Rounds() {}
 
@@ -88,7 +88,7 @@ final class Rounds {
                                     .timeUnit(TimeUnit.NANOSECONDS)
                                     .warmupIterations(0)
                                     .measurementIterations(1)
-                                    .measurementTime(TimeValue.milliseconds(700))
+                                    .measurementTime(TimeValue.milliseconds(250))
                                     .shouldFailOnError(true)
                                     .verbosity(VerboseMode.SILENT))
                             .build())
@@ -126,7 +126,7 @@ final class Rounds {
             try {
                 String url = "http://127.0.0.1:" + System.getProperty("quarkus.http.port") + route;
                 String report = new String(
-                        new ProcessBuilder("wrk", "-t1", "-c32", "-d2s", url)
+                        new ProcessBuilder("wrk", "-t1", "-c32", "-d1s", url)
                                 .start()
                                 .getInputStream()
                                 .readAllBytes(),

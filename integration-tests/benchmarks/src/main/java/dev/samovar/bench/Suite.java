@@ -46,7 +46,7 @@ public class Suite implements QuarkusApplication {
                 case "idle" -> Idle.run("in process");
                 case "redis" -> redis();
                 case "near" -> {
-                    Rounds.warm(12, Rounds.jmh("redisCache", 16));
+                    Rounds.warm(40, Rounds.jmh("redisCache", 16));
                     Rounds.compare(
                             "Near-cache hit; quarkus-redis-cache",
                             "ns",
@@ -67,6 +67,8 @@ public class Suite implements QuarkusApplication {
             cachers.cacheResult(key);
         });
         System.gc();
+        Stream.of("drink", "caffeine", "keepWarm", "cached", "cacheResult")
+                .forEach(benchmark -> Rounds.warm(8, Rounds.jmh(benchmark, 1)));
         Rounds.compare("drink, 1 thread; Caffeine", "ns", Rounds.jmh("drink", 1), Rounds.jmh("caffeine", 1));
         Rounds.compare("drink, 2 threads; Caffeine", "ns", Rounds.jmh("drink", 2), Rounds.jmh("caffeine", 2));
         Rounds.row(
@@ -90,7 +92,7 @@ public class Suite implements QuarkusApplication {
     }
 
     private void redis() throws InterruptedException {
-        Stream.of("drink", "drinkAsync", "redisCache").forEach(benchmark -> Rounds.warm(12, Rounds.jmh(benchmark, 16)));
+        Stream.of("drink", "drinkAsync", "redisCache").forEach(benchmark -> Rounds.warm(40, Rounds.jmh(benchmark, 16)));
         Rounds.compare(
                 "Redis hit, 1 thread; quarkus-redis-cache", "ns", Rounds.jmh("drink", 1), Rounds.jmh("redisCache", 1));
         Rounds.compare(
@@ -119,7 +121,7 @@ public class Suite implements QuarkusApplication {
     }
 
     private static void http() {
-        Stream.of("/pour/1", "/constant/1", "/cache-result/1").forEach(route -> Rounds.warm(6, Rounds.wrk(route)));
+        Stream.of("/pour/1", "/constant/1", "/cache-result/1").forEach(route -> Rounds.warm(20, Rounds.wrk(route)));
         Rounds.compare(
                 "HTTP pour of 15 KB; constant bytes", "requests/s", Rounds.wrk("/pour/1"), Rounds.wrk("/constant/1"));
         Rounds.compare(

@@ -39,15 +39,21 @@ final class Statements implements WatchingJdbcServices.Watcher {
 
     private final Capture capture;
     private final Unit unit;
-    private final Cache<String, Effect> queries =
-            Caffeine.newBuilder().maximumSize(MOST_REMEMBERED).build();
-    private final Cache<String, Effect> updates =
-            Caffeine.newBuilder().maximumSize(MOST_REMEMBERED).build();
+    private final Cache<String, Effect> queries = memory();
+    private final Cache<String, Effect> updates = memory();
     private final AtomicBoolean warned = new AtomicBoolean();
 
     Statements(Capture capture, Unit unit) {
         this.capture = capture;
         this.unit = unit;
+    }
+
+    /** Its upkeep costs less than waking a thread for it. */
+    private static Cache<String, Effect> memory() {
+        return Caffeine.newBuilder()
+                .maximumSize(MOST_REMEMBERED)
+                .executor(Runnable::run)
+                .build();
     }
 
     private Effect effect(String sql, boolean asUpdate) {

@@ -83,10 +83,10 @@ public final class SqlReader {
 
     /** Whether Hibernate's text for a stored procedure could be this one. */
     public static boolean isCall(String sql) {
-        // This is asked of every query.
+        // This is asked of every statement.
         char first = sql.isEmpty() ? 's' : Character.toLowerCase(sql.charAt(0));
         return first == '{'
-                || (first != 's'
+                || ((first == 'c' || first == 'e' || first == 'b')
                         && Stream.of("call ", "exec", "begin ")
                                 .anyMatch(start -> sql.regionMatches(true, 0, start, 0, start.length()))
                         && !sql.regionMatches(true, 0, "call next value", 0, 15));
