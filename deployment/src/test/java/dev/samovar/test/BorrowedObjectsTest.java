@@ -23,10 +23,12 @@ import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.GeneratedValue;
 import jakarta.persistence.Id;
+import jakarta.transaction.Transactional;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
@@ -134,6 +136,12 @@ class BorrowedObjectsTest {
             return em.find(Blend.class, id).notes;
         }
 
+        @Cached(perCaller = true)
+        @Transactional(Transactional.TxType.REQUIRES_NEW)
+        Optional<List<String>> notesApart(long id) {
+            return Optional.of(em.find(Blend.class, id).notes);
+        }
+
         @Cached(keyGenerator = ByLanguage.class)
         String greeting() {
             return visitor.language();
@@ -176,6 +184,9 @@ class BorrowedObjectsTest {
             return service.tin(3);
         });
 
+        assertThat(inTx(() -> service.notesApart(3).isPresent()))
+                .as("a session that has closed fails no call")
+                .isTrue();
         assertThat(stored).containsExactly("malt");
         assertThat(unstored.labels().get(0).notes).containsExactly("malt");
     }

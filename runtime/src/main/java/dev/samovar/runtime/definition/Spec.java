@@ -124,7 +124,14 @@ public final class Spec implements Cloneable {
     /** A key of another type or with other fields is written differently, so its marks land elsewhere. */
     private String keyShape() {
         List<String> parts = new ArrayList<>();
-        Types.visit(keyType(), (type, path) -> parts.add(path + ":" + type.getName()));
+        Types.visit(keyType(), (type, path) -> {
+            if (!type.isEnum()) {
+                Types.fields(type)
+                        .forEach(field -> parts.add(
+                                field.getName() + ":" + field.getGenericType().getTypeName()));
+            }
+            return parts.add(type.getName());
+        });
         return String.join(",", parts);
     }
 

@@ -5,7 +5,7 @@ import java.lang.reflect.Type;
 import java.util.ArrayList;
 import java.util.List;
 import org.hibernate.Hibernate;
-import org.hibernate.collection.spi.PersistentCollection;
+import org.hibernate.collection.spi.AbstractPersistentCollection;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.jspecify.annotations.Nullable;
 
@@ -28,6 +28,10 @@ final class LazyCollections {
     }
 
     void load(List<@Nullable Object> values) {
-        contents.of(values).filter(PersistentCollection.class::isInstance).forEach(Hibernate::initialize);
+        contents.of(values)
+                .filter(part -> part instanceof AbstractPersistentCollection<?> lazy
+                        && lazy.getSession() != null
+                        && lazy.getSession().isOpen())
+                .forEach(Hibernate::initialize);
     }
 }

@@ -186,8 +186,10 @@ public final class Types {
         return Stream.<Class<?>>iterate(type, owner -> owner != null && !isJdk(owner), Class::getSuperclass)
                 .flatMap(owner -> Arrays.stream(owner.getDeclaredFields()))
                 .filter(field -> Modifier.isTransient(field.getModifiers()) && !Modifier.isStatic(field.getModifiers()))
+                .filter(field -> !Set.of(Integer.class, Boolean.class).contains(boxed(field.getType()))
+                        || !field.getName().matches("(?i).*hash.*"))
                 .map(Field::getName)
-                .filter(name -> !name.startsWith("$") && !name.matches("(?i)_?(cached)?hash(code)?"))
+                .filter(name -> !name.startsWith("$"))
                 .findFirst();
     }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.samovar.SamovarException;
+import dev.samovar.runtime.support.Types;
 import dev.samovar.testing.Logs;
 import dev.samovar.testing.Shelved;
 import java.math.BigDecimal;
@@ -128,5 +129,19 @@ class KeysTest {
     void aValueWithTransientStateIsNoKey() {
         assertThatThrownBy(() -> keys.of(new Bag())).hasMessageContaining("transient");
         assertThat(ValueKeys.mayBeKey(Bag.class)).isFalse();
+        assertThat(Types.transientField(Hashed.class)).isEmpty();
+    }
+
+    static class Hashed {
+        transient int memoizedHashCode;
+    }
+
+    record Pair(String first, String second) {}
+
+    @Test
+    void whatAReleaseWatchesHasEveryFieldOfTheKey() {
+        spec.parameters = List.of(Pair.class);
+
+        assertThat(spec.watched()).contains("first:java.lang.String", "second:java.lang.String");
     }
 }

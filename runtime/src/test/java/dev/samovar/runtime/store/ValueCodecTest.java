@@ -250,4 +250,18 @@ class ValueCodecTest {
         assertThatThrownBy(() -> quotes.decode(quotes.encode(new Quoted("tea"))))
                 .hasMessageContaining("Quoted changes text");
     }
+
+    record Copied(List<byte[]> parts) {
+        Copied {
+            parts = parts.stream().map(byte[]::clone).toList();
+        }
+    }
+
+    @Test
+    void aRecordMayCopyWhatItIsGiven() {
+        Copied value = new Copied(List.of(new byte[] {1}));
+        ValueCodec codec = new ValueCodec(Copied.class, List.of());
+
+        assertThat(codec.decode(codec.encode(value))).usingRecursiveComparison().isEqualTo(value);
+    }
 }

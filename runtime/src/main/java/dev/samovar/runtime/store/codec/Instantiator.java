@@ -7,6 +7,7 @@ import java.lang.reflect.Parameter;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
@@ -57,14 +58,21 @@ record Instantiator(Constructor<?> constructor, List<Field> fields, int[] order)
     /** A record can only be rebuilt through its constructor, which then works on its own result. */
     private Object unchanged(Object record, @Nullable Object[] values) throws IllegalAccessException {
         for (int i = 0; i < values.length; i++) {
-            Object built = fields.get(i).get(record);
-            boolean comparable = built == null || built instanceof List || Scalars.family(built.getClass()) != null;
-            if (comparable && !Objects.equals(built, values[i])) {
+            if (differs(fields.get(i).get(record), values[i])) {
                 throw new IllegalArgumentException(
                         "the constructor of " + record.getClass().getSimpleName() + " changes "
                                 + fields.get(i).getName() + " again; do that in a factory method");
             }
         }
         return record;
+    }
+
+    /** A defensive copy of any other object may be the same without being equal. */
+    private static boolean differs(@Nullable Object built, @Nullable Object given) {
+        if (built instanceof List<?> list && given instanceof List<?> original) {
+            Iterator<?> items = original.iterator();
+            return list.size() != original.size() || list.stream().anyMatch(item -> differs(item, items.next()));
+        }
+        return (built == null || Scalars.family(built.getClass()) != null) && !Objects.equals(built, given);
     }
 }

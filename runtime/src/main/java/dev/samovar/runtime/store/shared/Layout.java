@@ -81,10 +81,17 @@ final class Layout {
                 .toBytes();
     }
 
+    /** Empty if they wouldn't come back the same. Such a variant is cached, but refilled only by a read. */
     byte[] arguments(@Nullable Variant variant) {
         Out out = new Out();
-        for (int i = 0; variant != null && i < variants.size(); i++) {
-            out.bytes(variants.get(i).encode(variant.arguments().get(i)));
+        try {
+            for (int i = 0; variant != null && i < variants.size(); i++) {
+                byte[] bytes = variants.get(i).encode(variant.arguments().get(i));
+                variants.get(i).decode(bytes);
+                out.bytes(bytes);
+            }
+        } catch (IllegalArgumentException e) {
+            return new byte[0];
         }
         return out.toBytes();
     }
@@ -100,7 +107,7 @@ final class Layout {
             String tenant = in.text();
             EntryKey slot = EntryKey.root(hasTenant ? tenant : null, RootKeys.of(spec, subjects.decode(in.bytes())));
             return head.tabs.stream()
-                    .filter(tab -> tab.id.startsWith(fingerprint))
+                    .filter(tab -> tab.id.startsWith(fingerprint) && (variants.isEmpty() || tab.arguments.length > 0))
                     .map(tab -> slot.with(variant(tab)))
                     .toList();
         } catch (RuntimeException e) {

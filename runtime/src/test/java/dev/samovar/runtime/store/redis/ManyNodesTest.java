@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.samovar.SamovarException;
+import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.runtime.definition.Variant;
 import dev.samovar.runtime.store.Lease;
 import dev.samovar.runtime.store.Look;
 import dev.samovar.runtime.store.Shelves;
@@ -18,11 +20,14 @@ import io.vertx.redis.client.Command;
 import io.vertx.redis.client.Redis;
 import io.vertx.redis.client.RedisConnection;
 import io.vertx.redis.client.Request;
+import jakarta.enterprise.util.TypeLiteral;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.LongStream;
@@ -229,5 +234,21 @@ class ManyNodesTest extends RedisFixture {
             assertThat(values.show(Shelved.key(id))).isEqualTo("cold");
         }
         assertThat(logs.warnings()).singleElement().asString().contains("returned but not stored", "max-value-size");
+    }
+
+    @Test
+    @SuppressWarnings("serial")
+    void aVariantThatCannotBeStoredIsCachedAndMarkedButNotListedForRefill() {
+        Shelved values =
+                node(SETTINGS, Shelved.warmer("values", String.class, new TypeLiteral<Set<String>>() {}.getType()));
+        List<EntryKey> keys = Stream.of(new TreeSet<>(String.CASE_INSENSITIVE_ORDER), Set.of("a"))
+                .map(set -> ONE.with(new Variant(values.keys.text(List.of(set)), List.of(set))))
+                .toList();
+        keys.forEach(key -> values.fill(key, "v"));
+        assertThat(keys).map(values::show).containsOnly("fresh v");
+
+        assertThat(values.mark(ONE).entries()).containsExactly(keys.get(1));
+
+        assertThat(keys).map(values::show).containsOnly("stale v");
     }
 }
