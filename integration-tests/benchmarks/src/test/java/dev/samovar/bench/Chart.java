@@ -6,7 +6,7 @@ import java.util.stream.Stream;
 
 /** Draws the table's timed rows as how many times faster Samovar is than the peer, with the spread. */
 final class Chart {
-    private static final int WIDTH = 960;
+    private static final int WIDTH = 1020;
     private static final int ROW = 22;
     private static final int TOP = 52;
     private static final int PARITY = 640;
