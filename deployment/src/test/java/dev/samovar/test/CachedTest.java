@@ -613,14 +613,14 @@ class CachedTest {
         assertThat(Arc.container().instance(Scheduler.class).get().getScheduledJob(Refreshes.job("forecast")))
                 .isNotNull();
         Handle<?, ?> forecast = (Handle<?, ?>) samovar.warmer("forecast");
-        Supplier<CompletableFuture<Void>> run = () -> Arc.container()
+        Supplier<CompletableFuture<Boolean>> run = () -> Arc.container()
                 .instance(Engine.class)
                 .get()
                 .refreshes()
                 .run(forecast.filler().spec, 0, Duration.ZERO, () -> forecast.warm(null, Logger.Level.DEBUG));
         now(service.forecast("north"));
         Fills.Gate south = fills.hold("forecast south");
-        CompletableFuture<Void> first = run.get();
+        CompletableFuture<Boolean> first = run.get();
         south.awaitReached();
         assertThat(run.get()).isDone();
         south.open();

@@ -12,7 +12,6 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 
@@ -58,7 +57,8 @@ public final class Refreshes {
                                                         .getScheduledFireTime()
                                                         .toEpochMilli(),
                                         gap,
-                                        warm)))
+                                        warm))
+                                .replaceWithVoid())
                         .schedule();
             } catch (IllegalArgumentException | UnsupportedOperationException e) {
                 throw new SamovarException(
@@ -78,26 +78,21 @@ public final class Refreshes {
      * run that did end, this one finds nothing to fill. The result is that of the first request.
      */
     private CompletableFuture<Void> runOnce(Spec spec, Supplier<CompletableFuture<Long>> warm) {
-        AtomicBoolean ran = new AtomicBoolean();
-        return run(spec, 0, Duration.ZERO, () -> {
-                    ran.set(true);
-                    return warm.get();
-                })
-                .thenRun(() -> {
-                    if (!ran.get()) {
-                        later.execute(() -> Futures.always(runOnce(spec, warm), () -> {}));
-                    }
-                });
+        return run(spec, 0, Duration.ZERO, warm).thenAccept(ran -> {
+            if (!ran) {
+                later.execute(() -> Futures.always(runOnce(spec, warm), () -> {}));
+            }
+        });
     }
 
-    /** One run, if it is this node's turn. A run that fails has been logged. */
-    public CompletableFuture<Void> run(Spec spec, long tick, Duration gap, Supplier<CompletableFuture<Long>> warm) {
-        CompletableFuture<Void> run = shelves.turn(spec.name, tick, gap)
+    /** One run, if it is this node's turn. Tells whether it was. A run that fails has been logged. */
+    public CompletableFuture<Boolean> run(Spec spec, long tick, Duration gap, Supplier<CompletableFuture<Long>> warm) {
+        CompletableFuture<Boolean> run = shelves.turn(spec.name, tick, gap)
                 .thenCompose(turn -> turn.isEmpty()
-                        ? Futures.done()
+                        ? CompletableFuture.completedFuture(false)
                         : Futures.done().thenCompose(start -> warm.get()).handle((visited, failure) -> {
                             turn.get().end();
-                            return null;
+                            return true;
                         }));
         activity.track(run);
         return run;

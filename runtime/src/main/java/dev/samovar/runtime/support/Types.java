@@ -161,15 +161,9 @@ public final class Types {
 
     /** The fields that hold an object's state: a record's in their order, and otherwise by name, inherited ones too. */
     public static List<Field> fields(Class<?> type) {
-        List<Field> fields = new ArrayList<>();
-        for (Class<?> owner = type; owner != null && !isJdk(owner); owner = owner.getSuperclass()) {
-            for (Field field : owner.getDeclaredFields()) {
-                if ((field.getModifiers() & (Modifier.STATIC | Modifier.TRANSIENT)) == 0
-                        && !field.getName().startsWith("$")) {
-                    fields.add(field);
-                }
-            }
-        }
+        List<Field> fields = instanceFields(type)
+                .filter(field -> !Modifier.isTransient(field.getModifiers()))
+                .collect(Collectors.toCollection(ArrayList::new));
         if (type.isRecord()) {
             List<String> order = Arrays.stream(type.getRecordComponents())
                     .map(RecordComponent::getName)
@@ -183,14 +177,20 @@ public final class Types {
 
     /** A transient field, which {@link #fields} leaves out though it may hold state. A cached hash code holds none. */
     public static Optional<String> transientField(Class<?> type) {
-        return Stream.<Class<?>>iterate(type, owner -> owner != null && !isJdk(owner), Class::getSuperclass)
-                .flatMap(owner -> Arrays.stream(owner.getDeclaredFields()))
-                .filter(field -> Modifier.isTransient(field.getModifiers()) && !Modifier.isStatic(field.getModifiers()))
+        return instanceFields(type)
+                .filter(field -> Modifier.isTransient(field.getModifiers()))
                 .filter(field -> !Set.of(Integer.class, Boolean.class).contains(boxed(field.getType()))
                         || !field.getName().matches("(?i).*hash.*"))
                 .map(Field::getName)
-                .filter(name -> !name.startsWith("$"))
                 .findFirst();
+    }
+
+    /** Inherited ones too, but not the JDK's, nor those that enhancement adds. */
+    private static Stream<Field> instanceFields(Class<?> type) {
+        return Stream.<Class<?>>iterate(type, owner -> owner != null && !isJdk(owner), Class::getSuperclass)
+                .flatMap(owner -> Arrays.stream(owner.getDeclaredFields()))
+                .filter(field -> !Modifier.isStatic(field.getModifiers())
+                        && !field.getName().startsWith("$"));
     }
 
     /**

@@ -11,10 +11,10 @@ import dev.samovar.runtime.store.shared.Server;
 import dev.samovar.runtime.store.shared.SharedShelves;
 import dev.samovar.spi.Store;
 import dev.samovar.testing.FakeTimers;
+import dev.samovar.testing.ServerProxy;
 import dev.samovar.testing.Shelved;
 import java.io.IOException;
 import java.io.InputStream;
-import java.lang.reflect.Proxy;
 import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -78,10 +78,8 @@ class StoredFormatTest {
                 return completedFuture(true);
             }
         });
-        Server back = (Server) Proxy.newProxyInstance(
-                getClass().getClassLoader(),
-                new Class<?>[] {Server.class},
-                (proxy, method, arguments) -> method.getName().equals("check")
+        Server back =
+                ServerProxy.of((proxy, method, arguments) -> method.getName().equals("check")
                         ? completedFuture(new Server.Status("epoch", THEN))
                         : method.invoke(server, arguments));
         return new SharedShelves(

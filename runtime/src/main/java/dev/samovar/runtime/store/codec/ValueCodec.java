@@ -56,6 +56,13 @@ public final class ValueCodec {
         }
     }
 
+    /** Also decodes the result, because to a reader what doesn't come back is only a miss. */
+    public byte[] encodeChecked(@Nullable Object value) {
+        byte[] bytes = encode(value);
+        decode(bytes);
+        return bytes;
+    }
+
     public @Nullable Object decode(byte[] bytes) {
         try {
             return root.readNullable(new In(bytes), 0);

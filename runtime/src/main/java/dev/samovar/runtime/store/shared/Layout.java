@@ -86,9 +86,7 @@ final class Layout {
         Out out = new Out();
         try {
             for (int i = 0; variant != null && i < variants.size(); i++) {
-                byte[] bytes = variants.get(i).encode(variant.arguments().get(i));
-                variants.get(i).decode(bytes);
-                out.bytes(bytes);
+                out.bytes(variants.get(i).encodeChecked(variant.arguments().get(i)));
             }
         } catch (IllegalArgumentException e) {
             return new byte[0];

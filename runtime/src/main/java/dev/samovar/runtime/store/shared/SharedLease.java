@@ -219,10 +219,7 @@ final class SharedLease implements Lease {
         String reason;
         try {
             Stored.Packed body = rendered == null ? null : Stored.Packed.of(rendered.bytes());
-            byte[] plain = shelf.layout.values.encode(value);
-            // To a reader, what doesn't come back is only a miss, so this is where it is reported.
-            shelf.layout.values.decode(plain);
-            Stored.Packed encoded = Stored.Packed.of(plain);
+            Stored.Packed encoded = Stored.Packed.of(shelf.layout.values.encodeChecked(value));
             byte[] record = new Stored(
                             stamp, number, gate.now(), encoded, body, rendered == null ? "" : rendered.etag())
                     .write(address.value());

@@ -13,6 +13,7 @@ import dev.samovar.runtime.store.Shelves;
 import dev.samovar.runtime.store.shared.Server;
 import dev.samovar.runtime.store.shared.SharedSettings;
 import dev.samovar.runtime.support.Lists;
+import dev.samovar.testing.ServerProxy;
 import dev.samovar.testing.Shelved;
 import dev.samovar.testing.Waiting;
 import io.vertx.core.Future;
@@ -21,7 +22,6 @@ import io.vertx.redis.client.Redis;
 import io.vertx.redis.client.RedisConnection;
 import io.vertx.redis.client.Request;
 import jakarta.enterprise.util.TypeLiteral;
-import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
@@ -83,11 +83,9 @@ class ManyNodesTest extends RedisFixture {
     /** A node reads no wall clock at all. Its monotonic clock has an arbitrary origin, which the store's time corrects. */
     @Test
     void agesComeFromTheStoresClock() {
-        RedisServer real = nodes.server(nodes.client(Nodes.standalone(redis.url())), false, SETTINGS);
-        Server tenMinutesAhead = (Server) Proxy.newProxyInstance(
-                getClass().getClassLoader(),
-                new Class<?>[] {Server.class},
-                (proxy, method, arguments) -> method.getName().equals("check")
+        RedisServer real = server(redis);
+        Server tenMinutesAhead =
+                ServerProxy.of((proxy, method, arguments) -> method.getName().equals("check")
                         ? real.check((Server.Listener) arguments[0])
                                 .thenApply(status -> new Server.Status(status.epoch(), status.millis() + 600_000))
                         : method.invoke(real, arguments));

@@ -13,10 +13,9 @@ import dev.samovar.runtime.store.shared.Server;
 import dev.samovar.runtime.store.shared.SharedSettings;
 import dev.samovar.runtime.support.Activity;
 import dev.samovar.testing.RedisProcess;
+import dev.samovar.testing.ServerProxy;
 import dev.samovar.testing.Shelved;
 import dev.samovar.testing.Waiting;
-import java.lang.reflect.InvocationHandler;
-import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.List;
 import java.util.Queue;
@@ -177,20 +176,14 @@ class OutageTest extends RedisFixture {
                 .allMatch(line -> line.contains("can't use its store") && !line.contains("hunter2"));
     }
 
-    private static Server through(InvocationHandler handler) {
-        return (Server) Proxy.newProxyInstance(Server.class.getClassLoader(), new Class<?>[] {Server.class}, handler);
-    }
-
-    private Server server(RedisProcess process) {
-        return nodes.server(nodes.client(Nodes.standalone(process.url())), false, SETTINGS);
-    }
-
     @Test
     void aMarkThatWentToAFormerMasterIsMadeUpFor() {
         try (RedisProcess former = new RedisProcess()) {
             AtomicReference<Server> master = new AtomicReference<>(server(former));
             Shelves late = nodes.open(
-                    through((proxy, method, arguments) -> method.invoke(master.get(), arguments)), SETTINGS, clock);
+                    ServerProxy.of((proxy, method, arguments) -> method.invoke(master.get(), arguments)),
+                    SETTINGS,
+                    clock);
             Shelved writer = Nodes.shelved(late, Shelved.warmer("values", String.class));
             Shelved reader = node();
             reader.fill(ONE, "old");
@@ -208,7 +201,7 @@ class OutageTest extends RedisFixture {
     void largeValuesAreFetchedFewAtATime() {
         Server real = server(redis);
         AtomicInteger mostKeys = new AtomicInteger();
-        Server counting = through((proxy, method, arguments) -> {
+        Server counting = ServerProxy.of((proxy, method, arguments) -> {
             if (method.getName().equals("get")) {
                 mostKeys.accumulateAndGet(((List<?>) arguments[0]).size(), Math::max);
             }

@@ -42,6 +42,10 @@ abstract class RedisFixture {
         return node(SETTINGS);
     }
 
+    RedisServer server(RedisProcess process) {
+        return nodes.server(nodes.client(Nodes.standalone(process.url())), false, SETTINGS);
+    }
+
     String commands() {
         return redis.send("INFO", "commandstats").toString();
     }
