@@ -89,6 +89,7 @@ final class Attempt {
                 settle(() -> releaseAnd(() -> flights.end(batch, i -> Outcome.NOTHING)));
                 return;
             }
+            batch.forEach(flight -> flight.begun = true);
             try {
                 values = filler.invoker.values(keys, call, trail -> batch.forEach(flight -> flight.trail = trail));
             } finally {

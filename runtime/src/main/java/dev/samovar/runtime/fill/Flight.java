@@ -50,7 +50,9 @@ public final class Flight {
 
     /** Whether it waits for a worker or a connection. */
     volatile boolean starved = true;
-    /** Set while the user's code runs, under its own time limit. */
+    /** Whether the user's code has begun, so that the attempt's own time limit ends it. */
+    volatile boolean begun;
+    /** Set while the user's code runs. */
     volatile @Nullable Trail trail;
 
     Flight(EntryKey key) {

@@ -330,6 +330,7 @@ public final class Flights {
         change(() -> flights.stream().filter(flight -> !flight.ended).forEach(flight -> {
             flight.alone |= alone;
             flight.starved = true;
+            flight.begun = false;
             lane.add(flight);
         }));
     }

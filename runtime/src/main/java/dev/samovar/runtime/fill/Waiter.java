@@ -38,9 +38,9 @@ public final class Waiter {
         return joined != null && joined.starved;
     }
 
-    /** Whether its fill is in the user's code. */
+    /** Whether its fill has begun. It stays so while the fill is stored or released. */
     public boolean isFilling() {
         Flight joined = flight;
-        return joined != null && joined.trail != null;
+        return joined != null && joined.begun;
     }
 }
