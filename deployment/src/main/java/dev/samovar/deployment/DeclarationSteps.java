@@ -144,7 +144,7 @@ class DeclarationSteps {
                 }
                 if (declared.spec.perCaller && capabilities.isMissing(Capability.SECURITY)) {
                     fault.accept(
-                            declared.spec.says(
+                            declared.spec.message(
                                     "perCaller needs to know the caller. Add io.quarkus:quarkus-security, or an extension that authenticates."));
                 }
                 found.put(declaration, declared);
@@ -248,7 +248,7 @@ class DeclarationSteps {
         for (String name : method.declaredAnnotation(Annotated.EVICTS).value().asStringArray()) {
             if (!known.contains(name)) {
                 fault.accept(
-                        Annotated.origin(method) + ": @Evicts names \"" + Text.shown(name) + "\", which doesn't exist."
+                        Annotated.origin(method) + ": @Evicts names \"" + Text.forLog(name) + "\", which doesn't exist."
                                 + Text.suggestion(name, known) + " Known names: " + Text.sorted(known) + ".");
             }
         }

@@ -121,7 +121,7 @@ class LifecycleTest {
                             && Arc.container()
                                     .instance(Engine.class)
                                     .get()
-                                    .shelves()
+                                    .backend()
                                     .outage()
                                     .isEmpty()));
         }

@@ -1,6 +1,6 @@
 package dev.samovar.testing;
 
-import dev.samovar.runtime.store.shared.Server;
+import dev.samovar.runtime.store.client.StoreServer;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
 
@@ -8,7 +8,8 @@ import java.lang.reflect.Proxy;
 public final class ServerProxy {
     private ServerProxy() {}
 
-    public static Server of(InvocationHandler handler) {
-        return (Server) Proxy.newProxyInstance(Server.class.getClassLoader(), new Class<?>[] {Server.class}, handler);
+    public static StoreServer of(InvocationHandler handler) {
+        return (StoreServer)
+                Proxy.newProxyInstance(StoreServer.class.getClassLoader(), new Class<?>[] {StoreServer.class}, handler);
     }
 }

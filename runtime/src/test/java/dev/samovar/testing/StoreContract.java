@@ -1,17 +1,17 @@
 package dev.samovar.testing;
 
-import dev.samovar.runtime.store.Shelves;
-import dev.samovar.runtime.store.shared.Server;
-import dev.samovar.runtime.store.shared.SharedShelves;
+import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.shared.SharedBackend;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.spi.Store;
 
 /** Extend this to test a {@link Store}. */
-public abstract class StoreContract extends ShelfContract {
+public abstract class StoreContract extends RegionContract {
     protected abstract Store store();
 
     @Override
-    protected final Shelves open(String application, Timers clock) {
-        return new SharedShelves(Server.of(store()), Shelved.settings(application, "build", 0), clock);
+    protected final CacheBackend open(String application, Timers clock) {
+        return new SharedBackend(StoreServer.of(store()), TestRegion.settings(application, "build", 0), clock);
     }
 }

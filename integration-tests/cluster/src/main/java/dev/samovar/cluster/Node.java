@@ -52,7 +52,7 @@ public class Node {
     @GET
     @Path("outage")
     public boolean outage() {
-        return Arc.container().instance(Engine.class).get().shelves().outage().isPresent();
+        return Arc.container().instance(Engine.class).get().backend().outage().isPresent();
     }
 
     @POST

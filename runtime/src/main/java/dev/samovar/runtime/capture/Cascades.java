@@ -10,12 +10,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Marks what the database deletes or unlinks by itself, by each schema's {@link ForeignKeys}. */
 final class Cascades {
-    private static final int MOST_TENANTS_REMEMBERED = 1000;
+    private static final int MAX_TENANTS_REMEMBERED = 1000;
 
     private record Schema(Unit unit, @Nullable String tenant) {}
 
     private final Cache<Schema, ForeignKeys> rules =
-            Caffeine.newBuilder().maximumSize(MOST_TENANTS_REMEMBERED).build();
+            Caffeine.newBuilder().maximumSize(MAX_TENANTS_REMEMBERED).build();
 
     void afterDeleteFrom(Set<String> tables, Writing writing) {
         Watches watches = writing.capture().watches();

@@ -43,7 +43,7 @@ final class CollectionWrites {
         Object owner =
                 ownerId == null ? null : RowShape.id(collection.getOwnerEntityPersister(), ownerId, writing.session());
         Supplier<String> reason =
-                () -> collection.getOwnerEntityPersister().getMappedClass().getSimpleName() + " " + Text.shown(owner)
+                () -> collection.getOwnerEntityPersister().getMappedClass().getSimpleName() + " " + Text.forLog(owner)
                         + " " + collection.getAttributeMapping().getAttributeName();
         boolean joinColumn = collection.isOneToMany() && !collection.isInverse();
         if (joinColumn) {

@@ -278,6 +278,6 @@ final class EntityWrites {
                     .collect(Collectors.joining(", "));
             what = dirty.isEmpty() ? what : dirty;
         }
-        return watch.entity.getMappedClass().getSimpleName() + " " + Text.shown(id) + " " + what;
+        return watch.entity.getMappedClass().getSimpleName() + " " + Text.forLog(id) + " " + what;
     }
 }

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * silently undoes that. A flush announces its rows before it writes the first, so they are read in batches.
  */
 final class OldRows {
-    private static final int MOST_ANNOUNCED = 100_000;
+    private static final int MAX_ANNOUNCED = 100_000;
 
     /** Values by table and column. */
     record Row(Map<String, @Nullable Object> values) {
@@ -47,7 +47,7 @@ final class OldRows {
         Batch batch = new Batch(session, watch, deleting);
         unsorted.add(batch);
         Set<Object> ids = announced.computeIfAbsent(batch, absent -> new LinkedHashSet<>());
-        if (ids.size() < MOST_ANNOUNCED) {
+        if (ids.size() < MAX_ANNOUNCED) {
             ids.add(id);
         }
     }
@@ -63,7 +63,7 @@ final class OldRows {
             if (!deleting && unsorted.remove(batch)) {
                 sort(waiting);
             }
-            List<Object> ids = Lists.take(waiting.iterator(), Rows.MOST_PARAMETERS - 1);
+            List<Object> ids = Lists.take(waiting.iterator(), Rows.MAX_PARAMETERS - 1);
             ids.forEach(waiting::remove);
             ids.add(id);
             read(batch, ids, rows);
@@ -73,7 +73,7 @@ final class OldRows {
 
     /** Hibernate runs updates in the order of their ids. */
     private static void sort(Set<Object> ids) {
-        if (ids.size() >= Rows.MOST_PARAMETERS && ids.iterator().next() instanceof Comparable) {
+        if (ids.size() >= Rows.MAX_PARAMETERS && ids.iterator().next() instanceof Comparable) {
             List<Object> sorted = ids.stream().sorted().toList();
             ids.clear();
             ids.addAll(sorted);

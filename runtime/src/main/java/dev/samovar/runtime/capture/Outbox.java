@@ -39,8 +39,8 @@ import org.jboss.logging.Logger;
 public final class Outbox implements AutoCloseable {
     private static final Logger LOG = Logger.getLogger(Outbox.class);
     private static final int FORMAT = 1;
-    private static final int MOST_PER_SWEEP = 10_000;
-    private static final int MOST_DISCARDED = 100_000;
+    private static final int MAX_PER_SWEEP = 10_000;
+    private static final int MAX_DISCARDED = 100_000;
 
     record Note(Unit unit, String id) {}
 
@@ -52,7 +52,7 @@ public final class Outbox implements AutoCloseable {
     private final Executor chores;
     private final Function<String, CompletableFuture<Boolean>> markWhole;
     /** A note that doesn't fit is swept instead, which costs a whole-warmer mark. */
-    private final BlockingQueue<Note> discarded = new LinkedBlockingQueue<>(MOST_DISCARDED);
+    private final BlockingQueue<Note> discarded = new LinkedBlockingQueue<>(MAX_DISCARDED);
 
     private final AtomicBoolean deleting = new AtomicBoolean();
     private final AtomicBoolean warned = new AtomicBoolean();
@@ -72,7 +72,7 @@ public final class Outbox implements AutoCloseable {
             Executor chores,
             Function<String, CompletableFuture<Boolean>> markWhole) {
         if (!table.matches("[A-Za-z_]\\w*(\\.[A-Za-z_]\\w*)?")) {
-            throw new SamovarException("quarkus.samovar.outbox.table is \"" + Text.shown(table)
+            throw new SamovarException("quarkus.samovar.outbox.table is \"" + Text.forLog(table)
                     + "\". Give a plain name, with or without a schema.");
         }
         this.units = units;
@@ -174,7 +174,7 @@ public final class Outbox implements AutoCloseable {
             Map<String, String> notes = new HashMap<>();
             try (PreparedStatement statement = connection.prepareStatement("select id, name from " + table
                     + " where format = " + FORMAT + " and application = ? order by id")) {
-                statement.setMaxRows(MOST_PER_SWEEP);
+                statement.setMaxRows(MAX_PER_SWEEP);
                 statement.setString(1, application);
                 try (ResultSet rows = statement.executeQuery()) {
                     while (rows.next()) {
@@ -196,7 +196,7 @@ public final class Outbox implements AutoCloseable {
     }
 
     private void delete(Unit unit, List<String> ids) {
-        for (List<String> chunk : Lists.chunks(ids, Rows.MOST_PARAMETERS)) {
+        for (List<String> chunk : Lists.chunks(ids, Rows.MAX_PARAMETERS)) {
             connected(unit, connection -> {
                 try (PreparedStatement delete = connection.prepareStatement("delete from " + table + " where id in ("
                         + String.join(",", Collections.nCopies(chunk.size(), "?")) + ")")) {

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What one transaction has done to one definition. */
 final class Pending {
-    private static final int MOST_REASONS = 20;
+    private static final int MAX_REASONS = 20;
 
     /** A change in words, for the Dev UI. */
     record Reason(Node node, Object id, String text) {}
@@ -42,7 +42,7 @@ final class Pending {
         }
 
         void explain(Node node, Object id, Supplier<String> text) {
-            if (reasons.size() < MOST_REASONS && node.tree.dependent.probe().tracesMarks()) {
+            if (reasons.size() < MAX_REASONS && node.tree.dependent.probe().tracesMarks()) {
                 reasons.add(new Reason(node, id, text.get()));
             }
         }

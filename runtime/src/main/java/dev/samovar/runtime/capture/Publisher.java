@@ -10,8 +10,8 @@ import dev.samovar.runtime.graph.Node;
 import dev.samovar.runtime.graph.Tree;
 import dev.samovar.runtime.graph.Unit;
 import dev.samovar.runtime.graph.Walk;
-import dev.samovar.runtime.support.Activity;
 import dev.samovar.runtime.support.Futures;
+import dev.samovar.runtime.support.InFlightCounter;
 import dev.samovar.runtime.support.Threads;
 import dev.samovar.runtime.support.Timers;
 import java.util.ArrayList;
@@ -50,15 +50,15 @@ public final class Publisher {
     private final CaptureSettings settings;
     private final Executor walkers;
     private final Timers timers;
-    private final Activity activity;
+    private final InFlightCounter inFlight;
     private final AtomicBoolean warned = new AtomicBoolean();
 
     /** @param timers real time, since it bounds a writer's wait */
-    public Publisher(CaptureSettings settings, Executor walkers, Timers timers, Activity activity) {
+    public Publisher(CaptureSettings settings, Executor walkers, Timers timers, InFlightCounter inFlight) {
         this.settings = settings;
         this.walkers = walkers;
         this.timers = timers;
-        this.activity = activity;
+        this.inFlight = inFlight;
     }
 
     /** Tells, perhaps after it has returned, whether every mark reached the store. */
@@ -104,7 +104,7 @@ public final class Publisher {
             return completedFuture(true);
         }
         CompletableFuture<Boolean> delivered = Futures.list(outstanding).thenApply(results -> !results.contains(false));
-        activity.track(delivered);
+        inFlight.track(delivered);
         if (!delivered.isDone() && Threads.mayBlock()) {
             // Once for the walk, and once for the store.
             Futures.succeeds(Futures.all(awaited), settings.commitWait().multipliedBy(2));
@@ -202,7 +202,7 @@ public final class Publisher {
             }
             return new Found(changed, gone, null);
         } catch (RuntimeException e) {
-            LOG.debug(tree.spec().says("a root's key could not be read"), e);
+            LOG.debug(tree.spec().message("a root's key could not be read"), e);
             return widened(Probe.Cause.WALK_FAILED);
         }
     }

@@ -36,7 +36,7 @@ final class Reported {
             Object converted = id == null ? null : RootKeys.convert(id, type);
             if (converted == null) {
                 throw new SamovarException("changed() was given "
-                        + (id == null ? "null" : "the " + id.getClass().getName() + " \"" + Text.shown(id) + "\"")
+                        + (id == null ? "null" : "the " + id.getClass().getName() + " \"" + Text.forLog(id) + "\"")
                         + " as an id of " + entity.getMappedClass().getSimpleName() + ". Pass ids of type "
                         + type.getName() + ".");
             }
@@ -78,7 +78,7 @@ final class Reported {
                             node,
                             tenant,
                             tuple,
-                            () -> entity.getMappedClass().getSimpleName() + " " + Text.shown(tuple) + " reported");
+                            () -> entity.getMappedClass().getSimpleName() + " " + Text.forLog(tuple) + " reported");
                     changes.add(
                             node.tree,
                             tenant,

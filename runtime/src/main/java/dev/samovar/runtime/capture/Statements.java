@@ -31,8 +31,8 @@ import org.jspecify.annotations.Nullable;
 /** Watches the statements that fire no entity events: bulk updates, native SQL and procedure calls. */
 final class Statements implements WatchingJdbcServices.Watcher {
     private static final Logger LOG = Logger.getLogger(Statements.class);
-    private static final int LONGEST_REMEMBERED = 20_000;
-    private static final int MOST_REMEMBERED = 2000;
+    private static final int MAX_REMEMBERED_LENGTH = 20_000;
+    private static final int MAX_REMEMBERED = 2000;
 
     /** A call that is being run as a native query, and so is seen with its synchronized tables. */
     private static final ThreadLocal<Boolean> IN_NATIVE_CALL = new ThreadLocal<>();
@@ -51,14 +51,14 @@ final class Statements implements WatchingJdbcServices.Watcher {
     /** Its upkeep costs less than waking a thread for it. */
     private static Cache<String, Effect> memory() {
         return Caffeine.newBuilder()
-                .maximumSize(MOST_REMEMBERED)
+                .maximumSize(MAX_REMEMBERED)
                 .executor(Runnable::run)
                 .build();
     }
 
     private Effect effect(String sql, boolean asUpdate) {
         try {
-            return sql.length() > LONGEST_REMEMBERED
+            return sql.length() > MAX_REMEMBERED_LENGTH
                     ? SqlReader.read(sql, asUpdate)
                     : (asUpdate ? updates : queries).get(sql, text -> SqlReader.read(text, asUpdate));
         } catch (RuntimeException e) {

@@ -17,12 +17,12 @@ import dev.samovar.runtime.orm.Audit;
 import dev.samovar.runtime.orm.Persistence;
 import dev.samovar.runtime.orm.Tenants;
 import dev.samovar.runtime.read.Renderer;
-import dev.samovar.runtime.store.Shelves;
-import dev.samovar.runtime.store.memory.MemoryShelves;
-import dev.samovar.runtime.store.shared.Server;
+import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.memory.MemoryBackend;
+import dev.samovar.runtime.store.shared.SharedBackend;
 import dev.samovar.runtime.store.shared.SharedSettings;
-import dev.samovar.runtime.store.shared.SharedShelves;
-import dev.samovar.runtime.support.Activity;
+import dev.samovar.runtime.support.InFlightCounter;
 import dev.samovar.runtime.support.SystemTimers;
 import dev.samovar.runtime.support.Threads;
 import dev.samovar.runtime.support.Timers;
@@ -58,8 +58,8 @@ final class Assembly {
 
     final SamovarConfig config;
     final Settings settings;
-    final Activity activity = new Activity();
-    final Shelves shelves;
+    final InFlightCounter inFlight = new InFlightCounter();
+    final CacheBackend backend;
     final Workshop workshop;
     final Persistence persistence;
     final Refreshes refreshes;
@@ -95,14 +95,14 @@ final class Assembly {
                         chores,
                         markWhole)
                 : null;
-        this.shelves = shelves(manifest, timers);
+        this.backend = backend(manifest, timers);
         this.workers = Threads.pool("fill", config.workers() * 2 + 64);
         Queues queues = new Queues(settings.queues(), config.workers(), config.maxWaiting(), workers);
         this.workshop = new Workshop(
-                queues, timers, chores, activity, Optionals.bean(FillHook.class).orElse(null), config.sweepRate());
+                queues, timers, chores, inFlight, Optionals.bean(FillHook.class).orElse(null), config.sweepRate());
         this.refreshes = new Refreshes(
-                shelves,
-                activity,
+                backend,
+                inFlight,
                 () -> Arc.container().instance(Scheduler.class).get(),
                 task -> realTime.after(config.shared().leaseTime(), task));
         this.persistence = persistence(units);
@@ -110,7 +110,7 @@ final class Assembly {
         this.shadow = config.verifyEvery()
                 .map(interval -> new Shadow(workshop, interval, grace, new SameValue()))
                 .orElse(null);
-        probes.forEach(each -> each.started(queues, shelves));
+        probes.forEach(each -> each.started(queues, backend));
     }
 
     private static List<Unit> units(Manifest manifest) {
@@ -133,7 +133,7 @@ final class Assembly {
                 config.maxChanges(),
                 config.maxRoots(),
                 config.commitWait(),
-                config.trustVersions().orElse(!shelves.isShared()));
+                config.trustVersions().orElse(!backend.isShared()));
         TransactionManager transactions =
                 Arc.container().instance(TransactionManager.class).get();
         Capture capture = new Capture(
@@ -144,7 +144,7 @@ final class Assembly {
                         .instance(TransactionSynchronizationRegistry.class)
                         .get(),
                 Persistence.sessions(units),
-                new Publisher(limits, walkers, realTime, activity),
+                new Publisher(limits, walkers, realTime, inFlight),
                 outbox);
         Audit.Mode audit = config.audit().orElse(LaunchMode.current().isDevOrTest() ? Audit.Mode.WARN : Audit.Mode.OFF);
         if (audit != Audit.Mode.OFF) {
@@ -164,11 +164,11 @@ final class Assembly {
     }
 
     @SuppressWarnings("serial")
-    private Shelves shelves(Manifest manifest, Timers timers) {
+    private CacheBackend backend(Manifest manifest, Timers timers) {
         SamovarConfig.Shared shared = config.shared();
         List<String> namespace = namespace();
-        Optional<Server> server = config.store().isEmpty()
-                ? Optionals.bean(Store.class).map(Server::of)
+        Optional<StoreServer> server = config.store().isEmpty()
+                ? Optionals.bean(Store.class).map(StoreServer::of)
                 : config.store()
                         .filter(SamovarConfig.StoreKind.REDIS::equals)
                         .map(redis -> Optionals.bean(Optionals.RedisSource.class)
@@ -180,12 +180,12 @@ final class Assembly {
                         "Samovar keeps its values in this process, so a second instance would never hear of this one's commits."
                                 + " Set quarkus.samovar.store to redis for several instances, or to memory for one.");
             }
-            return new MemoryShelves(timers);
+            return new MemoryBackend(timers);
         }
         List<Codec<?>> codecs = Arc.container().listAll(new TypeLiteral<Codec<?>>() {}).stream()
                 .<Codec<?>>map(InstanceHandle::get)
                 .toList();
-        return new SharedShelves(
+        return new SharedBackend(
                 server.get(),
                 new SharedSettings(
                         namespace,
@@ -202,7 +202,7 @@ final class Assembly {
 
     void stopFilling(Runnable abandonFlights) {
         workshop.queues().drain();
-        if (!activity.awaitIdle(config.drain())) {
+        if (!inFlight.awaitIdle(config.drain())) {
             LOG.info("Samovar stops with fills unfinished. Their values stay stale until they are read.");
         }
         workshop.queues().close();
@@ -211,12 +211,12 @@ final class Assembly {
         if (outbox != null) {
             outbox.close();
         }
-        shelves.stopping();
+        backend.stopping();
     }
 
     void close() {
         Stream.of(workers, chores, walkers).forEach(Threads::stop);
-        shelves.close();
+        backend.close();
         realTime.close();
     }
 }

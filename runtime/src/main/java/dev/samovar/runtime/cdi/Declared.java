@@ -137,7 +137,7 @@ public final class Declared {
     }
 
     private void fault(String message) {
-        faults.add(spec.says(message));
+        faults.add(spec.message(message));
     }
 
     private void shape() {

@@ -21,9 +21,9 @@ import dev.samovar.runtime.orm.Tenants;
 import dev.samovar.runtime.read.Handle;
 import dev.samovar.runtime.read.Keying;
 import dev.samovar.runtime.read.Renderer;
-import dev.samovar.runtime.store.EmptyShelf;
-import dev.samovar.runtime.store.Shelf;
-import dev.samovar.runtime.store.Shelves;
+import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.store.CacheRegion;
+import dev.samovar.runtime.store.NoOpRegion;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
@@ -106,7 +106,7 @@ public class Engine implements Samovar {
     /** Runs after the application's own observers, which may have added definitions. */
     synchronized void start(@Observes @Priority(Integer.MAX_VALUE) StartupEvent event) {
         started = true;
-        parts.shelves.started();
+        parts.backend.started();
         byName.values().forEach(this::schedule);
         if (parts.outbox != null) {
             parts.outbox.start();
@@ -118,7 +118,7 @@ public class Engine implements Samovar {
                 .filter(name -> !known.contains(name))
                 .forEach(name -> LOG.warnf(
                         "quarkus.samovar.warmer.\"%s\" configures nothing that is known at start-up.%s",
-                        Text.shown(name), Text.suggestion(name, known)));
+                        Text.forLog(name), Text.suggestion(name, known)));
     }
 
     /** Runs after the application's own observers, which may still read and commit. */
@@ -146,12 +146,12 @@ public class Engine implements Samovar {
         }
         Set<String> queues = parts.workshop.queues().names();
         if (!queues.contains(Settings.queue(spec))) {
-            faults.add(spec.says("there is no queue \"" + Text.shown(spec.queue) + "\"."
+            faults.add(spec.message("there is no queue \"" + Text.forLog(spec.queue) + "\"."
                     + Text.suggestion(spec.queue, queues) + " Declare it with quarkus.samovar.queue.\""
-                    + Text.shown(spec.queue) + "\".concurrency. Known queues: " + Text.sorted(queues) + "."));
+                    + Text.forLog(spec.queue) + "\".concurrency. Known queues: " + Text.sorted(queues) + "."));
         }
-        if (started && parts.shelves.isShared()) {
-            faults.add(spec.says(
+        if (started && parts.backend.isShared()) {
+            faults.add(spec.message(
                     "it was first seen after start-up, but with a shared store every node must know every definition"
                             + " before it commits anything. Pass it to Samovar.fill in a StartupEvent observer."));
         }
@@ -173,14 +173,14 @@ public class Engine implements Samovar {
         }
         ValueKeys keys = new ValueKeys(spec, host);
         CompletableFuture<Marker> ready = new CompletableFuture<>();
-        Shelf shelf = policy.enabled()
-                ? parts.shelves.open(
+        CacheRegion region = policy.enabled()
+                ? parts.backend.open(
                         spec, policy, keys, () -> Futures.then(ready, (marker, never) -> marker.refillStale()))
-                : new EmptyShelf(parts.workshop.timers());
+                : new NoOpRegion(parts.workshop.timers());
         Filler filler = new Filler(
                 spec,
                 policy,
-                shelf,
+                region,
                 host,
                 Probes.all(parts.probes.stream().map(each -> each.of(spec)).toList()),
                 parts.workshop);
@@ -211,7 +211,7 @@ public class Engine implements Samovar {
         Registered known = byName.get(name);
         return known != null && known.handle.filler().policy.enabled()
                 ? known.handle.marker().markAll(Probe.Cause.RECOVERY, true)
-                : parts.shelves.evictForeign(name);
+                : parts.backend.evictForeign(name);
     }
 
     /** Null for a method that is intercepted only because its class inherits an annotated default method. */
@@ -235,8 +235,8 @@ public class Engine implements Samovar {
         return new TreeMap<>(byName).values();
     }
 
-    public Shelves shelves() {
-        return parts.shelves;
+    public CacheBackend backend() {
+        return parts.backend;
     }
 
     public Refreshes refreshes() {
@@ -282,7 +282,7 @@ public class Engine implements Samovar {
     public <K, V> Warmer<K, V> warmer(String name) {
         Registered known = name == null ? null : byName.get(name);
         if (known == null) {
-            throw new SamovarException("There is no warmer named \"" + Text.shown(name) + "\"."
+            throw new SamovarException("There is no warmer named \"" + Text.forLog(name) + "\"."
                     + Text.suggestion(String.valueOf(name), byName.keySet()) + " Known names: "
                     + Text.sorted(byName.keySet()) + ".");
         }
@@ -301,7 +301,7 @@ public class Engine implements Samovar {
 
     @Override
     public boolean awaitIdle(Duration limit) {
-        return parts.activity.awaitIdle(limit);
+        return parts.inFlight.awaitIdle(limit);
     }
 
     @Produces

@@ -3,8 +3,8 @@ package dev.samovar.runtime.cdi;
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.fill.Queues;
-import dev.samovar.runtime.store.Shelves;
-import dev.samovar.runtime.store.shared.Server;
+import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.store.client.StoreServer;
 import io.quarkus.arc.Arc;
 import io.quarkus.arc.InjectableInstance;
 import io.quarkus.arc.InstanceHandle;
@@ -18,7 +18,7 @@ public final class Optionals {
 
     /** Provided with the Redis client. */
     public interface RedisSource {
-        Server connect(Optional<String> client, List<String> namespace);
+        StoreServer connect(Optional<String> client, List<String> namespace);
     }
 
     /** Provided with Quarkus Security. */
@@ -31,7 +31,7 @@ public final class Optionals {
     public interface Probes {
         Probe of(Spec spec);
 
-        default void started(Queues queues, Shelves shelves) {}
+        default void started(Queues queues, CacheBackend backend) {}
     }
 
     static <T> Optional<T> bean(Class<T> type) {

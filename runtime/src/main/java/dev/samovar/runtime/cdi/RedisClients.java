@@ -1,8 +1,8 @@
 package dev.samovar.runtime.cdi;
 
 import dev.samovar.SamovarException;
-import dev.samovar.runtime.store.redis.RedisServer;
-import dev.samovar.runtime.store.shared.Server;
+import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.redis.RedisStore;
 import io.quarkus.arc.InjectableInstance;
 import io.quarkus.redis.client.RedisClientName;
 import io.vertx.core.Context;
@@ -36,7 +36,7 @@ public class RedisClients implements Optionals.RedisSource {
     }
 
     @Override
-    public Server connect(Optional<String> client, List<String> namespace) {
+    public StoreServer connect(Optional<String> client, List<String> namespace) {
         String prefix = "quarkus.redis." + client.map(name -> name + ".").orElse("");
         Annotation qualifier =
                 client.<Annotation>map(RedisClientName.Literal::of).orElse(Default.Literal.INSTANCE);
@@ -51,7 +51,7 @@ public class RedisClients implements Optionals.RedisSource {
                             + " client without it, through quarkus.samovar.shared.redis-client.");
         }
         Context context = ((VertxInternal) vertx).createEventLoopContext();
-        return new RedisServer(
+        return new RedisStore(
                 chosen.get(),
                 context,
                 setting(prefix + "client-type", "standalone").equals("cluster"),

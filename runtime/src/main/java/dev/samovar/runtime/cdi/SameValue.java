@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Whether two fills gave the same value. Classes without {@code equals}, and arrays inside records, compare by field. */
 final class SameValue implements BiPredicate<@Nullable Object, @Nullable Object> {
-    private static final int DEEPEST = 200;
+    private static final int MAX_DEPTH = 200;
 
     @Override
     public boolean test(@Nullable Object one, @Nullable Object other) {
@@ -25,7 +25,7 @@ final class SameValue implements BiPredicate<@Nullable Object, @Nullable Object>
 
     /** What is too deep or too strange to compare counts as the same, since a false alarm would spoil the figure. */
     private static boolean same(@Nullable Object one, @Nullable Object other, int depth) {
-        if (Objects.deepEquals(one, other) || depth > DEEPEST) {
+        if (Objects.deepEquals(one, other) || depth > MAX_DEPTH) {
             return true;
         }
         if (one == null || other == null) {

@@ -7,7 +7,7 @@ import java.util.Optional;
 /** Duration strings, in the syntax of Quarkus's configuration. */
 public final class Durations {
     /** Longer ones are cut to this, so that sums of nanoseconds can't overflow. */
-    private static final Duration LONGEST = Duration.ofDays(36_500);
+    private static final Duration MAX = Duration.ofDays(36_500);
 
     private Durations() {}
 
@@ -17,6 +17,6 @@ public final class Durations {
     }
 
     public static Duration capped(Duration duration) {
-        return duration.compareTo(LONGEST) > 0 ? LONGEST : duration;
+        return duration.compareTo(MAX) > 0 ? MAX : duration;
     }
 }

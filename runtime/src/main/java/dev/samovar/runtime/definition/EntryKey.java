@@ -37,7 +37,7 @@ public record EntryKey(
     /** Safe to log. */
     @Override
     public String toString() {
-        return Text.shown(subject
+        return Text.forLog(subject
                 + (variant == null ? "" : " " + variant.arguments())
                 + (tenant == null ? "" : " of tenant " + tenant));
     }

@@ -22,4 +22,9 @@ public record Policy(
     public Duration lifetime() {
         return freshFor.plus(staleFor);
     }
+
+    /** How long a shared store keeps an entry's counters. They are written before the fill, and must outlive its value. */
+    public Duration versionLifetime() {
+        return lifetime().plus(fillLimit);
+    }
 }

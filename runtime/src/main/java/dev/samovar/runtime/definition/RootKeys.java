@@ -20,7 +20,7 @@ public final class RootKeys {
         }
         Object converted = convert(key, spec.keyType());
         if (converted == null) {
-            throw spec.fault("the key \"" + Text.shown(key) + "\" is a "
+            throw spec.fault("the key \"" + Text.forLog(key) + "\" is a "
                     + key.getClass().getName() + ", which can't be converted to "
                     + spec.keyType().getName() + ". Pass a key of that type.");
         }

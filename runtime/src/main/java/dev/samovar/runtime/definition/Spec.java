@@ -136,12 +136,12 @@ public final class Spec implements Cloneable {
     }
 
     /** A sentence about this definition, behind its name and origin. */
-    public String says(String message) {
-        return (isWarmer() ? "Warmer" : "Cache") + " \"" + Text.shown(name) + "\" (" + origin + "): " + message;
+    public String message(String message) {
+        return (isWarmer() ? "Warmer" : "Cache") + " \"" + Text.forLog(name) + "\" (" + origin + "): " + message;
     }
 
     public SamovarException fault(String message) {
-        return new SamovarException(says(message));
+        return new SamovarException(message(message));
     }
 
     @Override

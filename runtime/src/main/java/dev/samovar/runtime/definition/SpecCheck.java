@@ -47,11 +47,11 @@ public final class SpecCheck {
     }
 
     public static String duplicate(Spec spec, Spec first) {
-        return spec.says("the name is taken by " + first.origin + ". Give each a name of its own.");
+        return spec.message("the name is taken by " + first.origin + ". Give each a name of its own.");
     }
 
     private void fault(String message) {
-        faults.add(spec.says(message));
+        faults.add(spec.message(message));
     }
 
     private void basics() {
@@ -90,7 +90,7 @@ public final class SpecCheck {
                 fault(option + " \"" + text + "\" must be " + (mayBeZero ? "zero or more." : "more than zero."));
             }
         } catch (IllegalArgumentException | ArithmeticException e) {
-            fault(option + " \"" + Text.shown(text)
+            fault(option + " \"" + Text.forLog(text)
                     + "\" is no duration. Write one such as \"300ms\", \"5m\" or \"24h\".");
         }
     }
@@ -147,14 +147,14 @@ public final class SpecCheck {
         Types.visit(declared, (type, path) -> {
             if (shapes.isEntity(type)) {
                 if (spec.isWarmer()) {
-                    faults.add(spec.says("the key or variant holds the entity " + type.getSimpleName()
+                    faults.add(spec.message("the key or variant holds the entity " + type.getSimpleName()
                             + ". Use its id, or a lookupKey."));
                 }
                 return false;
             }
             boolean usable = ValueKeys.mayBeKey(type);
             if (!usable) {
-                faults.add(spec.says(ValueKeys.noIdentity(spec, type)));
+                faults.add(spec.message(ValueKeys.noIdentity(spec, type)));
             }
             return usable;
         });
@@ -181,7 +181,7 @@ public final class SpecCheck {
     }
 
     public static String keyMismatch(Spec spec, Class<?> expected) {
-        return spec.says("the key's type is " + spec.keyType().getName() + ", but the "
+        return spec.message("the key's type is " + spec.keyType().getName() + ", but the "
                 + (spec.lookupKey.isEmpty() ? "id" : "lookupKey \"" + spec.lookupKey + "\"") + " of "
                 + requireNonNull(spec.entity).getSimpleName() + " is a " + expected.getName()
                 + ". Declare the key with that type.");
@@ -202,7 +202,7 @@ public final class SpecCheck {
 
     private void path(String option, String path, Class<?> root) {
         boolean deps = option.equals("deps");
-        String start = option + " path \"" + Text.shown(path) + "\" ";
+        String start = option + " path \"" + Text.forLog(path) + "\" ";
         Class<?> owner = root;
         List<String> steps = List.of(path.split("\\.", -1));
         for (int i = 0; i < steps.size(); i++) {
@@ -216,7 +216,7 @@ public final class SpecCheck {
             String known = (deps || !last ? " Its associations: " : " Its attributes: ")
                     + Text.sorted(attributes.keySet()) + ".";
             if (attribute == null) {
-                fault(start + "has no attribute \"" + Text.shown(step) + "\" on " + owner.getSimpleName() + "."
+                fault(start + "has no attribute \"" + Text.forLog(step) + "\" on " + owner.getSimpleName() + "."
                         + Text.suggestion(step, attributes.keySet()) + known);
                 return;
             }

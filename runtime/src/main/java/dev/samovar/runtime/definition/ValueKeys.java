@@ -32,9 +32,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ValueKeys {
     private static final Logger LOG = Logger.getLogger(ValueKeys.class);
-    private static final int LONGEST_PLAIN = 128;
+    private static final int MAX_PLAIN = 128;
     private static final int SUSPICIOUSLY_LONG = 8192;
-    private static final int DEEPEST = 64;
+    private static final int MAX_DEPTH = 64;
 
     /** A key that is no single small value. */
     public record Canonical(String text) {
@@ -81,7 +81,7 @@ public final class ValueKeys {
     public static boolean isOwnKey(@Nullable Object value) {
         return value instanceof Long
                 || value instanceof Integer
-                || (value instanceof String text && text.length() <= LONGEST_PLAIN)
+                || (value instanceof String text && text.length() <= MAX_PLAIN)
                 || value instanceof UUID
                 || value instanceof Enum;
     }
@@ -98,15 +98,15 @@ public final class ValueKeys {
         StringBuilder text = new StringBuilder();
         write(value, text, 0);
         if (text.length() > SUSPICIOUSLY_LONG && !warned.getAndSet(true)) {
-            LOG.warn(spec.says("a key is " + text.length() + " characters long, and is digested on every call."
+            LOG.warn(spec.message("a key is " + text.length() + " characters long, and is digested on every call."
                     + " Leave large arguments out with @KeyIgnore, or name a keyGenerator."));
         }
-        return text.length() > LONGEST_PLAIN ? "#" + Text.digest(text.toString()) : text.toString();
+        return text.length() > MAX_PLAIN ? "#" + Text.digest(text.toString()) : text.toString();
     }
 
     private void write(@Nullable Object value, StringBuilder out, int depth) {
-        if (depth > DEEPEST) {
-            throw spec.fault("an argument is cyclic, or nested more than " + DEEPEST
+        if (depth > MAX_DEPTH) {
+            throw spec.fault("an argument is cyclic, or nested more than " + MAX_DEPTH
                     + " levels deep, so it can't be a key." + " Pass an id instead, or name a keyGenerator.");
         }
         if (value == null) {

@@ -157,7 +157,7 @@ final class Attempt {
         try {
             return chosen == null ? null : chosen.apply(value);
         } catch (RuntimeException e) {
-            LOG.debug(spec.says("rendering failed"), e);
+            LOG.debug(spec.message("rendering failed"), e);
             return null;
         }
     }
@@ -206,7 +206,7 @@ final class Attempt {
                 ending.run();
             } catch (RuntimeException | Error e) {
                 flights.end(all, i -> Outcome.failed(e));
-                LOG.error(spec.says("a fill could not be finished."), e);
+                LOG.error(spec.message("a fill could not be finished."), e);
             }
         }
     }

@@ -10,7 +10,7 @@ import org.jboss.logging.Logger;
 /** What follows a failed fill. A reader's failure goes to the reader alone; a refill's is logged once, and retried. */
 final class Failures {
     private static final Logger LOG = Logger.getLogger(Failures.class);
-    private static final int MOST_RETRIES_DUE = 10_000;
+    private static final int MAX_RETRIES_DUE = 10_000;
 
     private final Filler filler;
     private final AtomicBoolean warnedOfFilter = new AtomicBoolean();
@@ -32,8 +32,8 @@ final class Failures {
             owed.removeAll(rootless);
             // Its old value must not remain as the fallback.
             filler.workshop
-                    .activity()
-                    .track(filler.shelf.mark(
+                    .inFlight()
+                    .track(filler.region.mark(
                             rootless.stream().map(flight -> flight.key).toList(), true));
         }
         return owed;
@@ -44,10 +44,10 @@ final class Failures {
             boolean retries = flight.background
                     && !filler.spec.inCaller
                     && flight.attempt < filler.policy.retries()
-                    && retriesDue.get() < MOST_RETRIES_DUE;
+                    && retriesDue.get() < MAX_RETRIES_DUE;
             if (flight.attempt == 0) {
                 LOG.warn(
-                        filler.spec.says("the refill of key " + flight.key + " failed. "
+                        filler.spec.message("the refill of key " + flight.key + " failed. "
                                 + (retries
                                         ? "It is retried up to " + filler.policy.retries() + " times, and then"
                                         : "It is tried again")
@@ -63,7 +63,7 @@ final class Failures {
 
     private void retryLater(Flight failed) {
         Workshop workshop = filler.workshop;
-        workshop.activity().begin();
+        workshop.inFlight().begin();
         retriesDue.incrementAndGet();
         workshop.timers().after(filler.policy.retryDelay().multipliedBy(1L << Math.min(failed.attempt, 10)), () -> {
             filler.flights.refill(List.of(failed.key), Flight.Priority.KEYED, flight -> {
@@ -75,14 +75,14 @@ final class Failures {
                 }
             });
             retriesDue.decrementAndGet();
-            workshop.activity().end();
+            workshop.inFlight().end();
         });
     }
 
     void screeningFailed(Flight flight, boolean filtered, RuntimeException failure) {
         if (filtered && !warnedOfFilter.getAndSet(true)) {
             LOG.warn(
-                    filler.spec.says("its filter failed for key " + flight.key + ", so the root is refilled."),
+                    filler.spec.message("its filter failed for key " + flight.key + ", so the root is refilled."),
                     failure);
         }
     }

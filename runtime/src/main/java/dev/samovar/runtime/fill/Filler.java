@@ -7,8 +7,8 @@ import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.store.CacheRegion;
 import dev.samovar.runtime.store.Entry;
-import dev.samovar.runtime.store.Shelf;
 import dev.samovar.runtime.support.Futures;
 import io.smallrye.mutiny.Uni;
 import java.util.List;
@@ -25,7 +25,7 @@ public final class Filler {
 
     public final Spec spec;
     public final Policy policy;
-    public final Shelf shelf;
+    public final CacheRegion region;
     public final Host host;
     public final Probe probe;
     public final Workshop workshop;
@@ -35,10 +35,10 @@ public final class Filler {
     final Failures failures;
     volatile @Nullable Function<@Nullable Object, Entry.Rendered> renderer;
 
-    public Filler(Spec spec, Policy policy, Shelf shelf, Host host, Probe probe, Workshop workshop) {
+    public Filler(Spec spec, Policy policy, CacheRegion region, Host host, Probe probe, Workshop workshop) {
         this.spec = spec;
         this.policy = policy;
-        this.shelf = shelf;
+        this.region = region;
         this.host = host;
         this.probe = probe;
         this.workshop = workshop;
@@ -129,7 +129,7 @@ public final class Filler {
                 batch.stream().filter(flight -> flight.refused == null).toList();
         List<Flight> again =
                 batch.stream().filter(flight -> flight.refused != null).toList();
-        return shelf.lease(first.stream().map(flight -> flight.key).toList(), exclusive)
+        return region.lease(first.stream().map(flight -> flight.key).toList(), exclusive)
                 .thenCombine(
                         Futures.list(again.stream()
                                 .map(flight -> requireNonNull(flight.refused).retry())

@@ -7,8 +7,8 @@ import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.Lease;
-import dev.samovar.runtime.support.Activity;
 import dev.samovar.runtime.support.Futures;
+import dev.samovar.runtime.support.InFlightCounter;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -28,16 +28,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * Single flight for one definition: who waits for which fill.
  *
- * <p>A key has at most one flight that waits and {@value #MOST_RUNNING} that run. The second place lets a refill start
+ * <p>A key has at most one flight that waits and {@value #MAX_RUNNING} that run. The second place lets a refill start
  * beside a slow fill that a commit has overtaken. All later marks and readers collapse into the one that waits. A
  * reader joins a running flight only if that reflects every mark the reader has seen, and then keeps its result however
  * many marks follow, so constant writes starve nobody.
  */
 public final class Flights {
-    private static final int MOST_RUNNING = 2;
+    private static final int MAX_RUNNING = 2;
 
     private static final class Line {
-        final List<Flight> running = new ArrayList<>(MOST_RUNNING);
+        final List<Flight> running = new ArrayList<>(MAX_RUNNING);
 
         @Nullable
         Flight next;
@@ -45,7 +45,7 @@ public final class Flights {
 
     private final Spec spec;
     private final Queues queues;
-    private final Activity activity;
+    private final InFlightCounter inFlight;
     private final Queues.Lane lane;
     private final Map<EntryKey, Line> lines = new HashMap<>();
     private final AtomicLong tickets = new AtomicLong();
@@ -55,7 +55,7 @@ public final class Flights {
     Flights(Spec spec, Policy policy, Workshop workshop, Consumer<Queues.Job> worker) {
         this.spec = spec;
         this.queues = workshop.queues();
-        this.activity = workshop.activity();
+        this.inFlight = workshop.inFlight();
         this.lane = queues.lane(
                 policy.queue(),
                 spec.shape == Spec.Shape.BATCH ? policy.batchSize() : 1,
@@ -153,13 +153,13 @@ public final class Flights {
     private Flight next(Line line, EntryKey key) {
         if (line.next == null) {
             line.next = new Flight(key);
-            activity.begin();
+            inFlight.begin();
         }
         return line.next;
     }
 
     private void offer(Line line) {
-        if (line.next != null && line.running.size() < MOST_RUNNING) {
+        if (line.next != null && line.running.size() < MAX_RUNNING) {
             lane.add(line.next);
         }
     }
@@ -372,7 +372,7 @@ public final class Flights {
         queues.dismiss(waiters.size());
         due.add(() -> {
             waiters.forEach(waiter -> waiter.outcome.complete(outcome));
-            activity.end();
+            inFlight.end();
         });
     }
 }

@@ -8,7 +8,7 @@ import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.definition.RootKeys;
 import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.store.Shelf;
+import dev.samovar.runtime.store.CacheRegion;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -47,7 +47,7 @@ public final class Marker implements Dependent {
     }
 
     private <T> CompletableFuture<T> tracked(CompletableFuture<T> work) {
-        filler.workshop.activity().track(work);
+        filler.workshop.inFlight().track(work);
         return work;
     }
 
@@ -60,7 +60,7 @@ public final class Marker implements Dependent {
                 marked.add(EntryKey.root(tenant, key));
             }
         }
-        CompletableFuture<Boolean> staled = filler.shelf.mark(marked, false).thenApply(stale -> {
+        CompletableFuture<Boolean> staled = filler.region.mark(marked, false).thenApply(stale -> {
             if (stale.delivered()) {
                 refill(refillable(marked, stale), spec.filter != null, now);
             }
@@ -74,7 +74,7 @@ public final class Marker implements Dependent {
     private CompletableFuture<Boolean> evict(@Nullable String tenant, Set<Object> gone, Set<Object> changed, long now) {
         List<EntryKey> evicted =
                 gone.stream().map(key -> EntryKey.root(tenant, key)).toList();
-        return filler.shelf.mark(evicted, true).thenApply(removed -> {
+        return filler.region.mark(evicted, true).thenApply(removed -> {
             List<EntryKey> entries = refillable(evicted, removed);
             filler.flights.cancel(entries);
             if (removed.delivered()) {
@@ -90,7 +90,7 @@ public final class Marker implements Dependent {
     }
 
     /** Variants that were never cached can't be guessed. */
-    private List<EntryKey> refillable(List<EntryKey> slots, Shelf.Marked marked) {
+    private List<EntryKey> refillable(List<EntryKey> slots, CacheRegion.Marked marked) {
         return spec.onlyCached || !spec.variantTypes().isEmpty() ? marked.entries() : slots;
     }
 
@@ -108,7 +108,7 @@ public final class Marker implements Dependent {
 
     /** Marks one key's slot and refills it, whatever the filter says. */
     public CompletableFuture<Void> refill(EntryKey key, boolean hasVariant, @Nullable Call call) {
-        return tracked(filler.shelf.mark(List.of(key), false).thenAccept(marked -> {
+        return tracked(filler.region.mark(List.of(key), false).thenAccept(marked -> {
             Set<EntryKey> keys = new LinkedHashSet<>(spec.variantTypes().isEmpty() ? List.of() : marked.entries());
             if (hasVariant) {
                 keys.add(key);
@@ -123,7 +123,7 @@ public final class Marker implements Dependent {
     }
 
     public CompletableFuture<Void> evict(EntryKey key) {
-        return tracked(filler.shelf
+        return tracked(filler.region
                 .mark(List.of(key), true)
                 .thenAccept(removed -> filler.flights.cancel(refillable(List.of(key), removed))));
     }
@@ -131,7 +131,7 @@ public final class Marker implements Dependent {
     @Override
     public CompletableFuture<Boolean> markAll(Probe.Cause cause, boolean rootsGone) {
         filler.probe.markedAll(cause);
-        return tracked(filler.shelf.markAll(rootsGone).thenApply(delivered -> {
+        return tracked(filler.region.markAll(rootsGone).thenApply(delivered -> {
             refillStale();
             return delivered;
         }));
@@ -152,7 +152,7 @@ public final class Marker implements Dependent {
         } catch (RuntimeException e) {
             LOG.log(
                     warnedOfFunction.getAndSet(true) ? Logger.Level.DEBUG : Logger.Level.WARN,
-                    spec.says("alsoOnKeys failed, so the whole warmer is marked."),
+                    spec.message("alsoOnKeys failed, so the whole warmer is marked."),
                     e);
             return Optional.empty();
         }
@@ -167,6 +167,6 @@ public final class Marker implements Dependent {
 
     @Override
     public CompletableFuture<Boolean> evictAll() {
-        return tracked(filler.shelf.evictAll());
+        return tracked(filler.region.evictAll());
     }
 }

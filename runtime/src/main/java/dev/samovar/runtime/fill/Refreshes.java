@@ -3,9 +3,9 @@ package dev.samovar.runtime.fill;
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.definition.Durations;
 import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.store.Shelves;
-import dev.samovar.runtime.support.Activity;
+import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.support.Futures;
+import dev.samovar.runtime.support.InFlightCounter;
 import io.quarkus.scheduler.Scheduler;
 import io.smallrye.mutiny.Uni;
 import java.time.Duration;
@@ -17,17 +17,17 @@ import java.util.function.Supplier;
 
 /** Runs definitions' refreshes, at start-up and through the Quarkus Scheduler. */
 public final class Refreshes {
-    private final Shelves shelves;
-    private final Activity activity;
+    private final CacheBackend backend;
+    private final InFlightCounter inFlight;
     private final Executor later;
     private final Supplier<Scheduler> scheduler;
     private final AtomicInteger warmingOnStart = new AtomicInteger();
 
     /** @param later runs a task after a pause */
-    public Refreshes(Shelves shelves, Activity activity, Supplier<Scheduler> scheduler, Executor later) {
+    public Refreshes(CacheBackend backend, InFlightCounter inFlight, Supplier<Scheduler> scheduler, Executor later) {
         this.later = later;
-        this.shelves = shelves;
-        this.activity = activity;
+        this.backend = backend;
+        this.inFlight = inFlight;
         this.scheduler = scheduler;
     }
 
@@ -62,7 +62,7 @@ public final class Refreshes {
                         .schedule();
             } catch (IllegalArgumentException | UnsupportedOperationException e) {
                 throw new SamovarException(
-                        spec.says("the scheduler refused its refresh: " + e.getMessage()
+                        spec.message("the scheduler refused its refresh: " + e.getMessage()
                                 + ". Check the expression, and that the scheduler is enabled."),
                         e);
             }
@@ -87,14 +87,14 @@ public final class Refreshes {
 
     /** One run, if it is this node's turn. Tells whether it was. A run that fails has been logged. */
     public CompletableFuture<Boolean> run(Spec spec, long tick, Duration gap, Supplier<CompletableFuture<Long>> warm) {
-        CompletableFuture<Boolean> run = shelves.turn(spec.name, tick, gap)
+        CompletableFuture<Boolean> run = backend.tryLock(spec.name, tick, gap)
                 .thenCompose(turn -> turn.isEmpty()
                         ? CompletableFuture.completedFuture(false)
                         : Futures.done().thenCompose(start -> warm.get()).handle((visited, failure) -> {
                             turn.get().end();
                             return true;
                         }));
-        activity.track(run);
+        inFlight.track(run);
         return run;
     }
 

@@ -2,7 +2,7 @@ package dev.samovar.runtime.fill;
 
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.store.Entry;
-import dev.samovar.runtime.store.Look;
+import dev.samovar.runtime.store.LookupResult;
 import dev.samovar.runtime.support.Futures;
 import java.time.Duration;
 import java.util.Collections;
@@ -76,7 +76,7 @@ public final class Shadow {
             Sampled sampled = turns.remove();
             turns.add(sampled);
             if (!sampled.keys.hasNext()) {
-                sampled.keys = sampled.filler.shelf.cached();
+                sampled.keys = sampled.filler.region.cached();
             }
             if (sampled.keys.hasNext()) {
                 verify(sampled, sampled.keys.next());
@@ -88,7 +88,8 @@ public final class Shadow {
 
     private void verify(Sampled sampled, EntryKey key) {
         Filler filler = sampled.filler;
-        Look before = Futures.await(filler.shelf.look(List.of(key), true)).get(0);
+        LookupResult before =
+                Futures.await(filler.region.lookUp(List.of(key), true)).get(0);
         Entry entry = before.entry();
         if (entry == null || !before.fresh()) {
             return;
@@ -100,12 +101,12 @@ public final class Shadow {
         workshop.timers()
                 .after(
                         grace,
-                        () -> Futures.then(filler.shelf.look(List.of(key), false), (after, failure) -> {
+                        () -> Futures.then(filler.region.lookUp(List.of(key), false), (after, failure) -> {
                             Entry still = after.get(0).entry();
                             if (after.get(0).fresh() && still != null && still.isSameFill(entry)) {
                                 filler.probe.verified(false);
                                 LOG.warn(
-                                        filler.spec.says(
+                                        filler.spec.message(
                                                 "the fresh value of key " + key
                                                         + " differs from what its fill returns, and is being"
                                                         + " repaired. Look for a missing deps path, a write that Hibernate can't see, or a fill that uses the time."));

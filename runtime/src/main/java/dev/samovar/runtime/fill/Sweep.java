@@ -1,7 +1,7 @@
 package dev.samovar.runtime.fill;
 
 import dev.samovar.runtime.definition.EntryKey;
-import dev.samovar.runtime.store.Look;
+import dev.samovar.runtime.store.LookupResult;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Lists;
 import java.time.Duration;
@@ -45,7 +45,7 @@ final class Sweep {
             }
             running = true;
         }
-        workshop.activity().begin();
+        workshop.inFlight().begin();
         step();
     }
 
@@ -54,7 +54,7 @@ final class Sweep {
             boolean closing = workshop.queues().isClosing();
             if (failure != null && !closing) {
                 LOG.warn(
-                        filler.spec.says("a pass over its keys failed. The rest are refilled when they are read."),
+                        filler.spec.message("a pass over its keys failed. The rest are refilled when they are read."),
                         failure);
                 lap = Collections.emptyIterator();
             }
@@ -66,7 +66,7 @@ final class Sweep {
             if (goesOn) {
                 workshop.timers().after(pause, this::step);
             } else {
-                workshop.activity().end();
+                workshop.inFlight().end();
             }
         });
     }
@@ -77,13 +77,13 @@ final class Sweep {
             synchronized (this) {
                 requested = false;
             }
-            lap = filler.shelf.cached();
+            lap = filler.region.cached();
         }
         int room = filler.flights.roomForPass(perStep);
         List<EntryKey> stale = new ArrayList<>();
         for (int looked = 0; stale.size() < room && looked < perStep * LOOKS_PER_REFILL && lap.hasNext(); ) {
             List<EntryKey> keys = Lists.take(lap, room - stale.size());
-            List<Look> looks = Futures.await(filler.shelf.look(keys, false));
+            List<LookupResult> looks = Futures.await(filler.region.lookUp(keys, false));
             IntStream.range(0, keys.size()).filter(i -> !looks.get(i).fresh()).forEach(i -> stale.add(keys.get(i)));
             looked += keys.size();
         }

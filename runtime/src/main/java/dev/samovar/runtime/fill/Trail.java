@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** The fills that one thread is inside, and the one that it waits for. It finds cycles, within and across threads. */
 public final class Trail {
     private static final ThreadLocal<@Nullable Trail> CURRENT = new ThreadLocal<>();
-    private static final int LONGEST_CHAIN = 1000;
+    private static final int MAX_CHAIN = 1000;
 
     private record Step(
             Spec spec, Collection<EntryKey> keys, @Nullable Step outer) {}
@@ -86,7 +86,7 @@ public final class Trail {
     public void await(Spec spec, @Nullable Waiter waiter) {
         awaited = waiter;
         List<Trail> chain = new ArrayList<>(List.of(this));
-        for (Waiter next = waiter; waiter != null && next != null && chain.size() < LONGEST_CHAIN; ) {
+        for (Waiter next = waiter; waiter != null && next != null && chain.size() < MAX_CHAIN; ) {
             Flight flight = next.flight;
             Trail trail = flight == null ? null : flight.trail;
             if (trail == this) {
@@ -116,6 +116,6 @@ public final class Trail {
     }
 
     private static String name(Spec spec, Collection<EntryKey> keys) {
-        return spec.name + " " + (keys.size() == 1 ? keys.iterator().next() : Text.shown(keys));
+        return spec.name + " " + (keys.size() == 1 ? keys.iterator().next() : Text.forLog(keys));
     }
 }

@@ -1,7 +1,7 @@
 package dev.samovar.runtime.fill;
 
 import dev.samovar.runtime.definition.EntryKey;
-import dev.samovar.runtime.store.Look;
+import dev.samovar.runtime.store.LookupResult;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -13,18 +13,18 @@ public final class Waiter {
 
     final EntryKey key;
     final @Nullable Call call;
-    final Look look;
+    final LookupResult look;
     final long arrival;
     final Flight.Priority priority;
     boolean hasTurn;
     volatile @Nullable Flight flight;
 
     /** A reader. {@code arrival} was taken before the look. */
-    public Waiter(EntryKey key, @Nullable Call call, Look look, long arrival) {
+    public Waiter(EntryKey key, @Nullable Call call, LookupResult look, long arrival) {
         this(key, call, look, arrival, Flight.Priority.READER);
     }
 
-    Waiter(EntryKey key, @Nullable Call call, Look look, long arrival, Flight.Priority priority) {
+    Waiter(EntryKey key, @Nullable Call call, LookupResult look, long arrival, Flight.Priority priority) {
         this.key = key;
         this.call = call;
         this.look = look;

@@ -43,7 +43,7 @@ public final class Warming {
     public static CompletableFuture<Long> start(
             Filler filler, @Nullable String tenant, Function<Object, Order> orders, Logger.Level level) {
         Warming warming = new Warming(filler, tenant, orders, level);
-        filler.workshop.activity().track(warming.result);
+        filler.workshop.inFlight().track(warming.result);
         warming.nextPage();
         return warming.result;
     }
@@ -52,7 +52,7 @@ public final class Warming {
         Futures.then(filler.workshop.chore(this::page).thenCompose(this::fill), (count, failure) -> {
             if (failure != null) {
                 if (!filler.workshop.queues().isClosing()) {
-                    LOG.warn(filler.spec.says("warming stopped after " + visited + " keys."), failure);
+                    LOG.warn(filler.spec.message("warming stopped after " + visited + " keys."), failure);
                 }
                 filler.probe.warmed(visited, true);
                 result.completeExceptionally(failure);
@@ -62,7 +62,7 @@ public final class Warming {
             boolean finished = count == 0;
             long now = filler.workshop.timers().nanos();
             if (finished || now - loggedAt >= LOG_EVERY) {
-                LOG.log(level, filler.spec.says("warmed " + visited + (finished ? " keys." : " keys so far.")));
+                LOG.log(level, filler.spec.message("warmed " + visited + (finished ? " keys." : " keys so far.")));
                 loggedAt = now;
             }
             filler.probe.warmed(visited, finished);
@@ -97,15 +97,19 @@ public final class Warming {
 
     private CompletableFuture<Integer> fill(List<Order> page) {
         long arrival = filler.flights.ticket();
-        return filler.shelf.look(page.stream().map(Order::key).toList(), false).thenCompose(looks -> {
-            List<Waiter> waiters = IntStream.range(0, page.size())
-                    .filter(i -> !looks.get(i).fresh())
-                    .mapToObj(i -> new Waiter(
-                            page.get(i).key(), page.get(i).call(), looks.get(i), arrival, Flight.Priority.PASS))
-                    .toList();
-            filler.flights.join(waiters);
-            return Futures.all(waiters.stream().map(waiter -> waiter.outcome).toList())
-                    .thenApply(done -> page.size());
-        });
+        return filler.region
+                .lookUp(page.stream().map(Order::key).toList(), false)
+                .thenCompose(looks -> {
+                    List<Waiter> waiters = IntStream.range(0, page.size())
+                            .filter(i -> !looks.get(i).fresh())
+                            .mapToObj(i -> new Waiter(
+                                    page.get(i).key(), page.get(i).call(), looks.get(i), arrival, Flight.Priority.PASS))
+                            .toList();
+                    filler.flights.join(waiters);
+                    return Futures.all(waiters.stream()
+                                    .map(waiter -> waiter.outcome)
+                                    .toList())
+                            .thenApply(done -> page.size());
+                });
     }
 }

@@ -1,8 +1,8 @@
 package dev.samovar.runtime.fill;
 
 import dev.samovar.FillHook;
-import dev.samovar.runtime.support.Activity;
 import dev.samovar.runtime.support.Futures;
+import dev.samovar.runtime.support.InFlightCounter;
 import dev.samovar.runtime.support.Timers;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -19,7 +19,7 @@ public record Workshop(
         Queues queues,
         Timers timers,
         Executor chores,
-        Activity activity,
+        InFlightCounter inFlight,
         @Nullable FillHook hook,
         int sweepRate) {
     /** Runs a chore. While the application stops, it may fail without having run. */

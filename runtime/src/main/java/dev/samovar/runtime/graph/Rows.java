@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 /** Samovar's own queries, as plain JDBC on a session's connection. They never flush, and load no entity. */
 public record Rows(SharedSessionContractImplementor session) {
     /** Under the limits of Oracle (1,000 in a list) and SQL Server (2,100 parameters). */
-    public static final int MOST_PARAMETERS = 512;
+    public static final int MAX_PARAMETERS = 512;
 
     private enum Mode {
         ALL,
@@ -96,9 +96,9 @@ public record Rows(SharedSessionContractImplementor session) {
             Mode mode,
             int limit,
             Predicate<List<@Nullable Object>> more) {
-        for (List<Object> chunk : Lists.chunks(keys, MOST_PARAMETERS / by.size())) {
+        for (List<Object> chunk : Lists.chunks(keys, MAX_PARAMETERS / by.size())) {
             // Padding to a power of two keeps the number of distinct statements small.
-            int padded = Math.min(Integer.highestOneBit(chunk.size() * 2 - 1), MOST_PARAMETERS / by.size());
+            int padded = Math.min(Integer.highestOneBit(chunk.size() * 2 - 1), MAX_PARAMETERS / by.size());
             String sql = sql(table, wanted, by, padded, mode);
             try (PreparedStatement statement = connection().prepareStatement(sql)) {
                 session.getJdbcServices().getSqlStatementLogger().logStatement(sql);

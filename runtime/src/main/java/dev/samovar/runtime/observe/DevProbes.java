@@ -59,7 +59,7 @@ public class DevProbes implements Optionals.Probes {
 
         @Override
         public void marked(Object key, String reason) {
-            tell(reason + " → " + name + " " + Text.shown(key));
+            tell(reason + " → " + name + " " + Text.forLog(key));
         }
 
         private synchronized void tell(String text) {

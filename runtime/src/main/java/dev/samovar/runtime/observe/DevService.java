@@ -5,7 +5,7 @@ import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.graph.Tree;
 import dev.samovar.runtime.read.Handle;
 import dev.samovar.runtime.store.Entry;
-import dev.samovar.runtime.store.Look;
+import dev.samovar.runtime.store.LookupResult;
 import dev.samovar.runtime.support.Futures;
 import java.util.HashMap;
 import java.util.List;
@@ -13,7 +13,7 @@ import java.util.Map;
 
 /** What the Dev UI's page calls. It is a bean in dev mode only. */
 public class DevService {
-    private static final int LONGEST_VALUE = 20_000;
+    private static final int MAX_VALUE = 20_000;
 
     private final Engine engine;
     private final DevProbes probes;
@@ -76,12 +76,12 @@ public class DevService {
         }
     }
 
-    private static String shown(Look look) {
+    private static String shown(LookupResult look) {
         Entry entry = look.entry();
         if (entry == null) {
             return "cold";
         }
         String value = entry.value() instanceof byte[] bytes ? bytes.length + " bytes" : String.valueOf(entry.value());
-        return (look.fresh() ? "fresh: " : "stale: ") + value.substring(0, Math.min(value.length(), LONGEST_VALUE));
+        return (look.fresh() ? "fresh: " : "stale: ") + value.substring(0, Math.min(value.length(), MAX_VALUE));
     }
 }

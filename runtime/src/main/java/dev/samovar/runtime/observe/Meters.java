@@ -4,7 +4,7 @@ import dev.samovar.runtime.cdi.Optionals;
 import dev.samovar.runtime.definition.Probe;
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.fill.Queues;
-import dev.samovar.runtime.store.Shelves;
+import dev.samovar.runtime.store.CacheBackend;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
@@ -30,14 +30,14 @@ public class Meters implements Optionals.Probes {
     }
 
     @Override
-    public void started(Queues queues, Shelves shelves) {
+    public void started(Queues queues, CacheBackend backend) {
         for (String name : queues.names()) {
             Gauge.builder("samovar.queue.depth", () -> queues.depth(name))
                     .tag("queue", name)
                     .description("Keys that wait for a worker")
                     .register(registry);
         }
-        FunctionCounter.builder("samovar.store.errors", shelves, Shelves::errors)
+        FunctionCounter.builder("samovar.store.errors", backend, CacheBackend::errors)
                 .description("Failures of the shared store")
                 .register(registry);
     }

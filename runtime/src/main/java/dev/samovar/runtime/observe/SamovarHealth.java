@@ -24,7 +24,7 @@ public class SamovarHealth implements HealthCheck {
         boolean warming = engine.refreshes().isWarmingOnStart();
         return HealthCheckResponse.named("Samovar")
                 .status(!(warming && config.readyWhenWarm()))
-                .withData("store", engine.shelves().outage().isPresent() ? "degraded" : "up")
+                .withData("store", engine.backend().outage().isPresent() ? "degraded" : "up")
                 .withData("warming", warming)
                 .build();
     }

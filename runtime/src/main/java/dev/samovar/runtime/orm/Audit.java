@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 public final class Audit {
     private static final Logger LOG = Logger.getLogger(Audit.class);
     private static final ThreadLocal<@Nullable Set<String>> READ = new ThreadLocal<>();
-    private static final int LONGEST_SUGGESTION = 4;
+    private static final int MAX_SUGGESTION = 4;
 
     public enum Mode {
         OFF,
@@ -79,7 +79,7 @@ public final class Audit {
         for (String finding : findings) {
             if (reported.add(finding)) {
                 tree.dependent.probe().audited(finding);
-                LOG.warn(spec.says(finding));
+                LOG.warn(spec.message(finding));
             }
         }
         if (!findings.isEmpty() && persistence.audit() == Mode.FAIL) {
@@ -116,7 +116,7 @@ public final class Audit {
     private @Nullable String pathTo(String table) {
         EntityPersister root = requireNonNull(requireNonNull(tree.unit).entity(requireNonNull(spec.entity)));
         Map<EntityPersister, String> level = Map.of(root, "");
-        for (int depth = 0; depth < LONGEST_SUGGESTION; depth++) {
+        for (int depth = 0; depth < MAX_SUGGESTION; depth++) {
             Map<EntityPersister, String> next = new LinkedHashMap<>();
             for (Map.Entry<EntityPersister, String> from : level.entrySet()) {
                 for (LoadedGraph.Association association : LoadedGraph.associations(from.getKey())) {

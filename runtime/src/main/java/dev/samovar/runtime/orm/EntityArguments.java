@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Entities among a cached method's arguments. One stands for its type, id and version. */
 final class EntityArguments {
-    private static final int DEEPEST = 64;
+    private static final int MAX_DEPTH = 64;
     private static final Contents CONTENTS = new Contents(ValueKeys::comparesFields);
 
     /** An entity that a fill can't load anew, or that is held where it can't be replaced. */
@@ -125,7 +125,7 @@ final class EntityArguments {
             }
             return loaded;
         }
-        if (depth > DEEPEST
+        if (depth > MAX_DEPTH
                 || !(value instanceof Collection
                         || value instanceof Optional
                         || value.getClass().isRecord())) {

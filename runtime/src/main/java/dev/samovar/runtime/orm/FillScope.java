@@ -96,7 +96,7 @@ final class FillScope implements Host.Scope {
             undo.push(this::rollBack);
             transactions.setTransactionTimeout(0);
         } catch (SystemException | NotSupportedException e) {
-            throw new SamovarException(spec.says("its fill's transaction could not begin."), e);
+            throw new SamovarException(spec.message("its fill's transaction could not begin."), e);
         }
     }
 
@@ -155,7 +155,7 @@ final class FillScope implements Host.Scope {
             try {
                 undo.pop().run();
             } catch (RuntimeException e) {
-                LOG.debug(spec.says("cleaning up after a fill failed."), e);
+                LOG.debug(spec.message("cleaning up after a fill failed."), e);
             }
         }
     }

@@ -124,7 +124,7 @@ public final class OrmHost implements Host {
     public Set<Object> roots(List<Object> keys, @Nullable Predicate<Object> filter) {
         Set<Object> roots = new HashSet<>();
         // A composite id takes several parameters.
-        for (List<Object> chunk : Lists.chunks(keys, Rows.MOST_PARAMETERS / 4)) {
+        for (List<Object> chunk : Lists.chunks(keys, Rows.MAX_PARAMETERS / 4)) {
             for (Object[] row : query(key() + (filter == null ? ", 1" : ", r"), key() + " in :keys", Object[].class)
                     .setParameterList("keys", chunk)
                     .list()) {

@@ -15,9 +15,9 @@ import dev.samovar.runtime.fill.Host;
 import dev.samovar.runtime.fill.Marker;
 import dev.samovar.runtime.fill.Trail;
 import dev.samovar.runtime.fill.Warming;
+import dev.samovar.runtime.store.CacheRegion;
 import dev.samovar.runtime.store.Entry;
-import dev.samovar.runtime.store.Look;
-import dev.samovar.runtime.store.Shelf;
+import dev.samovar.runtime.store.LookupResult;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Threads;
 import io.smallrye.mutiny.Uni;
@@ -50,7 +50,7 @@ public final class Handle<K, V> implements Warmer<K, V> {
 
     // What a hit needs, without a further hop.
     private final Spec spec;
-    private final Shelf shelf;
+    private final CacheRegion region;
     private final Host host;
     private final Probe probe;
     private final boolean plainMethod;
@@ -75,7 +75,7 @@ public final class Handle<K, V> implements Warmer<K, V> {
         this.variant = variant;
         this.bean = bean;
         this.spec = filler.spec;
-        this.shelf = filler.shelf;
+        this.region = filler.region;
         this.host = filler.host;
         this.probe = filler.probe;
         this.plainMethod = keying.isPlain() && spec.shape == Spec.Shape.PLAIN;
@@ -106,7 +106,7 @@ public final class Handle<K, V> implements Warmer<K, V> {
         if (key == null || key.getClass() != plainKeyClass || host.inTransaction() || Trail.current() != null) {
             return null;
         }
-        return shelf.peekPlain(key);
+        return region.peekPlain(key);
     }
 
     private @Nullable Entry plainHit(@Nullable Object key) {
@@ -199,7 +199,7 @@ public final class Handle<K, V> implements Warmer<K, V> {
      */
     public @Nullable Object intercept(Object target, @Nullable Object[] arguments, Body body) {
         if (spec.shape == Spec.Shape.BATCH) {
-            return drinkAll(requireNonNull((Set<K>) arguments[0], () -> spec.says("the set of keys is null.")));
+            return drinkAll(requireNonNull((Set<K>) arguments[0], () -> spec.message("the set of keys is null.")));
         }
         List<@Nullable Object> all = Arrays.asList(arguments.clone());
         Supplier<Warming.Order> order = () -> spec.isWarmer()
@@ -253,13 +253,14 @@ public final class Handle<K, V> implements Warmer<K, V> {
     @Override
     public State state(K key) {
         requireVariant();
-        Look look = reader.await(shelf.look(List.of(address(key).key()), false)).get(0);
+        LookupResult look =
+                reader.await(region.lookUp(List.of(address(key).key()), false)).get(0);
         return look.fresh() ? State.FRESH : look.entry() == null ? State.COLD : State.STALE;
     }
 
     /** What the store holds, for the Dev UI. */
-    public CompletableFuture<Look> inspect(K key) {
-        return shelf.look(List.of(order(key).key()), true).thenApply(looks -> looks.get(0));
+    public CompletableFuture<LookupResult> inspect(K key) {
+        return region.lookUp(List.of(order(key).key()), true).thenApply(looks -> looks.get(0));
     }
 
     @Override
@@ -280,7 +281,7 @@ public final class Handle<K, V> implements Warmer<K, V> {
     public void evictAll() {
         Object group = bean == null ? null : keying.group(bean);
         String tenant = group == null ? null : keying.tenant();
-        clear(() -> group == null ? marker.evictAll() : shelf.evictGroup(tenant, group));
+        clear(() -> group == null ? marker.evictAll() : region.evictGroup(tenant, group));
     }
 
     /** A fill that runs before the caller's commit reads the old rows, so the commit clears again. */

@@ -80,7 +80,7 @@ public final class Keying {
         }
         Object converted = argument == null ? null : RootKeys.convert(argument, wanted);
         if (converted == null) {
-            throw spec.fault("the argument \"" + Text.shown(argument) + "\""
+            throw spec.fault("the argument \"" + Text.forLog(argument) + "\""
                     + (argument == null ? "" : " is a " + argument.getClass().getName() + ", which")
                     + " can't be converted to " + type.getTypeName() + ". Pass one of that type.");
         }
@@ -92,7 +92,7 @@ public final class Keying {
         int count = spec.parameters.size();
         List<?> given = count == 1 ? Collections.singletonList(key) : key instanceof List<?> list ? list : null;
         if (given == null || given.size() != count) {
-            throw spec.fault("its key is a List of its " + count + " arguments, and not \"" + Text.shown(key) + "\".");
+            throw spec.fault("its key is a List of its " + count + " arguments, and not \"" + Text.forLog(key) + "\".");
         }
         return IntStream.range(0, count)
                 .<@Nullable Object>mapToObj(i -> converted(given.get(i), spec.parameters.get(i)))
@@ -133,7 +133,7 @@ public final class Keying {
         }
         if ((spec.keyOf != null || spec.stateOf != null) && !warnedOfKey.getAndSet(true)) {
             LOG.warn(
-                    spec.says(
+                    spec.message(
                             "a call's key was not the same where its fill ran, so that value isn't stored."
                                     + " If a keyGenerator or @KeyState method reads the request, pass what it reads as an argument, or set perCaller."),
                     failure);

@@ -11,7 +11,7 @@ import dev.samovar.runtime.fill.Filler;
 import dev.samovar.runtime.fill.Host;
 import dev.samovar.runtime.fill.Trail;
 import dev.samovar.runtime.store.Entry;
-import dev.samovar.runtime.store.Look;
+import dev.samovar.runtime.store.LookupResult;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Lists;
 import dev.samovar.runtime.support.Threads;
@@ -63,7 +63,7 @@ final class Reader {
         if (bypasses(call)) {
             return counted(runHere(List.of(key), call).get(0));
         }
-        Entry entry = filler.shelf.peek(key);
+        Entry entry = filler.region.peek(key);
         return counted(
                 entry != null
                         ? Served.of(entry, Probe.Read.HIT)
@@ -86,7 +86,7 @@ final class Reader {
         Served[] results = new Served[keys.size()];
         List<Integer> missing = new ArrayList<>();
         for (int i = 0; i < results.length; i++) {
-            Entry entry = filler.shelf.peek(keys.get(i));
+            Entry entry = filler.region.peek(keys.get(i));
             if (entry == null) {
                 missing.add(i);
             } else {
@@ -110,11 +110,11 @@ final class Reader {
 
     private List<Served> fetch(List<EntryKey> keys, List<@Nullable Call> calls, boolean forValue) {
         long arrival = filler.flights.ticket();
-        List<Look> looks = await(filler.shelf.look(keys, forValue));
+        List<LookupResult> looks = await(filler.region.lookUp(keys, forValue));
         Served[] results = new Served[keys.size()];
         Map<Integer, Wait> waits = new LinkedHashMap<>();
         for (int i = 0; i < results.length; i++) {
-            Look look = looks.get(i);
+            LookupResult look = looks.get(i);
             if (look.fresh()) {
                 results[i] = Served.of(requireNonNull(look.entry()), Probe.Read.HIT);
             } else if (!Threads.mayBlock() && (spec.inCaller || look.entry() == null)) {
@@ -208,7 +208,7 @@ final class Reader {
         if (bypasses(call)) {
             return runAsync(key, call).map(this::counted);
         }
-        Entry entry = filler.shelf.peek(key);
+        Entry entry = filler.region.peek(key);
         if (entry != null) {
             return Uni.createFrom().item(counted(Served.of(entry, Probe.Read.HIT)));
         }
@@ -219,10 +219,10 @@ final class Reader {
         long arrival = filler.flights.ticket();
         // A fill's transaction follows its Uni to an event loop, and that fill holds a worker.
         boolean holdsConnection = host.inTransaction();
-        CompletableFuture<List<Look>> looking = filler.shelf.look(List.of(key), forValue);
+        CompletableFuture<List<LookupResult>> looking = filler.region.lookUp(List.of(key), forValue);
         return resume(looking, caller)
                 .chain(looks -> {
-                    Look look = looks.get(0);
+                    LookupResult look = looks.get(0);
                     if (look.fresh()) {
                         return Uni.createFrom().item(Served.of(requireNonNull(look.entry()), Probe.Read.HIT));
                     }

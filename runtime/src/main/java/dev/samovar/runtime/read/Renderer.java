@@ -88,7 +88,7 @@ public final class Renderer implements Function<@Nullable Object, Entry.Rendered
             return mapper.write(value, spec.valueType);
         } catch (IOException e) {
             throw new SamovarException(
-                    spec.says("its value can't be written as JSON: " + Text.shown(e.getMessage())), e);
+                    spec.message("its value can't be written as JSON: " + Text.forLog(e.getMessage())), e);
         }
     }
 }

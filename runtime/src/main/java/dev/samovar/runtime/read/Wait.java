@@ -10,7 +10,7 @@ import dev.samovar.runtime.fill.Filler;
 import dev.samovar.runtime.fill.Outcome;
 import dev.samovar.runtime.fill.Waiter;
 import dev.samovar.runtime.store.Entry;
-import dev.samovar.runtime.store.Look;
+import dev.samovar.runtime.store.LookupResult;
 import dev.samovar.runtime.support.Futures;
 import java.time.Duration;
 import java.util.List;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 /** The freshness policy for one read that found no fresh value. */
 final class Wait {
     /** Lets a worker pick up the fill before a caller whose timeout is 0 concludes that it is starved. */
-    private static final Duration LEAST_PATIENCE = Duration.ofMillis(50);
+    private static final Duration MIN_PATIENCE = Duration.ofMillis(50);
 
     final Waiter waiter;
     final CompletableFuture<Served> served = new CompletableFuture<>();
@@ -34,7 +34,7 @@ final class Wait {
     private final boolean forValue;
     private final AtomicReference<Runnable> cancelWatch = new AtomicReference<>(() -> {});
 
-    Wait(Filler filler, EntryKey key, @Nullable Call call, Look look, long arrival, boolean forValue) {
+    Wait(Filler filler, EntryKey key, @Nullable Call call, LookupResult look, long arrival, boolean forValue) {
         this.filler = filler;
         this.policy = filler.policy;
         this.key = key;
@@ -94,7 +94,7 @@ final class Wait {
 
     /** Looks again, because the stale value may have been evicted or grown too old during the wait. */
     private void fallBack(Consumer<@Nullable Served> action) {
-        Futures.then(filler.shelf.look(List.of(key), forValue), (looks, never) -> {
+        Futures.then(filler.region.lookUp(List.of(key), forValue), (looks, never) -> {
             Entry entry = looks.get(0).entry();
             action.accept(
                     entry == null ? null : Served.of(entry, looks.get(0).fresh() ? Probe.Read.MISS : Probe.Read.STALE));
@@ -102,7 +102,7 @@ final class Wait {
     }
 
     private void watchLater() {
-        Duration patience = policy.timeout().compareTo(LEAST_PATIENCE) < 0 ? LEAST_PATIENCE : policy.timeout();
+        Duration patience = policy.timeout().compareTo(MIN_PATIENCE) < 0 ? MIN_PATIENCE : policy.timeout();
         cancelWatch.set(filler.workshop.timers().after(patience, this::watchForStarvation));
     }
 

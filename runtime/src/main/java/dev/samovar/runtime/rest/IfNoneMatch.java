@@ -4,7 +4,7 @@ import java.util.List;
 
 /** The {@code If-None-Match} header of RFC 9110. A malformed or huge one matches nothing. */
 final class IfNoneMatch {
-    private static final int LONGEST = 8192;
+    private static final int MAX_LENGTH = 8192;
 
     private IfNoneMatch() {}
 
@@ -14,7 +14,7 @@ final class IfNoneMatch {
             return false;
         }
         String header = String.join(",", lines).strip();
-        if (header.length() > LONGEST) {
+        if (header.length() > MAX_LENGTH) {
             return false;
         }
         boolean found = header.equals("*");

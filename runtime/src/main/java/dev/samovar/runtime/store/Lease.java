@@ -7,7 +7,19 @@ import dev.samovar.runtime.support.Timers;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** The store's token, taken before a fill reads anything. It orders the fill against marks. */
+/**
+ * A token that a fill takes from the store before it reads anything, so that the store can tell whether a mark came
+ * during the fill. This is the lease protocol, which every store follows:
+ *
+ * <ol>
+ *   <li>A fill of category 7 takes lease 1, and reads the product's name, "Assam".
+ *   <li>A transaction renames the product to "Ceylon", commits, and marks category 7.
+ *   <li>The refill takes lease 2, reads "Ceylon" and puts it. No mark came after lease 2, so the value is fresh.
+ *   <li>The first fill puts "Assam". Lease 1 is older than the stored value's, so the store drops it.
+ * </ol>
+ *
+ * <p>Had "Assam" arrived first, it would have been stored as stale, because a mark came after lease 1.
+ */
 public interface Lease {
     /** An entry that makes the fill needless. Such a lease needs no {@link #release}. */
     default @Nullable Entry ready() {

@@ -14,7 +14,7 @@ public final class SystemTimers implements Timers, AutoCloseable {
     private final ScheduledThreadPoolExecutor executor =
             new ScheduledThreadPoolExecutor(1, Threads.named("timer"), new ThreadPoolExecutor.DiscardPolicy());
 
-    private final Horizon horizon = new Horizon(this);
+    private final DeadlineShortcut horizon = new DeadlineShortcut(this);
 
     public SystemTimers() {
         executor.setRemoveOnCancelPolicy(true);

@@ -13,20 +13,20 @@ import org.jspecify.annotations.Nullable;
 
 /** Text for messages and keys. */
 public final class Text {
-    private static final int LONGEST_SHOWN = 200;
+    private static final int MAX_LOGGED_LENGTH = 200;
 
     private Text() {}
 
     /** A user's value as one short line, safe to log. */
-    public static String shown(@Nullable Object value) {
+    public static String forLog(@Nullable Object value) {
         String text = String.valueOf(value);
         StringBuilder line = new StringBuilder();
-        for (int i = 0; i < Math.min(text.length(), LONGEST_SHOWN); i++) {
+        for (int i = 0; i < Math.min(text.length(), MAX_LOGGED_LENGTH); i++) {
             char c = text.charAt(i);
             boolean breaks = Character.isISOControl(c) || c == '\u2028' || c == '\u2029';
             line.append(breaks ? "\\u" + HexFormat.of().toHexDigits(c) : String.valueOf(c));
         }
-        return text.length() > LONGEST_SHOWN ? line + "..." : line.toString();
+        return text.length() > MAX_LOGGED_LENGTH ? line + "..." : line.toString();
     }
 
     /** {@code  Did you mean "x"?} for the nearest candidate, or nothing if none is near. */
@@ -60,7 +60,7 @@ public final class Text {
     }
 
     private static int distance(String a, String b) {
-        if (Math.abs(a.length() - b.length()) > LONGEST_SHOWN) {
+        if (Math.abs(a.length() - b.length()) > MAX_LOGGED_LENGTH) {
             return Integer.MAX_VALUE;
         }
         int[] row = IntStream.rangeClosed(0, b.length()).toArray();

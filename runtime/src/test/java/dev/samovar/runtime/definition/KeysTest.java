@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.support.Types;
 import dev.samovar.testing.Logs;
-import dev.samovar.testing.Shelved;
+import dev.samovar.testing.TestRegion;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.DayOfWeek;
@@ -27,7 +27,7 @@ class KeysTest {
 
     record Other(int x, Object y) {}
 
-    private final Spec spec = Shelved.warmer("category", String.class);
+    private final Spec spec = TestRegion.warmer("category", String.class);
     private final ValueKeys keys = new ValueKeys(spec, value -> null);
 
     @Test

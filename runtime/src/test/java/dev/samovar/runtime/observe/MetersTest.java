@@ -3,7 +3,7 @@ package dev.samovar.runtime.observe;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.samovar.runtime.definition.Probe;
-import dev.samovar.testing.Shelved;
+import dev.samovar.testing.TestRegion;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import org.junit.jupiter.api.Test;
 
@@ -11,7 +11,7 @@ class MetersTest {
     @Test
     void wholeMarksAreCountedByCauseAndVerificationsByOutcome() {
         SimpleMeterRegistry registry = new SimpleMeterRegistry();
-        Probe probe = new Meters(registry).of(Shelved.warmer("category", String.class));
+        Probe probe = new Meters(registry).of(TestRegion.warmer("category", String.class));
 
         probe.markedAll(Probe.Cause.ALSO_ON);
         probe.verified(true);

@@ -4,51 +4,52 @@ import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.samovar.runtime.definition.Variant;
-import dev.samovar.runtime.store.memory.MemoryShelves;
+import dev.samovar.runtime.store.memory.MemoryBackend;
 import dev.samovar.runtime.support.Lists;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.testing.FakeTimers;
-import dev.samovar.testing.ShelfContract;
-import dev.samovar.testing.Shelved;
+import dev.samovar.testing.RegionContract;
+import dev.samovar.testing.TestRegion;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
-class MemoryStoreTest extends ShelfContract {
+class MemoryStoreTest extends RegionContract {
     private final FakeTimers timers = new FakeTimers();
-    private final Shelved values = new Shelved(new MemoryShelves(timers), Shelved.warmer("values", String.class));
+    private final TestRegion values =
+            new TestRegion(new MemoryBackend(timers), TestRegion.warmer("values", String.class));
 
     @Override
-    protected Shelves open(String application, Timers clock) {
-        return new MemoryShelves(clock);
+    protected CacheBackend open(String application, Timers clock) {
+        return new MemoryBackend(clock);
     }
 
     private int size() {
-        return Lists.take(values.shelf.cached(), Integer.MAX_VALUE).size();
+        return Lists.take(values.region.cached(), Integer.MAX_VALUE).size();
     }
 
     @Test
     void aFullStoreEvictsAndWarmingDoesNotPushOutHotEntries() {
         for (long id = 0; id < 20_000; id++) {
-            values.shelf.peekPlain(id % 50);
-            values.fill(Shelved.key(id), "warmed");
+            values.region.peekPlain(id % 50);
+            values.fill(TestRegion.key(id), "warmed");
         }
-        until(() -> size() <= Shelved.POLICY.maxEntries());
+        until(() -> size() <= TestRegion.POLICY.maxEntries());
         assertThat(LongStream.range(0, 50)
-                        .filter(id -> values.shelf.peekPlain(id) != null)
+                        .filter(id -> values.region.peekPlain(id) != null)
                         .count())
                 .isGreaterThanOrEqualTo(45);
     }
 
     @Test
     void fillsClearAwayWhatIsTooOldToServe() {
-        LongStream.range(0, 100).forEach(id -> values.fill(Shelved.key(id), "old"));
+        LongStream.range(0, 100).forEach(id -> values.fill(TestRegion.key(id), "old"));
         timers.advance(Duration.ofHours(1));
         for (int i = 0; i < 200; i++) {
-            values.mark(Shelved.key(500));
-            values.fill(Shelved.key(500), "new");
+            values.mark(TestRegion.key(500));
+            values.fill(TestRegion.key(500), "new");
         }
         assertThat(size()).isOne();
     }
@@ -56,8 +57,8 @@ class MemoryStoreTest extends ShelfContract {
     @Test
     void variantsAreBounded() {
         IntStream.range(0, 10)
-                .forEach(page -> values.fill(Shelved.key(1).with(new Variant("page" + page, List.of(page))), "a"));
-        assertThat(size()).isEqualTo(Shelved.POLICY.maxVariants());
+                .forEach(page -> values.fill(TestRegion.key(1).with(new Variant("page" + page, List.of(page))), "a"));
+        assertThat(size()).isEqualTo(TestRegion.POLICY.maxVariants());
     }
 
     @Test
@@ -78,14 +79,14 @@ class MemoryStoreTest extends ShelfContract {
                 return timers.after(delay, task);
             }
         };
-        Shelved frozen = new Shelved(new MemoryShelves(late), Shelved.warmer("frozen", String.class));
-        frozen.fill(Shelved.key(1), "old");
-        frozen.mark(Shelved.key(1));
-        assertThat(frozen.shelf.peekPlain(1L)).isNull();
+        TestRegion frozen = new TestRegion(new MemoryBackend(late), TestRegion.warmer("frozen", String.class));
+        frozen.fill(TestRegion.key(1), "old");
+        frozen.mark(TestRegion.key(1));
+        assertThat(frozen.region.peekPlain(1L)).isNull();
 
-        Lease overtaken = frozen.lease(Shelved.key(1));
-        frozen.mark(Shelved.key(1));
+        Lease overtaken = frozen.lease(TestRegion.key(1));
+        frozen.mark(TestRegion.key(1));
         overtaken.put("older than the mark", null).join();
-        assertThat(frozen.shelf.peekPlain(1L)).isNull();
+        assertThat(frozen.region.peekPlain(1L)).isNull();
     }
 }

@@ -7,12 +7,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.definition.Variant;
-import dev.samovar.runtime.store.shared.Server;
-import dev.samovar.runtime.store.shared.SharedShelves;
+import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.shared.SharedBackend;
 import dev.samovar.spi.Store;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.ServerProxy;
-import dev.samovar.testing.Shelved;
+import dev.samovar.testing.TestRegion;
 import java.io.IOException;
 import java.io.InputStream;
 import java.math.BigDecimal;
@@ -64,8 +64,8 @@ class StoredFormatTest {
 
     private final Map<String, byte[]> records = new TreeMap<>();
 
-    private Shelves open() {
-        Server server = Server.of(new Store() {
+    private CacheBackend open() {
+        StoreServer server = StoreServer.of(new Store() {
             @Override
             public CompletionStage<List<byte[]>> get(List<String> keys) {
                 return completedFuture(keys.stream().map(records::get).toList());
@@ -78,39 +78,39 @@ class StoredFormatTest {
                 return completedFuture(true);
             }
         });
-        Server back =
+        StoreServer back =
                 ServerProxy.of((proxy, method, arguments) -> method.getName().equals("check")
-                        ? completedFuture(new Server.Status("epoch", THEN))
+                        ? completedFuture(new StoreServer.Status("epoch", THEN))
                         : method.invoke(server, arguments));
-        return new SharedShelves(
-                back, Shelved.settings("shop", UUID.randomUUID().toString(), 0), new FakeTimers());
+        return new SharedBackend(
+                back, TestRegion.settings("shop", UUID.randomUUID().toString(), 0), new FakeTimers());
     }
 
-    private static Shelved pages(Shelves shelves, String name) {
-        Spec spec = Shelved.warmer(name, Page.class, Locale.class);
+    private static TestRegion pages(CacheBackend backend, String name) {
+        Spec spec = TestRegion.warmer(name, Page.class, Locale.class);
         spec.version = "1";
-        return new Shelved(shelves, spec);
+        return new TestRegion(backend, spec);
     }
 
-    private static EntryKey key(Shelved pages, String tenant, long id) {
+    private static EntryKey key(TestRegion pages, String tenant, long id) {
         return new EntryKey(
                 tenant, null, id, new Variant(pages.keys.text(List.of(Locale.FRANCE)), List.of(Locale.FRANCE)));
     }
 
-    private static Shelved offers(Shelves shelves) {
-        Spec spec = Shelved.warmer("offers by code", Offer.class);
+    private static TestRegion offers(CacheBackend backend) {
+        Spec spec = TestRegion.warmer("offers by code", Offer.class);
         spec.parameters = List.of(Code.class);
         spec.version = "1";
-        return new Shelved(shelves, spec);
+        return new TestRegion(backend, spec);
     }
 
-    private static Shelved rates(Shelves shelves) {
+    private static TestRegion rates(CacheBackend backend) {
         Spec spec = new Spec("rates", "test", List.of(Set.class, DayOfWeek.class), String.class);
         spec.version = "1";
-        return new Shelved(shelves, spec);
+        return new TestRegion(backend, spec);
     }
 
-    private static EntryKey call(Shelved rates) {
+    private static EntryKey call(TestRegion rates) {
         return new EntryKey(
                 null,
                 rates.keys.of(Map.of("bank", 1)),
@@ -120,11 +120,11 @@ class StoredFormatTest {
 
     @Test
     void todaysRecordsOpen() throws IOException {
-        try (Shelves shelves = open()) {
-            Shelved pages = pages(shelves, "pages");
-            Shelved offers = offers(shelves);
-            Shelved rates = rates(shelves);
-            shelves.started();
+        try (CacheBackend backend = open()) {
+            TestRegion pages = pages(backend, "pages");
+            TestRegion offers = offers(backend);
+            TestRegion rates = rates(backend);
+            backend.started();
             offers.fill(EntryKey.root(null, CODE), new Fixed(new Terms()));
             rates.fill(call(rates), "1.08");
             pages.lease(key(pages, null, 1))
@@ -132,7 +132,7 @@ class StoredFormatTest {
                     .join();
             pages.fill(key(pages, "acme", 2), LARGE);
             pages.mark(key(pages, "acme", 2));
-            shelves.turn("pages", 1000, Duration.ZERO).join().orElseThrow().end();
+            backend.tryLock("pages", 1000, Duration.ZERO).join().orElseThrow().end();
         }
         if (System.getProperty("samovar.samples") != null) {
             Files.write(
@@ -157,29 +157,29 @@ class StoredFormatTest {
     }
 
     private void assertTheyOpen() {
-        try (Shelves shelves = open()) {
-            Shelved pages = pages(shelves, "pages");
-            Look fresh = pages.look(key(pages, null, 1));
+        try (CacheBackend backend = open()) {
+            TestRegion pages = pages(backend, "pages");
+            LookupResult fresh = pages.look(key(pages, null, 1));
             assertThat(fresh.fresh()).isTrue();
             assertThat(fresh.entry().value()).isEqualTo(PAGE);
             assertThat(fresh.entry().rendered().bytes()).asString().isEqualTo("{}");
-            Look stale = pages.look(key(pages, "acme", 2));
+            LookupResult stale = pages.look(key(pages, "acme", 2));
             assertThat(stale.fresh()).isFalse();
             assertThat(stale.entry().value()).isEqualTo(LARGE);
             assertThat(pages.mark(EntryKey.root("acme", 2L)).entries())
                     .map(EntryKey::arguments)
                     .containsExactly(List.of(2L, Locale.FRANCE));
-            Shelved offers = offers(shelves);
+            TestRegion offers = offers(backend);
             assertThat(offers.look(EntryKey.root(null, CODE)).entry().value())
                     .usingRecursiveComparison()
                     .isEqualTo(new Fixed(new Terms()));
             assertThat(offers.mark(EntryKey.root(null, CODE)).entries())
                     .map(EntryKey::subject)
                     .containsExactly(CODE);
-            Shelved rates = rates(shelves);
+            TestRegion rates = rates(backend);
             assertThat(rates.show(call(rates))).isEqualTo("fresh 1.08");
-            assertThat(shelves.turn("pages", 1000, Duration.ZERO).join()).isEmpty();
-            assertThat(pages(shelves, "unknown to that release").shelf)
+            assertThat(backend.tryLock("pages", 1000, Duration.ZERO).join()).isEmpty();
+            assertThat(pages(backend, "unknown to that release").region)
                     .extracting("mixedReleases")
                     .matches(mixed -> ((BooleanSupplier) mixed).getAsBoolean());
         }

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Splits SQL into tokens in one pass. It gives up wherever databases disagree on where a string or comment ends. */
 final class Lexer {
-    private static final int MOST_TOKENS = 50_000;
+    private static final int MAX_TOKENS = 50_000;
 
     private final String sql;
     private final List<Token> tokens = new ArrayList<>();
@@ -23,7 +23,7 @@ final class Lexer {
     static @Nullable List<Token> tokens(String sql) {
         Lexer lexer = new Lexer(sql);
         while (lexer.at < sql.length()) {
-            if (lexer.tokens.size() > MOST_TOKENS || !lexer.next()) {
+            if (lexer.tokens.size() > MAX_TOKENS || !lexer.next()) {
                 return null;
             }
         }

@@ -41,7 +41,7 @@ public final class SqlReader {
 
     private static final Set<String> ENDS = Set.of(";", ")", "where", "returning");
     private static final Set<String> JOINS = Set.of("from", "using", "join");
-    private static final int MOST_WRITES = 64;
+    private static final int MAX_WRITES = 64;
 
     private final List<Token> tokens;
     private final List<Write> writes = new ArrayList<>();
@@ -139,7 +139,7 @@ public final class SqlReader {
             boolean function = token(i + 1).is("(") && !token.is("update") && !token.is("delete");
             if (!mentioned && token.isOneOf(VERBS) && !token(i - 1).isOneOf(CLAUSES) && !function) {
                 at = i + 1;
-                mentioned = writes.size() >= MOST_WRITES || !write(token.text());
+                mentioned = writes.size() >= MAX_WRITES || !write(token.text());
             }
         }
         if (mentioned || (query && writes.stream().anyMatch(write -> isCommonTable(write.table())))) {

@@ -28,12 +28,12 @@ import org.jspecify.annotations.Nullable;
  * no part, so what comes back equals what went in.
  */
 public final class ValueCodec {
-    private static final int MOST_TYPES = 2000;
+    private static final int MAX_TYPES = 2000;
 
     private final List<Codec<?>> custom;
-    private final Map<String, Coder> coders = new HashMap<>();
+    private final Map<String, TypeCodec> coders = new HashMap<>();
     private final StringBuilder shape = new StringBuilder();
-    private final Coder root;
+    private final TypeCodec root;
 
     /** @throws IllegalArgumentException saying which part of the type can't make the round trip */
     public ValueCodec(Type type, List<Codec<?>> custom) {
@@ -48,7 +48,7 @@ public final class ValueCodec {
 
     public byte[] encode(@Nullable Object value) {
         try {
-            Out out = new Out();
+            ByteWriter out = new ByteWriter();
             root.writeNullable(value, out, 0);
             return out.toBytes();
         } catch (Exception e) {
@@ -65,40 +65,40 @@ public final class ValueCodec {
 
     public @Nullable Object decode(byte[] bytes) {
         try {
-            return root.readNullable(new In(bytes), 0);
+            return root.readNullable(new ByteReader(bytes), 0);
         } catch (Exception e) {
             throw new IllegalArgumentException(e.getMessage(), e);
         }
     }
 
-    private Coder coder(Type type, String path) {
+    private TypeCodec coder(Type type, String path) {
         String name = type.getTypeName();
         shape.append(name).append(';');
-        Coder known = coders.get(name);
+        TypeCodec known = coders.get(name);
         if (known != null) {
             return known;
         }
-        if (coders.size() > MOST_TYPES || name.length() > MOST_TYPES) {
+        if (coders.size() > MAX_TYPES || name.length() > MAX_TYPES) {
             throw refusal(type, path, "expands without end");
         }
         // A recursive type meets itself before its coder exists.
-        AtomicReference<Coder> later = new AtomicReference<>();
+        AtomicReference<TypeCodec> later = new AtomicReference<>();
         coders.put(
                 name,
-                Coder.of(
+                TypeCodec.of(
                         (value, out, depth) -> requireNonNull(later.get()).write(value, out, depth),
                         (in, depth) -> requireNonNull(later.get()).read(in, depth)));
-        Coder coder = create(type, Types.raw(type), path);
+        TypeCodec coder = create(type, Types.raw(type), path);
         later.set(coder);
         coders.put(name, coder);
         return coder;
     }
 
-    private Coder create(Type type, Class<?> raw, String path) {
+    private TypeCodec create(Type type, Class<?> raw, String path) {
         for (Codec<?> codec : custom) {
             if (codec.type() == raw) {
                 shape.append("codec;");
-                return Coder.of(
+                return TypeCodec.of(
                         (value, out, depth) -> out.bytes(encode(codec, value)),
                         (in, depth) -> codec.decode(in.bytes()));
             }
@@ -106,27 +106,27 @@ public final class ValueCodec {
         Class<?> scalar = Scalars.family(raw);
         if (scalar != null) {
             Function<String, Object> parser = Scalars.parser(scalar);
-            return Coder.of(
+            return TypeCodec.of(
                     (value, out, depth) -> out.text(Scalars.format(value)), (in, depth) -> parser.apply(in.text()));
         }
         if (raw == byte[].class) {
-            return Coder.of((value, out, depth) -> out.bytes((byte[]) value), (in, depth) -> in.bytes());
+            return TypeCodec.of((value, out, depth) -> out.bytes((byte[]) value), (in, depth) -> in.bytes());
         }
         if (raw.isArray()) {
-            return Containers.array(raw.getComponentType(), coder(Types.component(type), path));
+            return CollectionCodecs.array(raw.getComponentType(), coder(Types.component(type), path));
         }
         if (raw.isEnum()) {
             Object[] constants = raw.getEnumConstants();
             Arrays.stream(constants)
                     .forEach(constant ->
                             shape.append(((Enum<?>) constant).name()).append(','));
-            return Coder.of(
+            return TypeCodec.of(
                     (value, out, depth) -> out.number(((Enum<?>) value).ordinal()),
                     (in, depth) -> constants[(int) in.number()]);
         }
         if (raw == Optional.class) {
-            Coder content = coder(Types.argument(type, Optional.class, 0), path);
-            return Coder.of(
+            TypeCodec content = coder(Types.argument(type, Optional.class, 0), path);
+            return TypeCodec.of(
                     (value, out, depth) -> content.writeNullable(((Optional<?>) value).orElse(null), out, depth),
                     (in, depth) -> Optional.ofNullable(content.readNullable(in, depth)));
         }
@@ -140,13 +140,13 @@ public final class ValueCodec {
         return codec.encode(codec.type().cast(value));
     }
 
-    private Coder container(Type type, Class<?> raw, String path) {
-        Coder coder = Map.class.isAssignableFrom(raw)
-                ? Containers.map(
+    private TypeCodec container(Type type, Class<?> raw, String path) {
+        TypeCodec coder = Map.class.isAssignableFrom(raw)
+                ? CollectionCodecs.map(
                         raw,
                         coder(Types.argument(type, Map.class, 0), path),
                         coder(Types.argument(type, Map.class, 1), path))
-                : Containers.collection(raw, coder(Types.argument(type, Collection.class, 0), path));
+                : CollectionCodecs.collection(raw, coder(Types.argument(type, Collection.class, 0), path));
         if (coder == null) {
             throw refusal(type, path, "is not a List, Set or Map that can be rebuilt");
         }
@@ -154,16 +154,16 @@ public final class ValueCodec {
     }
 
     /** Stored data picks among the permitted subclasses by position, and so can never name a class. */
-    private Coder sealed(Type type, Class<?> raw, String path) {
+    private TypeCodec sealed(Type type, Class<?> raw, String path) {
         List<Class<?>> classes = new ArrayList<>(List.of(raw.getPermittedSubclasses()));
         classes.sort(Comparator.comparing(Class::getName));
-        List<Coder> choices = new ArrayList<>();
+        List<TypeCodec> choices = new ArrayList<>();
         classes.forEach(permitted -> choices.add(coder(Types.narrow(type, permitted), path)));
         if (!Modifier.isAbstract(raw.getModifiers())) {
             classes.add(raw);
             choices.add(object(type, raw, path));
         }
-        return Coder.of(
+        return TypeCodec.of(
                 (value, out, depth) -> {
                     int choice = 0;
                     while (!classes.get(choice).isInstance(value)) {
@@ -174,7 +174,7 @@ public final class ValueCodec {
                 (in, depth) -> choices.get((int) in.number()).read(in, depth));
     }
 
-    private Coder object(Type type, Class<?> raw, String path) {
+    private TypeCodec object(Type type, Class<?> raw, String path) {
         if (raw == Object.class || Modifier.isAbstract(raw.getModifiers())) {
             throw refusal(type, path, "doesn't say which class to rebuild; declare a concrete or sealed type");
         }
@@ -189,7 +189,7 @@ public final class ValueCodec {
             throw refusal(type, path, "would lose its transient field " + name);
         });
         List<Field> fields = Types.fields(raw);
-        List<Coder> members = new ArrayList<>();
+        List<TypeCodec> members = new ArrayList<>();
         for (Field field : fields) {
             field.setAccessible(true);
             shape.append(field.getName()).append(':');
@@ -200,7 +200,7 @@ public final class ValueCodec {
             throw refusal(
                     type, path, "has neither a constructor without parameters nor one whose parameters are its fields");
         }
-        return Coder.of(
+        return TypeCodec.of(
                 (value, out, depth) -> {
                     if (value.getClass() != raw) {
                         throw new IllegalArgumentException(path + " is declared as " + raw.getName() + " but holds a "
@@ -220,6 +220,7 @@ public final class ValueCodec {
     }
 
     private static IllegalArgumentException refusal(Type type, String path, String reason) {
-        return new IllegalArgumentException(Text.shown(type.getTypeName()) + " at " + Text.shown(path) + " " + reason);
+        return new IllegalArgumentException(
+                Text.forLog(type.getTypeName()) + " at " + Text.forLog(path) + " " + reason);
     }
 }

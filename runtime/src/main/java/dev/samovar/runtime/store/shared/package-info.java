@@ -1,4 +1,4 @@
-/** Marks, leases and outages on any store that nodes share, built from reads and compare-and-set. */
+/** The lease protocol on a store that nodes share. It is explained in {@code SharedRegion}. */
 @NullMarked
 package dev.samovar.runtime.store.shared;
 

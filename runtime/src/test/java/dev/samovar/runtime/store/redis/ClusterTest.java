@@ -4,12 +4,12 @@ import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.samovar.runtime.definition.EntryKey;
-import dev.samovar.runtime.store.Shelves;
+import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.RedisProcess;
-import dev.samovar.testing.ShelfContract;
-import dev.samovar.testing.Shelved;
+import dev.samovar.testing.RegionContract;
+import dev.samovar.testing.TestRegion;
 import io.vertx.redis.client.RedisClientType;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,7 +21,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
-class ClusterTest extends ShelfContract {
+class ClusterTest extends RegionContract {
     private static final List<RedisProcess> MASTERS = new ArrayList<>();
 
     @AutoClose
@@ -53,17 +53,18 @@ class ClusterTest extends ShelfContract {
     }
 
     @Override
-    protected Shelves open(String application, Timers clock) {
+    protected CacheBackend open(String application, Timers clock) {
         return nodes.open(
                 Nodes.standalone(MASTERS.get(0).url()).setType(RedisClientType.CLUSTER),
-                Shelved.settings(application, "build", 0),
+                TestRegion.settings(application, "build", 0),
                 clock);
     }
 
     @Test
     void entriesSpreadOverTheMastersAndNoneIsFreshAfterOneComesBackFromAnOldSnapshot() {
-        Shelved values = Nodes.shelved(open("spread", new FakeTimers()), Shelved.warmer("values", String.class));
-        List<EntryKey> keys = LongStream.range(0, 30).mapToObj(Shelved::key).toList();
+        TestRegion values =
+                Nodes.testRegion(open("spread", new FakeTimers()), TestRegion.warmer("values", String.class));
+        List<EntryKey> keys = LongStream.range(0, 30).mapToObj(TestRegion::key).toList();
         keys.forEach(key -> values.fill(key, "a"));
         assertThat(MASTERS)
                 .allMatch(master -> !master.keys("samovar:1:spread*:v:*").isEmpty());

@@ -7,14 +7,14 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Variant;
+import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.Lease;
-import dev.samovar.runtime.store.Look;
-import dev.samovar.runtime.store.Shelves;
-import dev.samovar.runtime.store.shared.Server;
+import dev.samovar.runtime.store.LookupResult;
+import dev.samovar.runtime.store.client.StoreServer;
 import dev.samovar.runtime.store.shared.SharedSettings;
 import dev.samovar.runtime.support.Lists;
 import dev.samovar.testing.ServerProxy;
-import dev.samovar.testing.Shelved;
+import dev.samovar.testing.TestRegion;
 import dev.samovar.testing.Waiting;
 import io.vertx.core.Future;
 import io.vertx.redis.client.Command;
@@ -37,8 +37,8 @@ import org.junit.jupiter.api.Test;
 class ManyNodesTest extends RedisFixture {
     @Test
     void anotherNodeWaitsForTheLeaseHolderWithoutPollingAndTakesItsValueEvenIfOvertaken() {
-        Shelved holder = node();
-        Shelved other = node();
+        TestRegion holder = node();
+        TestRegion other = node();
         Lease held = holder.lease(ONE);
         Lease waiting = other.lease(ONE);
         while (waiting.busy().isDone()) {
@@ -53,10 +53,10 @@ class ManyNodesTest extends RedisFixture {
 
     @Test
     void aDeadNodesLeaseRunsOutAndItsLateValueNeitherOverwritesNorReleases() {
-        Shelved dead = node();
-        Shelved other = node();
+        TestRegion dead = node();
+        TestRegion other = node();
         Lease late = dead.lease(ONE);
-        Lease lateToo = dead.shelf.lease(List.of(ONE), false).join().get(0);
+        Lease lateToo = dead.region.lease(List.of(ONE), false).join().get(0);
         assertThat(other.lease(ONE).busy()).isNotNull();
         clock.advance(SETTINGS.leaseTime().plusSeconds(1));
 
@@ -71,7 +71,8 @@ class ManyNodesTest extends RedisFixture {
 
     @Test
     void aLiveHolderRenewsItsLease() {
-        Shelved holder = node(Nodes.timed(SETTINGS, SETTINGS.timeout(), Duration.ofMillis(300), SETTINGS.heartbeat()));
+        TestRegion holder =
+                node(Nodes.timed(SETTINGS, SETTINGS.timeout(), Duration.ofMillis(300), SETTINGS.heartbeat()));
         holder.lease(ONE);
         String head = redis.keys("*:h:*").get(0);
         Object before = redis.send("GET", head);
@@ -83,15 +84,15 @@ class ManyNodesTest extends RedisFixture {
     /** A node reads no wall clock at all. Its monotonic clock has an arbitrary origin, which the store's time corrects. */
     @Test
     void agesComeFromTheStoresClock() {
-        RedisServer real = server(redis);
-        Server tenMinutesAhead =
+        RedisStore real = server(redis);
+        StoreServer tenMinutesAhead =
                 ServerProxy.of((proxy, method, arguments) -> method.getName().equals("check")
-                        ? real.check((Server.Listener) arguments[0])
-                                .thenApply(status -> new Server.Status(status.epoch(), status.millis() + 600_000))
+                        ? real.check((StoreServer.Listener) arguments[0])
+                                .thenApply(status -> new StoreServer.Status(status.epoch(), status.millis() + 600_000))
                         : method.invoke(real, arguments));
-        Shelved ahead =
-                Nodes.shelved(nodes.open(tenMinutesAhead, SETTINGS, clock), Shelved.warmer("values", String.class));
-        Shelved behind = node();
+        TestRegion ahead = Nodes.testRegion(
+                nodes.open(tenMinutesAhead, SETTINGS, clock), TestRegion.warmer("values", String.class));
+        TestRegion behind = node();
 
         Lease slow = ahead.lease(ONE);
         behind.mark(ONE);
@@ -106,10 +107,10 @@ class ManyNodesTest extends RedisFixture {
 
     @Test
     void eachTickAndEachIntervalRunsOnOneNode() {
-        Shelves one = shelves(SETTINGS);
-        Shelves other = shelves(SETTINGS);
-        one.turn("cron", 1000, Duration.ZERO).join().orElseThrow().end();
-        until(() -> other.turn("cron", 2000, Duration.ZERO)
+        CacheBackend one = backend(SETTINGS);
+        CacheBackend other = backend(SETTINGS);
+        one.tryLock("cron", 1000, Duration.ZERO).join().orElseThrow().end();
+        until(() -> other.tryLock("cron", 2000, Duration.ZERO)
                 .join()
                 .map(turn -> {
                     turn.end();
@@ -117,13 +118,13 @@ class ManyNodesTest extends RedisFixture {
                 })
                 .orElse(false));
         clock.advance(Duration.ofMinutes(10));
-        assertThat(one.turn("cron", 2000, Duration.ZERO).join()).isEmpty();
+        assertThat(one.tryLock("cron", 2000, Duration.ZERO).join()).isEmpty();
 
-        one.turn("every", 0, Duration.ofMinutes(9)).join().orElseThrow().end();
+        one.tryLock("every", 0, Duration.ofMinutes(9)).join().orElseThrow().end();
         clock.advance(Duration.ofMinutes(5));
-        assertThat(other.turn("every", 0, Duration.ofMinutes(9)).join()).isEmpty();
+        assertThat(other.tryLock("every", 0, Duration.ofMinutes(9)).join()).isEmpty();
         clock.advance(Duration.ofMinutes(5));
-        assertThat(other.turn("every", 0, Duration.ofMinutes(9)).join()).isPresent();
+        assertThat(other.tryLock("every", 0, Duration.ofMinutes(9)).join()).isPresent();
     }
 
     @Test
@@ -136,7 +137,7 @@ class ManyNodesTest extends RedisFixture {
                 List.of("c", "b"),
                 List.of("a:values:h", "*"));
         for (List<String> namespace : namespaces) {
-            Shelved values = node(new SharedSettings(
+            TestRegion values = node(new SharedSettings(
                     namespace,
                     "build",
                     SETTINGS.timeout(),
@@ -148,16 +149,17 @@ class ManyNodesTest extends RedisFixture {
                     List.of()));
             assertThat(values.show(ONE)).isEqualTo("cold");
             values.fill(ONE, "a");
-            assertThat(Lists.take(values.shelf.cached(), 10)).containsExactly(ONE);
+            assertThat(Lists.take(values.region.cached(), 10)).containsExactly(ONE);
         }
     }
 
     @Test
     void aHitIsOneCommandAndThousandsAtOnceAllSucceed() {
-        Shelved values = node();
+        TestRegion values = node();
         values.fill(ONE, "a");
         redis.send("CONFIG", "RESETSTAT");
-        List<CompletableFuture<List<Look>>> reads = Stream.generate(() -> values.shelf.look(List.of(ONE), true))
+        List<CompletableFuture<List<LookupResult>>> reads = Stream.generate(
+                        () -> values.region.lookUp(List.of(ONE), true))
                 .limit(5000)
                 .toList();
         assertThat(reads).allMatch(read -> read.join().get(0).fresh());
@@ -167,9 +169,9 @@ class ManyNodesTest extends RedisFixture {
     @Test
     void theApplicationsTransactionsAndSubscriptionsOnTheSameClientStayApart() {
         Redis client = nodes.client(Nodes.standalone(redis.url()));
-        Shelved values = Nodes.shelved(
+        TestRegion values = Nodes.testRegion(
                 nodes.open(nodes.server(client, false, SETTINGS), SETTINGS, clock),
-                Shelved.warmer("values", String.class));
+                TestRegion.warmer("values", String.class));
         RedisConnection transaction = join(client.connect());
         RedisConnection subscriber = join(client.connect());
         List<String> heard = new CopyOnWriteArrayList<>();
@@ -194,15 +196,15 @@ class ManyNodesTest extends RedisFixture {
 
     @Test
     void clearingIsConstantWorkAndEveryEntrysKeysExpire() {
-        Shelved values = node();
-        LongStream.range(0, 100).forEach(id -> values.fill(Shelved.key(id), "a"));
+        TestRegion values = node();
+        LongStream.range(0, 100).forEach(id -> values.fill(TestRegion.key(id), "a"));
         assertThat(redis.keys("*").stream()
                         .filter(key -> redis.send("PTTL", key).equals("-1")))
                 .containsExactly("samovar:1:shop/:=releases", "samovar:1:shop/:values:g");
         redis.send("DEBUG", "POPULATE", 1_000_000, "samovar:1:shop/:values:v");
         redis.send("CONFIG", "RESETSTAT");
 
-        values.shelf.evictAll().join();
+        values.region.evictAll().join();
 
         assertThat(commands())
                 .contains("cmdstat_evalsha:calls=1,", "cmdstat_del:calls=1,")
@@ -212,14 +214,14 @@ class ManyNodesTest extends RedisFixture {
 
     @Test
     void aTypeThatCannotMakeTheRoundTripIsRefusedWhenItsDefinitionIsOpened() {
-        assertThatThrownBy(() -> node(SETTINGS, Shelved.warmer("values", Runnable.class)))
+        assertThatThrownBy(() -> node(SETTINGS, TestRegion.warmer("values", Runnable.class)))
                 .isInstanceOf(SamovarException.class)
                 .hasMessageContainingAll("\"values\"", "Runnable", "Codec");
     }
 
     @Test
     void largeValuesAreCompressedAndOversizedOnesAreReturnedWithOneWarning() {
-        Shelved values = node();
+        TestRegion values = node();
         values.fill(ONE, "tea ".repeat(1_000_000));
         assertThat(values.look(ONE).entry().value()).isEqualTo("tea ".repeat(1_000_000));
 
@@ -227,9 +229,9 @@ class ManyNodesTest extends RedisFixture {
         new Random(1).nextBytes(noise);
         String huge = Base64.getEncoder().encodeToString(noise);
         for (long id = 2; id < 4; id++) {
-            assertThat(values.lease(Shelved.key(id)).put(huge, null).join().value())
+            assertThat(values.lease(TestRegion.key(id)).put(huge, null).join().value())
                     .isSameAs(huge);
-            assertThat(values.show(Shelved.key(id))).isEqualTo("cold");
+            assertThat(values.show(TestRegion.key(id))).isEqualTo("cold");
         }
         assertThat(logs.warnings()).singleElement().asString().contains("returned but not stored", "max-value-size");
     }
@@ -237,8 +239,8 @@ class ManyNodesTest extends RedisFixture {
     @Test
     @SuppressWarnings("serial")
     void aVariantThatCannotBeStoredIsCachedAndMarkedButNotListedForRefill() {
-        Shelved values =
-                node(SETTINGS, Shelved.warmer("values", String.class, new TypeLiteral<Set<String>>() {}.getType()));
+        TestRegion values =
+                node(SETTINGS, TestRegion.warmer("values", String.class, new TypeLiteral<Set<String>>() {}.getType()));
         List<EntryKey> keys = Stream.of(new TreeSet<>(String.CASE_INSENSITIVE_ORDER), Set.of("a"))
                 .map(set -> ONE.with(new Variant(values.keys.text(List.of(set)), List.of(set))))
                 .toList();

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.store.Lease;
-import dev.samovar.testing.Shelved;
+import dev.samovar.testing.TestRegion;
 import dev.samovar.testing.Waiting;
 import java.time.Duration;
 import java.util.List;
@@ -16,47 +16,47 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class NearCacheTest extends RedisFixture {
-    private Shelved near;
-    private Shelved other;
+    private TestRegion near;
+    private TestRegion other;
 
     @BeforeEach
     void warmTheNearCache() {
-        near = node(Shelved.settings("shop", "build", 100));
+        near = node(TestRegion.settings("shop", "build", 100));
         other = node();
         other.fill(ONE, "a");
         // An echo through the channel arrives after the announcements of that fill.
-        until(() -> near.look(ONE).fresh() && near.shelf.peekPlain(1L) != null && settled());
+        until(() -> near.look(ONE).fresh() && near.region.peekPlain(1L) != null && settled());
     }
 
     private boolean settled() {
-        EntryKey marker = Shelved.key(2);
+        EntryKey marker = TestRegion.key(2);
         other.evict(marker);
         Lease held = other.lease(marker);
         Lease waiting = near.lease(marker);
         held.release().join();
         Waiting.result(waiting.busy());
-        return near.shelf.peekPlain(1L) != null;
+        return near.region.peekPlain(1L) != null;
     }
 
     @Test
     void aHitNeedsNoRedisAndStillAges() {
         redis.freeze();
-        assertThat(near.shelf.peekPlain(1L).value()).isEqualTo("a");
+        assertThat(near.region.peekPlain(1L).value()).isEqualTo("a");
         clock.advance(Duration.ofMinutes(6));
-        assertThat(near.shelf.peekPlain(1L)).isNull();
+        assertThat(near.region.peekPlain(1L)).isNull();
     }
 
     @Test
     void aNodesOwnMarkDropsItAtOnce() {
         near.mark(ONE);
-        assertThat(near.shelf.peekPlain(1L)).isNull();
+        assertThat(near.region.peekPlain(1L)).isNull();
     }
 
     @Test
     void aNodesOwnEvictionCountsBeforeRedisHasAnswered() {
         redis.freeze();
-        CompletableFuture<?> evicting = near.shelf.mark(List.of(ONE), true);
-        assertThat(near.shelf.peekPlain(1L)).isNull();
+        CompletableFuture<?> evicting = near.region.mark(List.of(ONE), true);
+        assertThat(near.region.peekPlain(1L)).isNull();
         redis.thaw();
         Waiting.result(evicting);
     }
@@ -66,13 +66,13 @@ class NearCacheTest extends RedisFixture {
     void itIsDroppedOn(String event) {
         switch (event) {
             case "mark" -> other.mark(ONE);
-            case "whole mark" -> other.shelf.markAll(false).join();
+            case "whole mark" -> other.region.markAll(false).join();
             case "gap" -> redis.send("CLIENT", "KILL", "TYPE", "pubsub");
             default -> {
                 redis.keys("*:h:*").forEach(key -> redis.send("DEL", key));
                 other.mark(ONE);
             }
         }
-        until(() -> near.shelf.peekPlain(1L) == null);
+        until(() -> near.region.peekPlain(1L) == null);
     }
 }

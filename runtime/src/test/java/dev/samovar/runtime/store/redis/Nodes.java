@@ -3,12 +3,12 @@ package dev.samovar.runtime.store.redis;
 import static dev.samovar.testing.Waiting.until;
 
 import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.store.Shelves;
-import dev.samovar.runtime.store.shared.Server;
+import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.shared.SharedBackend;
 import dev.samovar.runtime.store.shared.SharedSettings;
-import dev.samovar.runtime.store.shared.SharedShelves;
 import dev.samovar.runtime.support.Timers;
-import dev.samovar.testing.Shelved;
+import dev.samovar.testing.TestRegion;
 import io.vertx.core.Vertx;
 import io.vertx.redis.client.Redis;
 import io.vertx.redis.client.RedisClientType;
@@ -20,7 +20,7 @@ import java.util.List;
 /** Nodes of a test's cluster: each has a Redis client of its own. */
 final class Nodes implements AutoCloseable {
     private final Vertx vertx = Vertx.vertx();
-    private final List<Shelves> opened = new ArrayList<>();
+    private final List<CacheBackend> opened = new ArrayList<>();
 
     static RedisOptions standalone(String url) {
         return new RedisOptions().setConnectionString(url);
@@ -30,18 +30,18 @@ final class Nodes implements AutoCloseable {
         return Redis.createClient(vertx, options);
     }
 
-    RedisServer server(Redis client, boolean cluster, SharedSettings settings) {
-        return new RedisServer(client, vertx.getOrCreateContext(), cluster, settings.namespace());
+    RedisStore server(Redis client, boolean cluster, SharedSettings settings) {
+        return new RedisStore(client, vertx.getOrCreateContext(), cluster, settings.namespace());
     }
 
-    Shelves open(RedisOptions options, SharedSettings settings, Timers clock) {
+    CacheBackend open(RedisOptions options, SharedSettings settings, Timers clock) {
         return open(server(client(options), options.getType() == RedisClientType.CLUSTER, settings), settings, clock);
     }
 
-    Shelves open(Server server, SharedSettings settings, Timers clock) {
-        Shelves shelves = new SharedShelves(server, settings, clock);
-        opened.add(shelves);
-        return shelves;
+    CacheBackend open(StoreServer server, SharedSettings settings, Timers clock) {
+        CacheBackend backend = new SharedBackend(server, settings, clock);
+        opened.add(backend);
+        return backend;
     }
 
     static SharedSettings timed(SharedSettings base, Duration timeout, Duration leaseTime, Duration heartbeat) {
@@ -57,15 +57,15 @@ final class Nodes implements AutoCloseable {
                 base.codecs());
     }
 
-    static Shelved shelved(Shelves shelves, Spec spec) {
-        Shelved shelved = new Shelved(shelves, spec);
-        until(() -> shelves.outage().isEmpty());
-        return shelved;
+    static TestRegion testRegion(CacheBackend backend, Spec spec) {
+        TestRegion testRegion = new TestRegion(backend, spec);
+        until(() -> backend.outage().isEmpty());
+        return testRegion;
     }
 
     @Override
     public void close() {
-        opened.forEach(Shelves::close);
+        opened.forEach(CacheBackend::close);
         vertx.close().toCompletionStage().toCompletableFuture().join();
     }
 }

@@ -6,15 +6,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Spec;
 import dev.samovar.runtime.fill.Refreshes;
+import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.Lease;
-import dev.samovar.runtime.store.Look;
-import dev.samovar.runtime.store.Shelves;
-import dev.samovar.runtime.store.shared.Server;
+import dev.samovar.runtime.store.LookupResult;
+import dev.samovar.runtime.store.client.StoreServer;
 import dev.samovar.runtime.store.shared.SharedSettings;
-import dev.samovar.runtime.support.Activity;
+import dev.samovar.runtime.support.InFlightCounter;
 import dev.samovar.testing.RedisProcess;
 import dev.samovar.testing.ServerProxy;
-import dev.samovar.testing.Shelved;
+import dev.samovar.testing.TestRegion;
 import dev.samovar.testing.Waiting;
 import java.time.Duration;
 import java.util.List;
@@ -35,14 +35,14 @@ class OutageTest extends RedisFixture {
 
     @Test
     void whileRedisIsFrozenReadsAreColdAndMarksAreKeptAndReplayedBeforeItIsTrusted() {
-        Shelved writer = node(IMPATIENT);
-        Shelved reader = node();
+        TestRegion writer = node(IMPATIENT);
+        TestRegion reader = node();
         writer.fill(ONE, "old");
-        writer.fill(Shelved.key(2), "untouched");
+        writer.fill(TestRegion.key(2), "untouched");
         redis.freeze();
 
         assertThat(writer.show(ONE)).isEqualTo("cold");
-        assertThat(writer.shelf.mark(List.of(ONE), false)).isCompletedWithValueMatching(marked -> !marked.delivered());
+        assertThat(writer.region.mark(List.of(ONE), false)).isCompletedWithValueMatching(marked -> !marked.delivered());
         assertThat(writer.lease(ONE).put("unstored", null).join().value()).isEqualTo("unstored");
 
         redis.thaw();
@@ -51,17 +51,17 @@ class OutageTest extends RedisFixture {
             return writer.passes.get() > 0;
         });
         assertThat(reader.show(ONE)).isEqualTo("stale old");
-        assertThat(reader.show(Shelved.key(2))).isEqualTo("fresh untouched");
+        assertThat(reader.show(TestRegion.key(2))).isEqualTo("fresh untouched");
         assertThat(logs.warnings()).singleElement().asString().contains("can't use its store");
     }
 
     @Test
     void tooManyKeptMarksBecomeAWholeMark() {
-        Shelved writer = node(IMPATIENT);
+        TestRegion writer = node(IMPATIENT);
         writer.fill(ONE, "old");
         redis.freeze();
-        writer.shelf
-                .mark(LongStream.range(2, 20_000).mapToObj(Shelved::key).toList(), false)
+        writer.region
+                .mark(LongStream.range(2, 20_000).mapToObj(TestRegion::key).toList(), false)
                 .join();
         redis.thaw();
         until(() -> writer.passes.get() > 0);
@@ -70,7 +70,7 @@ class OutageTest extends RedisFixture {
 
     @Test
     void afterARestartFromAnOldSnapshotNothingOlderIsFreshEvenToANewNode() {
-        Shelved writer = node();
+        TestRegion writer = node();
         writer.fill(ONE, "old");
         redis.send("SAVE");
         writer.mark(ONE);
@@ -87,8 +87,8 @@ class OutageTest extends RedisFixture {
 
     @Test
     void aMarkThatAFullRedisRefusesStillCountsOnOtherNodes() {
-        Shelved writer = node();
-        Shelved reader = node();
+        TestRegion writer = node();
+        TestRegion reader = node();
         writer.fill(ONE, "old");
         redis.send("CONFIG", "SET", "maxmemory", "1");
 
@@ -103,7 +103,7 @@ class OutageTest extends RedisFixture {
 
     @Test
     void aReadOnlyRedisIsAnOutageUntilItIsPromoted() {
-        Shelved writer = node();
+        TestRegion writer = node();
         writer.fill(ONE, "old");
         redis.send("REPLICAOF", "127.0.0.1", Waiting.freePort());
         assertThat(writer.mark(ONE).delivered()).isFalse();
@@ -118,7 +118,7 @@ class OutageTest extends RedisFixture {
 
     @Test
     void aFlushedScriptCacheGoesUnnoticed() {
-        Shelved values = node();
+        TestRegion values = node();
         values.fill(ONE, "a");
         redis.send("SCRIPT", "FLUSH");
         assertThat(values.mark(ONE).delivered()).isTrue();
@@ -128,7 +128,7 @@ class OutageTest extends RedisFixture {
     @ParameterizedTest
     @ValueSource(strings = {"*:g", "*:h:*", "*:v:*"})
     void losingAnyOneKeyIsAMissAtWorst(String pattern) {
-        Shelved values = node();
+        TestRegion values = node();
         values.fill(ONE, "old");
         values.mark(ONE);
         Lease slow = values.lease(ONE);
@@ -145,7 +145,7 @@ class OutageTest extends RedisFixture {
     @ParameterizedTest
     @ValueSource(strings = {"*:g", "*:h:*", "*:v:*"})
     void bytesThatWeDidNotWriteAreAMiss(String pattern) {
-        Shelved values = node();
+        TestRegion values = node();
         values.fill(ONE, "a");
         String key = redis.keys(pattern).get(0);
         String ours = (String) redis.send("GET", key);
@@ -166,9 +166,9 @@ class OutageTest extends RedisFixture {
     void aWrongPasswordOrAddressIsOneLineWithoutTheSecret() {
         redis.send("CONFIG", "SET", "requirepass", "right");
         for (int port : new int[] {redis.port, Waiting.freePort()}) {
-            Shelves shelves = nodes.open(Nodes.standalone("redis://:hunter2@127.0.0.1:" + port), SETTINGS, clock);
-            Shelved values = new Shelved(shelves, Shelved.warmer("values", String.class));
-            until(() -> shelves.errors() >= 3);
+            CacheBackend backend = nodes.open(Nodes.standalone("redis://:hunter2@127.0.0.1:" + port), SETTINGS, clock);
+            TestRegion values = new TestRegion(backend, TestRegion.warmer("values", String.class));
+            until(() -> backend.errors() >= 3);
             assertThat(values.show(ONE)).isEqualTo("cold");
         }
         assertThat(logs.warnings())
@@ -179,13 +179,13 @@ class OutageTest extends RedisFixture {
     @Test
     void aMarkThatWentToAFormerMasterIsMadeUpFor() {
         try (RedisProcess former = new RedisProcess()) {
-            AtomicReference<Server> master = new AtomicReference<>(server(former));
-            Shelves late = nodes.open(
+            AtomicReference<StoreServer> master = new AtomicReference<>(server(former));
+            CacheBackend late = nodes.open(
                     ServerProxy.of((proxy, method, arguments) -> method.invoke(master.get(), arguments)),
                     SETTINGS,
                     clock);
-            Shelved writer = Nodes.shelved(late, Shelved.warmer("values", String.class));
-            Shelved reader = node();
+            TestRegion writer = Nodes.testRegion(late, TestRegion.warmer("values", String.class));
+            TestRegion reader = node();
             reader.fill(ONE, "old");
             assertThat(writer.mark(ONE).delivered()).isTrue();
 
@@ -199,21 +199,22 @@ class OutageTest extends RedisFixture {
 
     @Test
     void largeValuesAreFetchedFewAtATime() {
-        Server real = server(redis);
+        StoreServer real = server(redis);
         AtomicInteger mostKeys = new AtomicInteger();
-        Server counting = ServerProxy.of((proxy, method, arguments) -> {
+        StoreServer counting = ServerProxy.of((proxy, method, arguments) -> {
             if (method.getName().equals("get")) {
                 mostKeys.accumulateAndGet(((List<?>) arguments[0]).size(), Math::max);
             }
             return method.invoke(real, arguments);
         });
-        Shelved values = Nodes.shelved(nodes.open(counting, SETTINGS, clock), Shelved.warmer("values", byte[].class));
+        TestRegion values =
+                Nodes.testRegion(nodes.open(counting, SETTINGS, clock), TestRegion.warmer("values", byte[].class));
         byte[] large = new byte[500_000];
         new Random(1).nextBytes(large);
-        List<EntryKey> keys = LongStream.range(0, 20).mapToObj(Shelved::key).toList();
+        List<EntryKey> keys = LongStream.range(0, 20).mapToObj(TestRegion::key).toList();
         keys.forEach(key -> values.fill(key, large));
 
-        assertThat(values.shelf.look(keys, true).join()).hasSize(20).allMatch(Look::fresh);
+        assertThat(values.region.lookUp(keys, true).join()).hasSize(20).allMatch(LookupResult::fresh);
         assertThat(mostKeys)
                 .as("the generation, and four values with their heads")
                 .hasValue(9);
@@ -221,9 +222,9 @@ class OutageTest extends RedisFixture {
 
     @Test
     void aMarkAfterTheEndIsReportedOnce() {
-        Shelves shelves = shelves(SETTINGS);
-        Shelved values = Nodes.shelved(shelves, Shelved.warmer("values", String.class));
-        shelves.close();
+        CacheBackend backend = backend(SETTINGS);
+        TestRegion values = Nodes.testRegion(backend, TestRegion.warmer("values", String.class));
+        backend.close();
         assertThat(logs.warnings()).isEmpty();
 
         values.mark(ONE);
@@ -234,15 +235,15 @@ class OutageTest extends RedisFixture {
 
     @Test
     void warmingOnStartWaitsForItsTurnAndRunsOnce() {
-        Shelves shelves = shelves(SETTINGS);
-        Spec spec = Shelved.warmer("values", String.class);
+        CacheBackend backend = backend(SETTINGS);
+        Spec spec = TestRegion.warmer("values", String.class);
         spec.refreshOnStart = true;
-        Nodes.shelved(shelves, spec);
-        assertThat(shelves.turn("values", 0, Duration.ZERO).join()).isPresent();
+        Nodes.testRegion(backend, spec);
+        assertThat(backend.tryLock("values", 0, Duration.ZERO).join()).isPresent();
         Queue<Runnable> later = new ConcurrentLinkedQueue<>();
-        Activity activity = new Activity();
+        InFlightCounter inFlight = new InFlightCounter();
         AtomicInteger runs = new AtomicInteger();
-        new Refreshes(shelves, activity, () -> null, later::add)
+        new Refreshes(backend, inFlight, () -> null, later::add)
                 .schedule(spec, () -> CompletableFuture.completedFuture((long) runs.incrementAndGet()));
         until(() -> !later.isEmpty());
         assertThat(runs).hasValue(0);
@@ -250,7 +251,7 @@ class OutageTest extends RedisFixture {
         clock.advance(SETTINGS.leaseTime().plusSeconds(1));
         later.remove().run();
 
-        assertThat(activity.awaitIdle(Waiting.LIMIT)).isTrue();
+        assertThat(inFlight.awaitIdle(Waiting.LIMIT)).isTrue();
         assertThat(runs).hasValue(1);
         assertThat(later).isEmpty();
     }

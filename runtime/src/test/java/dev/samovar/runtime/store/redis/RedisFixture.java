@@ -2,18 +2,18 @@ package dev.samovar.runtime.store.redis;
 
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.store.Shelves;
+import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.shared.SharedSettings;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.Logs;
 import dev.samovar.testing.RedisProcess;
-import dev.samovar.testing.Shelved;
+import dev.samovar.testing.TestRegion;
 import org.junit.jupiter.api.AutoClose;
 
 /** A Redis of the test's own, and nodes on it. */
 abstract class RedisFixture {
-    static final EntryKey ONE = Shelved.key(1);
-    static final SharedSettings SETTINGS = Shelved.settings("shop", "build", 0);
+    static final EntryKey ONE = TestRegion.key(1);
+    static final SharedSettings SETTINGS = TestRegion.settings("shop", "build", 0);
 
     @AutoClose
     final RedisProcess redis = new RedisProcess();
@@ -26,23 +26,23 @@ abstract class RedisFixture {
 
     final FakeTimers clock = new FakeTimers();
 
-    Shelves shelves(SharedSettings settings) {
+    CacheBackend backend(SharedSettings settings) {
         return nodes.open(Nodes.standalone(redis.url()), settings, clock);
     }
 
-    Shelved node(SharedSettings settings, Spec spec) {
-        return Nodes.shelved(shelves(settings), spec);
+    TestRegion node(SharedSettings settings, Spec spec) {
+        return Nodes.testRegion(backend(settings), spec);
     }
 
-    Shelved node(SharedSettings settings) {
-        return node(settings, Shelved.warmer("values", String.class));
+    TestRegion node(SharedSettings settings) {
+        return node(settings, TestRegion.warmer("values", String.class));
     }
 
-    Shelved node() {
+    TestRegion node() {
         return node(SETTINGS);
     }
 
-    RedisServer server(RedisProcess process) {
+    RedisStore server(RedisProcess process) {
         return nodes.server(nodes.client(Nodes.standalone(process.url())), false, SETTINGS);
     }
 

@@ -4,9 +4,9 @@ import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.store.Shelves;
+import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.shared.SharedSettings;
-import dev.samovar.testing.Shelved;
+import dev.samovar.testing.TestRegion;
 import java.lang.reflect.Type;
 import java.time.Duration;
 import java.util.List;
@@ -18,7 +18,7 @@ class ReleasesTest extends RedisFixture {
     record After(String name, int stock) {}
 
     private static Spec versioned(Type type, String version, String... deps) {
-        Spec spec = Shelved.warmer("values", type);
+        Spec spec = TestRegion.warmer("values", type);
         spec.version = version;
         spec.deps = List.of(deps);
         return spec;
@@ -26,8 +26,8 @@ class ReleasesTest extends RedisFixture {
 
     @Test
     void twoBuildsShareMarksButNotValues() {
-        Shelved old = node(Shelved.settings("shop", "one", 0));
-        Shelved young = node(Shelved.settings("shop", "two", 0));
+        TestRegion old = node(TestRegion.settings("shop", "one", 0));
+        TestRegion young = node(TestRegion.settings("shop", "two", 0));
         old.fill(ONE, "old output");
         assertThat(young.show(ONE)).isEqualTo("cold");
         young.fill(ONE, "new output");
@@ -38,8 +38,9 @@ class ReleasesTest extends RedisFixture {
 
     @Test
     void withAVersionEntriesOutliveADeployUnlessTheVersionTypeOrPathsChange() {
-        node(Shelved.settings("shop", "one", 0), versioned(Before.class, "1")).fill(ONE, new Before("tea"));
-        SharedSettings next = Shelved.settings("shop", "two", 0);
+        node(TestRegion.settings("shop", "one", 0), versioned(Before.class, "1"))
+                .fill(ONE, new Before("tea"));
+        SharedSettings next = TestRegion.settings("shop", "two", 0);
         assertThat(node(next, versioned(Before.class, "1")).show(ONE)).isEqualTo("fresh Before[name=tea]");
         assertThat(List.of(
                         versioned(Before.class, "2"),
@@ -54,12 +55,12 @@ class ReleasesTest extends RedisFixture {
         SharedSettings beating =
                 Nodes.timed(SETTINGS, SETTINGS.timeout(), SETTINGS.leaseTime(), Duration.ofMillis(200));
         // The older release announces itself for eight minutes, and the clock decides when those are over.
-        Shelves old = shelves(SETTINGS);
-        Nodes.shelved(old, Shelved.warmer("known", String.class));
+        CacheBackend old = backend(SETTINGS);
+        Nodes.testRegion(old, TestRegion.warmer("known", String.class));
         old.started();
-        Shelves young = shelves(beating);
-        Shelved known = Nodes.shelved(young, Shelved.warmer("known", String.class));
-        Shelved added = Nodes.shelved(young, Shelved.warmer("added", String.class));
+        CacheBackend young = backend(beating);
+        TestRegion known = Nodes.testRegion(young, TestRegion.warmer("known", String.class));
+        TestRegion added = Nodes.testRegion(young, TestRegion.warmer("added", String.class));
         young.started();
 
         known.fill(ONE, "a");
@@ -80,12 +81,12 @@ class ReleasesTest extends RedisFixture {
 
     @Test
     void aReleaseWithAnotherKeyTypeCountsAsOneThatCannotMark() {
-        Spec narrow = Shelved.warmer("values", String.class);
+        Spec narrow = TestRegion.warmer("values", String.class);
         narrow.parameters = List.of(Integer.class);
-        Shelves old = shelves(SETTINGS);
-        Nodes.shelved(old, narrow);
+        CacheBackend old = backend(SETTINGS);
+        Nodes.testRegion(old, narrow);
         old.started();
-        Shelved young = node();
+        TestRegion young = node();
         young.fill(ONE, "a");
 
         clock.advance(Duration.ofSeconds(11));

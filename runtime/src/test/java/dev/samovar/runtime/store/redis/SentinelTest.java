@@ -3,10 +3,10 @@ package dev.samovar.runtime.store.redis;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.store.Shelves;
+import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.RedisProcess;
-import dev.samovar.testing.Shelved;
+import dev.samovar.testing.TestRegion;
 import io.vertx.redis.client.RedisClientType;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -30,14 +30,14 @@ class SentinelTest {
                 "sentinel failover-timeout mymaster 2000")) {
             until(() ->
                     sentinel.send("SENTINEL", "REPLICAS", "mymaster").toString().contains("master-link-status, ok"));
-            Shelves shelves = nodes.open(
+            CacheBackend backend = nodes.open(
                     Nodes.standalone(sentinel.url())
                             .setType(RedisClientType.SENTINEL)
                             .setMasterName("mymaster"),
-                    Shelved.settings("shop", "build", 0),
+                    TestRegion.settings("shop", "build", 0),
                     new FakeTimers());
-            Shelved values = Nodes.shelved(shelves, Shelved.warmer("values", String.class));
-            values.fill(Shelved.key(1), "before");
+            TestRegion values = Nodes.testRegion(backend, TestRegion.warmer("values", String.class));
+            values.fill(TestRegion.key(1), "before");
             until(() -> master.keys("*").stream()
                     .allMatch(key -> master.send("GET", key).equals(replica.send("GET", key))));
 
@@ -45,15 +45,15 @@ class SentinelTest {
 
             replica.freeze();
             master.send("CLIENT", "KILL", "TYPE", "replica");
-            assertThat(values.mark(Shelved.key(1)).delivered()).isTrue();
+            assertThat(values.mark(TestRegion.key(1)).delivered()).isTrue();
             master.kill();
             replica.thaw();
 
             until(() -> values.passes.get() > 0);
             assertThat(replica.keys("*:v:*")).hasSize(1);
-            assertThat(values.show(Shelved.key(1))).isEqualTo("cold");
-            values.fill(Shelved.key(1), "after");
-            assertThat(values.show(Shelved.key(1))).isEqualTo("fresh after");
+            assertThat(values.show(TestRegion.key(1))).isEqualTo("cold");
+            values.fill(TestRegion.key(1), "after");
+            assertThat(values.show(TestRegion.key(1))).isEqualTo("fresh after");
         }
     }
 }

@@ -1,13 +1,13 @@
 package dev.samovar.runtime.store.redis;
 
-import dev.samovar.runtime.store.Shelves;
+import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.testing.RedisProcess;
-import dev.samovar.testing.ShelfContract;
-import dev.samovar.testing.Shelved;
+import dev.samovar.testing.RegionContract;
+import dev.samovar.testing.TestRegion;
 import org.junit.jupiter.api.AutoClose;
 
-class StandaloneTest extends ShelfContract {
+class StandaloneTest extends RegionContract {
     @AutoClose
     static final RedisProcess REDIS = new RedisProcess();
 
@@ -15,7 +15,7 @@ class StandaloneTest extends ShelfContract {
     final Nodes nodes = new Nodes();
 
     @Override
-    protected Shelves open(String application, Timers clock) {
-        return nodes.open(Nodes.standalone(REDIS.url()), Shelved.settings(application, "build", 0), clock);
+    protected CacheBackend open(String application, Timers clock) {
+        return nodes.open(Nodes.standalone(REDIS.url()), TestRegion.settings(application, "build", 0), clock);
     }
 }

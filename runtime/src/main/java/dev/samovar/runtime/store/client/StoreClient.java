@@ -1,0 +1,235 @@
+package dev.samovar.runtime.store.client;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.samovar.runtime.support.Futures;
+import dev.samovar.runtime.support.Timers;
+import dev.samovar.spi.Store;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Sends all requests to a shared store, each with a time-out and behind a {@link StoreCircuitBreaker}. */
+public final class StoreClient implements StoreServer.Listener {
+    private static final int ATTEMPTS = 32;
+
+    /** The answer of an {@link #update}'s editor: whether to write, which bytes (null deletes), and what to return. */
+    public record Edit<T>(boolean writes, byte @Nullable [] bytes, T result) {
+        public static <T> Edit<T> write(byte @Nullable [] bytes, T result) {
+            return new Edit<>(true, bytes, result);
+        }
+
+        public static <T> Edit<T> keep(T result) {
+            return new Edit<>(false, null, result);
+        }
+    }
+
+    private final KeyChangeTracker keyChanges = new KeyChangeTracker();
+    private final StoreCircuitBreaker breaker = new StoreCircuitBreaker();
+    private final StoreServer server;
+    private final Timers realTime;
+    private final Timers clock;
+    private final Duration timeout;
+    private volatile byte[] epoch = new byte[0];
+    private volatile long clockOffset;
+
+    public StoreClient(StoreServer server, Duration timeout, Timers clock, Timers realTime) {
+        this.server = server;
+        this.timeout = timeout;
+        this.clock = clock;
+        this.realTime = realTime;
+    }
+
+    public KeyChangeTracker keyChanges() {
+        return keyChanges;
+    }
+
+    /** For time-outs and renewals, which a test's clock must not stop. */
+    public Timers realTime() {
+        return realTime;
+    }
+
+    /** The application's time, for the ages of values. */
+    public Timers clock() {
+        return clock;
+    }
+
+    public boolean announcesChanges() {
+        return server.announcesChanges();
+    }
+
+    /** Lists keys, as {@link Store#keys} does. Paging has no time-out. */
+    public Supplier<CompletionStage<List<String>>> keys(String prefix) {
+        return server.keys(prefix);
+    }
+
+    public boolean isUp() {
+        return breaker.isUp();
+    }
+
+    public Optional<String> outage() {
+        return isUp() ? Optional.empty() : Optional.of(breaker.outage());
+    }
+
+    public long errors() {
+        return breaker.errors();
+    }
+
+    /** See {@link StoreServer.Status}. */
+    public byte[] epoch() {
+        return epoch;
+    }
+
+    /** The store's time in milliseconds, so that nodes agree on ages whatever their own clocks say. */
+    public long now() {
+        return TimeUnit.NANOSECONDS.toMillis(clock.nanos()) + clockOffset;
+    }
+
+    /** Checks the server, and lets marks through. Tells whether its data is a different copy than before. */
+    public CompletableFuture<Boolean> check() {
+        // Connecting takes several round trips, and at first also the loading of classes.
+        Duration limit = isUp() ? timeout.multipliedBy(4) : timeout.plusSeconds(2);
+        long errorsBefore = errors();
+        return timed(() -> server.check(this), limit).thenApply(status -> {
+            clockOffset = status.millis() - TimeUnit.NANOSECONDS.toMillis(realTime.nanos());
+            byte[] previous = epoch;
+            epoch = status.epoch().getBytes(UTF_8);
+            breaker.allowMarks(errorsBefore);
+            boolean replaced = !Arrays.equals(previous, epoch);
+            if (replaced) {
+                keyChanges.invalidateAll();
+            }
+            return replaced && previous.length > 0;
+        });
+    }
+
+    /** Lets reads through, unless something failed since {@link #check}. Tells whether that ended an outage. */
+    public boolean allowReads() {
+        return breaker.allowReads();
+    }
+
+    @Override
+    public void changed(String key) {
+        keyChanges.changed(key);
+    }
+
+    @Override
+    public void lost(Throwable cause) {
+        breaker.fail(cause);
+        disconnect();
+    }
+
+    private void disconnect() {
+        server.disconnect();
+        keyChanges.invalidateAll();
+    }
+
+    /** Reports no further outage. */
+    public void suppressWarnings() {
+        breaker.suppressWarnings();
+    }
+
+    /** Stops for good, without a report. */
+    public void close() {
+        breaker.close();
+        disconnect();
+    }
+
+    /** Takes the store down unless it is already, so that a mark which wasn't delivered is replayed before any read. */
+    public void requireReplay(Throwable cause) {
+        if (!breaker.isDown()) {
+            lost(cause);
+        }
+    }
+
+    private <T> CompletableFuture<T> request(Supplier<CompletionStage<T>> request) {
+        return breaker.isDown() ? failedFuture(new IOException(breaker.outage())) : timed(request, timeout);
+    }
+
+    private <T> CompletableFuture<T> timed(Supplier<CompletionStage<T>> request, Duration limit) {
+        CompletableFuture<T> result = new CompletableFuture<>();
+        AtomicBoolean settled = new AtomicBoolean();
+        long errorsBefore = errors();
+        Consumer<Throwable> fail = cause -> {
+            if (settled.compareAndSet(false, true)) {
+                // A request from before the last failure says nothing about the connection made since.
+                if (errors() == errorsBefore) {
+                    lost(cause);
+                }
+                result.completeExceptionally(cause);
+            }
+        };
+        Runnable cancel = realTime.after(
+                limit, () -> fail.accept(new TimeoutException("no answer in " + limit.toMillis() + " ms")));
+        try {
+            Futures.then(request.get(), (answer, failure) -> {
+                cancel.run();
+                if (failure != null) {
+                    fail.accept(failure);
+                } else if (settled.compareAndSet(false, true)) {
+                    result.complete(answer);
+                }
+            });
+        } catch (RuntimeException e) {
+            cancel.run();
+            fail.accept(e);
+        }
+        return result;
+    }
+
+    public CompletableFuture<List<byte @Nullable []>> get(List<String> keys) {
+        return request(() -> server.get(keys));
+    }
+
+    /** Reads a key and then does as {@link #update(String, byte[], Duration, Function)}. */
+    public <T> CompletableFuture<T> update(
+            String key, @Nullable Duration timeToLive, Function<byte @Nullable [], Edit<T>> editor) {
+        return get(List.of(key)).thenCompose(found -> update(key, found.get(0), timeToLive, editor));
+    }
+
+    /** Changes one key atomically, starting from bytes that were read before. The editor may run several times. */
+    public <T> CompletableFuture<T> update(
+            String key,
+            byte @Nullable [] known,
+            @Nullable Duration timeToLive,
+            Function<byte @Nullable [], Edit<T>> editor) {
+        return attempt(key, known, timeToLive, editor, ATTEMPTS);
+    }
+
+    private <T> CompletableFuture<T> attempt(
+            String key,
+            byte @Nullable [] known,
+            @Nullable Duration timeToLive,
+            Function<byte @Nullable [], Edit<T>> editor,
+            int left) {
+        if (left == 0) {
+            return failedFuture(new IOException("a key changed " + ATTEMPTS + " times during one update"));
+        }
+        Edit<T> edit = editor.apply(known);
+        if (!edit.writes()) {
+            return completedFuture(edit.result());
+        }
+        return request(() -> server.compareAndSet(key, known, edit.bytes(), timeToLive))
+                .thenCompose(written -> {
+                    if (written) {
+                        keyChanges.changed(key);
+                        return completedFuture(edit.result());
+                    }
+                    return get(List.of(key))
+                            .thenCompose(found -> attempt(key, found.get(0), timeToLive, editor, left - 1));
+                });
+    }
+}

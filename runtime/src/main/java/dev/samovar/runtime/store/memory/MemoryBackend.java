@@ -1,0 +1,41 @@
+package dev.samovar.runtime.store.memory;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.samovar.runtime.definition.Policy;
+import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.definition.ValueKeys;
+import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.store.CacheRegion;
+import dev.samovar.runtime.support.Timers;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** The default store, for one instance. */
+public final class MemoryBackend implements CacheBackend {
+    private final Timers timers;
+    private final Set<String> refreshing = ConcurrentHashMap.newKeySet();
+
+    public MemoryBackend(Timers timers) {
+        this.timers = timers;
+    }
+
+    @Override
+    public CacheRegion open(Spec spec, Policy policy, ValueKeys keys, Runnable onStale) {
+        return new MemoryRegion(policy, timers);
+    }
+
+    /** One scheduler never fires a tick twice, so overlap is all there is to prevent. */
+    @Override
+    public CompletableFuture<Optional<Lock>> tryLock(String name, long tick, Duration gap) {
+        return completedFuture(refreshing.add(name) ? Optional.of(() -> refreshing.remove(name)) : Optional.empty());
+    }
+
+    @Override
+    public boolean isShared() {
+        return false;
+    }
+}

@@ -1,0 +1,159 @@
+package dev.samovar.runtime.store.shared;
+
+import dev.samovar.SamovarException;
+import dev.samovar.runtime.definition.Policy;
+import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.definition.ValueKeys;
+import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.store.CacheRegion;
+import dev.samovar.runtime.store.client.StoreClient;
+import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.format.KeyNames;
+import dev.samovar.runtime.store.format.RegionFormat;
+import dev.samovar.runtime.support.Futures;
+import dev.samovar.runtime.support.SystemTimers;
+import dev.samovar.runtime.support.Timers;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jboss.logging.Logger;
+
+/** A store that nodes share. Its heartbeat watches the connection, and brings the node back after an outage. */
+public final class SharedBackend implements CacheBackend {
+    private static final Logger LOG = Logger.getLogger(SharedBackend.class);
+    private static final Duration PULSE = Duration.ofMillis(200);
+    private static final Duration START_UP_WAIT = Duration.ofSeconds(3);
+
+    private record Opened(Spec spec, SharedRegion region, Runnable onStale) {}
+
+    private final SystemTimers network = new SystemTimers();
+    private final SharedSettings settings;
+    private final KeyNames names;
+    private final StoreClient client;
+    private final DeploymentRegistry releases;
+    private final List<Opened> opened = new CopyOnWriteArrayList<>();
+    private CompletableFuture<Void> beating = Futures.done();
+    private volatile long lastBeat;
+    private volatile boolean closed;
+
+    public SharedBackend(StoreServer server, SharedSettings settings, Timers clock) {
+        if (settings.nearEntries() > 0 && !server.announcesChanges()) {
+            throw new SamovarException(
+                    "The near cache needs Redis, which announces changes. Unset quarkus.samovar.shared.near-entries.");
+        }
+        this.settings = settings;
+        this.names = new KeyNames(settings.namespace());
+        this.client = new StoreClient(server, settings.timeout(), clock, network);
+        this.releases = new DeploymentRegistry(client, names, settings);
+        Futures.succeeds(beat(), START_UP_WAIT);
+        pulse();
+    }
+
+    private void pulse() {
+        network.after(PULSE, () -> {
+            boolean due = !client.isUp()
+                    || network.nanos() - lastBeat >= settings.heartbeat().toNanos();
+            Futures.always(due ? beat() : Futures.done(), this::pulse);
+        });
+    }
+
+    /** Beats never overlap, so reads can't resume while an earlier beat is still replaying. */
+    private synchronized CompletableFuture<Void> beat() {
+        beating = beating.thenCompose(ignored -> closed ? Futures.done() : checkAndReplay())
+                .exceptionally(failure -> null);
+        return beating;
+    }
+
+    private CompletableFuture<Void> checkAndReplay() {
+        lastBeat = network.nanos();
+        return client.check()
+                .thenCompose(replaced -> replay(replaced)
+                        .thenCompose(replayed -> releases.beat())
+                        .thenAccept(marked -> {
+                            boolean recovered = client.allowReads();
+                            opened.stream()
+                                    .filter(each -> recovered || replaced || marked.contains(each.spec.name))
+                                    .forEach(each -> each.onStale.run());
+                        }));
+    }
+
+    /** This node may have gone on marking a former master while others were already filling the new one. */
+    private CompletableFuture<Void> replay(boolean replaced) {
+        if (replaced) {
+            opened.forEach(each -> each.region.marks().keepWhole(true));
+        }
+        return Futures.all(
+                opened.stream().map(each -> each.region.marks().replay()).toList());
+    }
+
+    @Override
+    public CacheRegion open(Spec spec, Policy policy, ValueKeys keys, Runnable onStale) {
+        SharedRegion region = new SharedRegion(
+                spec,
+                policy,
+                new RegionFormat(spec, keys, names, settings.codecs(), settings.build()),
+                client,
+                settings,
+                releases.add(spec));
+        opened.add(new Opened(spec, region, onStale));
+        return region;
+    }
+
+    @Override
+    public void started() {
+        releases.announce();
+        if (client.isUp()) {
+            Futures.succeeds(beat(), START_UP_WAIT);
+        }
+    }
+
+    /** In an outage no node runs a refresh, which could store nothing. */
+    @Override
+    public CompletableFuture<Optional<Lock>> tryLock(String name, long tick, Duration gap) {
+        return JobLock.take(client, names.lock(name), tick, gap, settings.leaseTime())
+                .exceptionally(failure -> Optional.empty());
+    }
+
+    @Override
+    public CompletableFuture<Boolean> evictForeign(String name) {
+        return MarkSender.markRecord(client, names.generation(name), true, Duration.ZERO)
+                .handle((ignored, failure) -> failure == null);
+    }
+
+    @Override
+    public boolean isShared() {
+        return true;
+    }
+
+    @Override
+    public Optional<String> outage() {
+        return client.outage();
+    }
+
+    @Override
+    public long errors() {
+        return client.errors();
+    }
+
+    @Override
+    public void stopping() {
+        client.suppressWarnings();
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        opened.forEach(
+                each -> each.region
+                        .marks()
+                        .whenKept(
+                                () -> LOG.warn(
+                                        each.spec.message(
+                                                "the application stops with marks that never reached the store. Without the outbox, those values may be"
+                                                        + " stale until their freshFor ends. quarkus.shutdown.timeout lets requests end first."))));
+        client.close();
+        network.close();
+    }
+}
