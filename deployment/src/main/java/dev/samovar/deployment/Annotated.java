@@ -5,7 +5,7 @@ import dev.samovar.Evicts;
 import dev.samovar.Freshness;
 import dev.samovar.KeepWarm;
 import dev.samovar.Refresh;
-import dev.samovar.runtime.cdi.Declared;
+import dev.samovar.runtime.support.Types;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.util.Arrays;
@@ -51,8 +51,8 @@ final class Annotated {
 
     /** Whether calling the method on this class runs this very declaration, and no override of it. */
     static boolean runsOn(MethodInfo method, ClassInfo bean) {
-        Class<?> declaring = Declared.load(method.declaringClass().name().toString());
-        Class<?> type = Declared.load(bean.name().toString());
+        Class<?> declaring = Types.load(method.declaringClass().name().toString());
+        Class<?> type = Types.load(bean.name().toString());
         if (!declaring.isAssignableFrom(type)) {
             return false;
         }

@@ -2,18 +2,15 @@ package dev.samovar.deployment;
 
 import dev.samovar.Cached;
 import dev.samovar.SamovarException;
-import dev.samovar.runtime.cdi.Clears;
-import dev.samovar.runtime.cdi.Declared;
-import dev.samovar.runtime.cdi.Drinks;
-import dev.samovar.runtime.cdi.Manifest;
-import dev.samovar.runtime.definition.EntityShapes;
-import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.definition.SpecCheck;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.MethodSpec;
+import dev.samovar.runtime.definition.annotation.AnnotatedMethod;
+import dev.samovar.runtime.definition.annotation.MethodDeclaration;
+import dev.samovar.runtime.definition.check.EntityReflection;
+import dev.samovar.runtime.definition.check.SpecValidator;
 import dev.samovar.runtime.support.Text;
-import io.quarkus.arc.deployment.AdditionalBeanBuildItem;
-import io.quarkus.arc.deployment.AnnotationsTransformerBuildItem;
+import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.deployment.BeanDiscoveryFinishedBuildItem;
-import io.quarkus.arc.deployment.UnremovableBeanBuildItem;
 import io.quarkus.arc.deployment.ValidationPhaseBuildItem;
 import io.quarkus.arc.processor.BeanInfo;
 import io.quarkus.arc.processor.BuiltinScope;
@@ -35,11 +32,9 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jboss.jandex.AnnotationInstance;
-import org.jboss.jandex.AnnotationTransformation;
 import org.jboss.jandex.AnnotationValue;
 import org.jboss.jandex.ClassInfo;
 import org.jboss.jandex.DotName;
@@ -47,74 +42,6 @@ import org.jboss.jandex.MethodInfo;
 
 /** Finds the annotated methods, and every fault in them. */
 class DeclarationSteps {
-    @BuildStep
-    AnnotationsTransformerBuildItem bindInterceptors() {
-        return new AnnotationsTransformerBuildItem(AnnotationTransformation.forMethods()
-                .whenMethod(Annotated::isInterceptable)
-                .transform(context -> {
-                    MethodInfo method = context.declaration().asMethod();
-                    if (Annotated.isDefinition(method)) {
-                        context.add(Drinks.class);
-                    }
-                    if (method.hasDeclaredAnnotation(Annotated.EVICTS)) {
-                        context.add(Clears.class);
-                    }
-                }));
-    }
-
-    /** The container ignores a binding on a default method, but applies a class's binding to it. */
-    @BuildStep
-    AnnotationsTransformerBuildItem bindDefaultMethods(CombinedIndexBuildItem index) {
-        Function<List<MethodInfo>, Set<DotName>> implementors = methods -> methods.stream()
-                .filter(MethodInfo::isDefault)
-                .flatMap(method -> index
-                        .getIndex()
-                        .getAllKnownImplementations(method.declaringClass().name())
-                        .stream())
-                .map(ClassInfo::name)
-                .collect(Collectors.toSet());
-        Set<DotName> drinking =
-                implementors.apply(Annotated.methods(index.getIndex(), Annotated.KEEP_WARM, Annotated.CACHED));
-        Set<DotName> clearing = implementors.apply(Annotated.methods(index.getIndex(), Annotated.EVICTS));
-        return new AnnotationsTransformerBuildItem(AnnotationTransformation.forClasses()
-                .transform(context -> {
-                    DotName name = context.declaration().asClass().name();
-                    if (drinking.contains(name)) {
-                        context.add(Drinks.class);
-                    }
-                    if (clearing.contains(name)) {
-                        context.add(Clears.class);
-                    }
-                }));
-    }
-
-    /** Filters, key generators and the like are beans, whether or not they say so. */
-    @BuildStep
-    void helperBeans(CombinedIndexBuildItem index, BuildProducer<AdditionalBeanBuildItem> beans) {
-        Map.of(
-                        Annotated.KEEP_WARM,
-                        List.of("filter", "alsoOnKeys"),
-                        Annotated.CACHED,
-                        List.of("keyGenerator"),
-                        Annotated.REFRESH,
-                        List.of("keys"))
-                .forEach((annotation, members) -> index.getIndex().getAnnotations(annotation).stream()
-                        .flatMap(instance -> members.stream().map(instance::value))
-                        .filter(Objects::nonNull)
-                        .flatMap(value -> Arrays.stream(value.asClassArray()))
-                        .forEach(type -> beans.produce(AdditionalBeanBuildItem.unremovableOf(
-                                type.name().toString()))));
-    }
-
-    /** A warmer is used by its name, so nothing need inject its bean. */
-    @BuildStep
-    UnremovableBeanBuildItem keepBeans(CombinedIndexBuildItem index) {
-        Set<DotName> declaring = Annotated.methods(index.getIndex(), Annotated.KEEP_WARM, Annotated.CACHED).stream()
-                .map(method -> method.declaringClass().name())
-                .collect(Collectors.toSet());
-        return new UnremovableBeanBuildItem(
-                bean -> bean.getUnrestrictedTypes().stream().anyMatch(type -> declaring.contains(type.name())));
-    }
 
     @BuildStep
     DeclarationsBuildItem declarations(
@@ -124,28 +51,31 @@ class DeclarationSteps {
             Capabilities capabilities,
             BuildProducer<FaultBuildItem> out) {
         Consumer<String> fault = message -> out.produce(new FaultBuildItem(message));
-        EntityShapes shapes = new EntityShapes(units.stream()
+        EntityReflection entities = new EntityReflection(units.stream()
                 .flatMap(unit -> unit.getConfig().getEntityClassNames().stream())
-                .<Class<?>>map(Declared::load)
+                .<Class<?>>map(Types::load)
                 .filter(type -> !type.isAnnotationPresent(MappedSuperclass.class)
                         && !type.isAnnotationPresent(Embeddable.class))
                 .collect(Collectors.toSet()));
-        Map<Manifest.Declaration, Declared> found = new LinkedHashMap<>();
-        Map<String, Spec> names = new HashMap<>();
+        Map<MethodDeclaration, AnnotatedMethod> found = new LinkedHashMap<>();
+        Map<String, CacheSpec> names = new HashMap<>();
         for (MethodInfo method : Annotated.methods(index.getIndex(), Annotated.KEEP_WARM, Annotated.CACHED)) {
             List<BeanInfo> owners = owners(method, beans, fault);
             for (BeanInfo bean : owners) {
-                Manifest.Declaration declaration = declaration(method, bean, owners.size() > 1);
-                Declared declared = new Declared(declaration);
-                declared.faults(shapes).forEach(fault);
-                Spec first = names.putIfAbsent(declared.spec.name, declared.spec);
+                MethodDeclaration declaration = declaration(method, bean, owners.size() > 1);
+                AnnotatedMethod declared = AnnotatedMethod.read(declaration, Map.of());
+                declared.faults(entities).forEach(fault);
+                CacheSpec first = names.putIfAbsent(declared.spec().name(), declared.spec());
                 if (first != null) {
-                    fault.accept(SpecCheck.duplicate(declared.spec, first));
+                    fault.accept(SpecValidator.duplicate(declared.spec(), first));
                 }
-                if (declared.spec.perCaller && capabilities.isMissing(Capability.SECURITY)) {
+                if (declared.spec() instanceof MethodSpec cached
+                        && cached.key().perCaller()
+                        && capabilities.isMissing(Capability.SECURITY)) {
                     fault.accept(
-                            declared.spec.message(
-                                    "perCaller needs to know the caller. Add io.quarkus:quarkus-security, or an extension that authenticates."));
+                            declared.spec()
+                                    .message(
+                                            "perCaller needs to know the caller. Add io.quarkus:quarkus-security, or an extension that authenticates."));
                 }
                 found.put(declaration, declared);
             }
@@ -157,7 +87,7 @@ class DeclarationSteps {
             }
         }
         Set<String> known = names.values().stream()
-                .flatMap(spec -> Stream.of(spec.name, spec.declaredName))
+                .flatMap(spec -> Stream.of(spec.name(), spec.declaredName()))
                 .collect(Collectors.toSet());
         Annotated.methods(index.getIndex(), Annotated.EVICTS)
                 .forEach(method -> checkEvicts(method, known, beans, fault));
@@ -201,14 +131,13 @@ class DeclarationSteps {
         return Arrays.stream(BuiltinScope.values()).anyMatch(scope -> type.hasDeclaredAnnotation(scope.getName()));
     }
 
-    private static Manifest.Declaration declaration(MethodInfo method, BeanInfo bean, boolean inheritedBySeveral) {
+    private static MethodDeclaration declaration(MethodInfo method, BeanInfo bean, boolean inheritedBySeveral) {
         AnnotationInstance warm = method.declaredAnnotation(Annotated.KEEP_WARM);
         AnnotationValue given = (warm != null ? warm : method.declaredAnnotation(Annotated.CACHED)).value("name");
         String beanClass = bean.getBeanClass().toString();
         String name;
         if (given == null || (warm == null && given.asString().isEmpty())) {
-            boolean overloaded = Stream.<Class<?>>iterate(
-                            Declared.load(beanClass), Objects::nonNull, Class::getSuperclass)
+            boolean overloaded = Stream.<Class<?>>iterate(Types.load(beanClass), Objects::nonNull, Class::getSuperclass)
                     .flatMap(type ->
                             Stream.concat(Arrays.stream(type.getDeclaredMethods()), Arrays.stream(type.getMethods())))
                     .anyMatch(other -> other.getName().equals(method.name())
@@ -224,7 +153,7 @@ class DeclarationSteps {
             name = given.asString() + (warm == null && inheritedBySeveral ? "#" + beanClass : "");
         }
         AnnotationInstance freshness = method.declaredAnnotation(Annotated.FRESHNESS);
-        return new Manifest.Declaration(
+        return new MethodDeclaration(
                 name,
                 bean.getIdentifier(),
                 beanClass,
@@ -257,7 +186,7 @@ class DeclarationSteps {
     @BuildStep
     void report(List<FaultBuildItem> faults, BuildProducer<ValidationPhaseBuildItem.ValidationErrorBuildItem> errors) {
         try {
-            SpecCheck.report(faults.stream()
+            SpecValidator.report(faults.stream()
                     .map(fault -> fault.message)
                     .distinct()
                     .sorted()

@@ -1,15 +1,15 @@
 package dev.samovar.deployment;
 
-import dev.samovar.runtime.cdi.Declared;
-import dev.samovar.runtime.cdi.Manifest;
+import dev.samovar.runtime.definition.annotation.AnnotatedMethod;
+import dev.samovar.runtime.definition.annotation.MethodDeclaration;
 import io.quarkus.builder.item.SimpleBuildItem;
 import java.util.Map;
 
 /** The annotated methods of the application's beans, free of faults. */
 final class DeclarationsBuildItem extends SimpleBuildItem {
-    final Map<Manifest.Declaration, Declared> declared;
+    final Map<MethodDeclaration, AnnotatedMethod> declared;
 
-    DeclarationsBuildItem(Map<Manifest.Declaration, Declared> declared) {
+    DeclarationsBuildItem(Map<MethodDeclaration, AnnotatedMethod> declared) {
         this.declared = declared;
     }
 }

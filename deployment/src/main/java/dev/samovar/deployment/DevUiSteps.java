@@ -1,7 +1,7 @@
 package dev.samovar.deployment;
 
-import dev.samovar.runtime.observe.DevProbes;
 import dev.samovar.runtime.observe.DevService;
+import dev.samovar.runtime.observe.DevStatistics;
 import io.quarkus.arc.deployment.AdditionalBeanBuildItem;
 import io.quarkus.deployment.IsLocalDevelopment;
 import io.quarkus.deployment.annotations.BuildStep;
@@ -29,7 +29,7 @@ class DevUiSteps {
     }
 
     @BuildStep
-    AdditionalBeanBuildItem probes() {
-        return AdditionalBeanBuildItem.unremovableOf(DevProbes.class);
+    AdditionalBeanBuildItem listeners() {
+        return AdditionalBeanBuildItem.unremovableOf(DevStatistics.class);
     }
 }

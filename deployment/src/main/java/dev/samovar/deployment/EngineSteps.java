@@ -1,15 +1,15 @@
 package dev.samovar.deployment;
 
-import dev.samovar.Definition;
 import dev.samovar.FillHook;
 import dev.samovar.WarmerName;
-import dev.samovar.runtime.cdi.Clears;
-import dev.samovar.runtime.cdi.DrinkInterceptor;
-import dev.samovar.runtime.cdi.Drinks;
-import dev.samovar.runtime.cdi.Engine;
+import dev.samovar.runtime.bootstrap.BuildMetadata;
+import dev.samovar.runtime.bootstrap.Engine;
+import dev.samovar.runtime.bootstrap.SamovarImpl;
+import dev.samovar.runtime.bootstrap.SamovarRecorder;
+import dev.samovar.runtime.cdi.CacheInterceptor;
+import dev.samovar.runtime.cdi.CachedBinding;
 import dev.samovar.runtime.cdi.EvictInterceptor;
-import dev.samovar.runtime.cdi.Manifest;
-import dev.samovar.runtime.cdi.SamovarRecorder;
+import dev.samovar.runtime.cdi.EvictsBinding;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.spi.Codec;
 import dev.samovar.spi.Store;
@@ -22,13 +22,11 @@ import io.quarkus.deployment.annotations.BuildProducer;
 import io.quarkus.deployment.annotations.BuildStep;
 import io.quarkus.deployment.annotations.ExecutionTime;
 import io.quarkus.deployment.annotations.Record;
-import io.quarkus.deployment.builditem.CombinedIndexBuildItem;
 import io.quarkus.deployment.builditem.FeatureBuildItem;
 import io.quarkus.hibernate.orm.deployment.PersistenceUnitDescriptorBuildItem;
 import io.quarkus.hibernate.orm.deployment.integration.HibernateOrmIntegrationRuntimeConfiguredBuildItem;
 import io.quarkus.hibernate.orm.runtime.JPAConfig;
 import io.quarkus.scheduler.Scheduler;
-import io.quarkus.scheduler.deployment.ForceStartSchedulerBuildItem;
 import jakarta.inject.Singleton;
 import jakarta.transaction.TransactionManager;
 import jakarta.transaction.TransactionSynchronizationRegistry;
@@ -52,10 +50,11 @@ class EngineSteps {
         return AdditionalBeanBuildItem.builder()
                 .addBeanClasses(
                         Engine.class,
-                        DrinkInterceptor.class,
+                        SamovarImpl.class,
+                        CacheInterceptor.class,
                         EvictInterceptor.class,
-                        Drinks.class,
-                        Clears.class,
+                        CachedBinding.class,
+                        EvictsBinding.class,
                         WarmerName.class)
                 .setUnremovable()
                 .build();
@@ -77,12 +76,12 @@ class EngineSteps {
 
     @BuildStep
     @Record(ExecutionTime.RUNTIME_INIT)
-    SyntheticBeanBuildItem manifest(
+    SyntheticBeanBuildItem metadata(
             SamovarRecorder recorder,
             DeclarationsBuildItem declarations,
             List<PersistenceUnitDescriptorBuildItem> units,
             List<PouredBuildItem> poured) {
-        Manifest manifest = new Manifest(
+        BuildMetadata metadata = new BuildMetadata(
                 new ArrayList<>(declarations.declared.keySet()),
                 units.stream()
                         .collect(Collectors.toMap(
@@ -94,10 +93,10 @@ class EngineSteps {
                 poured.stream().map(item -> item.typeName).distinct().collect(Collectors.toCollection(ArrayList::new)),
                 // A digest of the application's classes would miss a changed library or template.
                 UUID.randomUUID().toString());
-        return SyntheticBeanBuildItem.configure(Manifest.class)
+        return SyntheticBeanBuildItem.configure(BuildMetadata.class)
                 .scope(Singleton.class)
                 .setRuntimeInit()
-                .supplier(recorder.manifest(manifest))
+                .supplier(recorder.metadata(metadata))
                 .done();
     }
 
@@ -119,16 +118,6 @@ class EngineSteps {
                     new FaultBuildItem(
                             "The application uses Hibernate Reactive, whose writes Samovar can't see, so values would go"
                                     + " stale unnoticed. Write through quarkus-hibernate-orm and remove quarkus-hibernate-reactive, or remove Samovar."));
-        }
-    }
-
-    /** The scheduler starts only where something may need it, so that an idle application does no work. */
-    @BuildStep
-    void startScheduler(CombinedIndexBuildItem index, BuildProducer<ForceStartSchedulerBuildItem> start) {
-        boolean annotated = index.getIndex().getAnnotations(Annotated.REFRESH).stream()
-                .anyMatch(refresh -> refresh.value("cron") != null || refresh.value("every") != null);
-        if (annotated || !index.getIndex().getKnownUsers(Definition.class).isEmpty()) {
-            start.produce(new ForceStartSchedulerBuildItem());
         }
     }
 }

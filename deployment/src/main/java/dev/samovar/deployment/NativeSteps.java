@@ -1,7 +1,7 @@
 package dev.samovar.deployment;
 
 import dev.samovar.Definition;
-import dev.samovar.runtime.cdi.Declared;
+import dev.samovar.runtime.definition.annotation.AnnotatedMethod;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.deployment.annotations.BuildProducer;
 import io.quarkus.deployment.annotations.BuildStep;
@@ -36,21 +36,22 @@ class NativeSteps {
             }
             return !type.isAnnotationPresent(Entity.class);
         });
-        for (Declared declared : declarations.declared.values()) {
-            register.accept(declared.spec.valueType);
+        for (AnnotatedMethod declared : declarations.declared.values()) {
+            register.accept(declared.spec().valueType());
             declared.keyTypes().forEach(register);
-            for (Class<?> each = declared.beanClass; each != null && !Types.isJdk(each); each = each.getSuperclass()) {
+            for (Class<?> each = declared.beanClass();
+                    each != null && !Types.isJdk(each);
+                    each = each.getSuperclass()) {
                 beans.add(each.getName());
             }
-            beans.add(declared.method.getDeclaringClass().getName());
-            declared.helpers.forEach(helper -> beans.add(helper.getName()));
+            beans.add(declared.method().getDeclaringClass().getName());
+            declared.helpers().forEach(helper -> beans.add(helper.getName()));
         }
         // A builder's types can't be seen here, so the application names them, and this completes them to any depth.
         for (AnnotationInstance named : index.getIndex().getAnnotations(RegisterForReflection.class)) {
             if (usesBuilder(named.target().asClass(), index.getIndex()) && named.value("targets") != null) {
                 Arrays.stream(named.value("targets").asClassArray())
-                        .forEach(type ->
-                                register.accept(Declared.load(type.name().toString())));
+                        .forEach(type -> register.accept(Types.load(type.name().toString())));
             }
         }
         classes.produce(ReflectiveClassBuildItem.builder(data.toArray(String[]::new))

@@ -1,6 +1,6 @@
 package dev.samovar.deployment;
 
-import dev.samovar.runtime.cdi.Engine;
+import dev.samovar.runtime.integration.OptionalExtensions;
 import io.quarkus.arc.deployment.AdditionalBeanBuildItem;
 import io.quarkus.deployment.Capabilities;
 import io.quarkus.deployment.Capability;
@@ -24,16 +24,16 @@ class OptionalSteps {
             BuildProducer<AdditionalBeanBuildItem> beans) {
         Consumer<String> add = name -> beans.produce(AdditionalBeanBuildItem.unremovableOf(RUNTIME + name));
         if (capabilities.isPresent(Capability.REDIS_CLIENT)) {
-            add.accept("cdi.RedisClients");
+            add.accept("integration.RedisStoreProvider");
             if (setting("quarkus.samovar.shared.redis-client").isEmpty()) {
-                add.accept("cdi.RedisClients$DefaultClientRequest");
+                add.accept("integration.RedisStoreProvider$DefaultClientRequest");
             }
         }
         if (capabilities.isPresent(Capability.JACKSON)) {
-            add.accept("cdi.JacksonJson");
+            add.accept("integration.JacksonJson");
         }
         if (capabilities.isPresent(Capability.SECURITY)) {
-            add.accept("cdi.SecurityCaller");
+            add.accept("integration.SecurityCaller");
         }
         if (metrics.filter(capability -> capability.metricsSupported(MetricsFactory.MICROMETER))
                 .isPresent()) {
@@ -47,7 +47,7 @@ class OptionalSteps {
                 && setting("quarkus.samovar.store")
                         .filter("redis"::equalsIgnoreCase)
                         .isPresent()) {
-            faults.produce(new FaultBuildItem(Engine.NO_REDIS_CLIENT));
+            faults.produce(new FaultBuildItem(OptionalExtensions.NO_REDIS_CLIENT));
         }
     }
 

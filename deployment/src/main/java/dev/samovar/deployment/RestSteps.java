@@ -1,10 +1,9 @@
 package dev.samovar.deployment;
 
 import dev.samovar.Cup;
-import dev.samovar.runtime.cdi.Declared;
-import dev.samovar.runtime.read.Renderer;
+import dev.samovar.runtime.read.http.BodyRenderer;
+import dev.samovar.runtime.rest.CachedCupHandler;
 import dev.samovar.runtime.rest.CupHandler;
-import dev.samovar.runtime.rest.ReadyPourHandler;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.deployment.Capabilities;
 import io.quarkus.deployment.Capability;
@@ -52,7 +51,7 @@ class RestSteps {
     /** A class of its own, so that nothing loads the handler where there is no REST. */
     private static final class CupScanner implements MethodScanner {
         static GlobalHandlerCustomizerBuildItem readyPours() {
-            return new GlobalHandlerCustomizerBuildItem(new ReadyPourHandler());
+            return new GlobalHandlerCustomizerBuildItem(new CachedCupHandler());
         }
 
         @Override
@@ -96,9 +95,9 @@ class RestSteps {
             if (!mentions(info.returnType(), CUP::equals)) {
                 continue;
             }
-            Class<?> resource = Declared.load(info.declaringClass().name().toString());
-            Consumer<String> refuse =
-                    what -> faults.produce(new FaultBuildItem(Annotated.origin(info) + ": " + Renderer.refusal(what)));
+            Class<?> resource = Types.load(info.declaringClass().name().toString());
+            Consumer<String> refuse = what ->
+                    faults.produce(new FaultBuildItem(Annotated.origin(info) + ": " + BodyRenderer.refusal(what)));
             byCaller(info).forEach(refuse);
             Arrays.stream(resource.getDeclaredMethods())
                     .filter(method -> method.getName().equals(info.name())
@@ -107,7 +106,7 @@ class RestSteps {
                     .map(type -> Types.resolve(type, resource))
                     .forEach(type -> {
                         poured.produce(new PouredBuildItem(type.getTypeName()));
-                        Renderer.securedPart(type).ifPresent(refuse);
+                        BodyRenderer.securedPart(type).ifPresent(refuse);
                     });
         }
     }

@@ -63,6 +63,7 @@ class BuildFaultsTest {
                                     "(Faulty#lambda): java.util.function.Supplier has no value identity",
                                     "(Faulty#lambda): java.io.InputStream has no value identity",
                                     "(Faulty#unscheduled): a refresh can't guess the arguments",
+                                    "(Faulty#badCron): cron \"every tuesday\" is no QUARTZ expression",
                                     "Faulty#clear: @Evicts names \"tpyo\", which doesn't exist. Did you mean \"typo\"?",
                                     "Faulty#alone: @Freshness and @Refresh do nothing alone",
                                     "NoBean#value: the class is no bean",
@@ -151,6 +152,12 @@ class BuildFaultsTest {
         @Cached
         @Refresh(every = "1m")
         String unscheduled(int key) {
+            return "";
+        }
+
+        @Cached
+        @Refresh(cron = "every tuesday")
+        String badCron() {
             return "";
         }
 

@@ -17,9 +17,9 @@ import dev.samovar.Refresh;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
 import dev.samovar.Warmer.State;
-import dev.samovar.runtime.cdi.Engine;
-import dev.samovar.runtime.fill.Refreshes;
-import dev.samovar.runtime.read.Handle;
+import dev.samovar.runtime.background.RefreshScheduler;
+import dev.samovar.runtime.bootstrap.Engine;
+import dev.samovar.runtime.read.WarmerImpl;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.FakeTime;
 import dev.samovar.test.support.Fills;
@@ -610,14 +610,14 @@ class CachedTest {
     @Test
     void aRefreshRunsOnStartFillsOnlyColdAndStaleKeysAndNeverOverlaps() {
         assertThat(filledOnStart).containsExactlyInAnyOrder("forecast north", "forecast south");
-        assertThat(Arc.container().instance(Scheduler.class).get().getScheduledJob(Refreshes.job("forecast")))
+        assertThat(Arc.container().instance(Scheduler.class).get().getScheduledJob(RefreshScheduler.job("forecast")))
                 .isNotNull();
-        Handle<?, ?> forecast = (Handle<?, ?>) samovar.warmer("forecast");
+        WarmerImpl<?, ?> forecast = (WarmerImpl<?, ?>) samovar.warmer("forecast");
         Supplier<CompletableFuture<Boolean>> run = () -> Arc.container()
                 .instance(Engine.class)
                 .get()
                 .refreshes()
-                .run(forecast.filler().spec, 0, Duration.ZERO, () -> forecast.warm(null, Logger.Level.DEBUG));
+                .run(forecast.spec(), 0, Duration.ZERO, () -> forecast.warm(null, Logger.Level.DEBUG));
         now(service.forecast("north"));
         Fills.Gate south = fills.hold("forecast south");
         CompletableFuture<Boolean> first = run.get();

@@ -3,8 +3,8 @@ package dev.samovar.test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.InstanceOfAssertFactories.LIST;
 
-import dev.samovar.runtime.observe.DevProbes;
 import dev.samovar.runtime.observe.DevService;
+import dev.samovar.runtime.observe.DevStatistics;
 import dev.samovar.test.shop.Catalog;
 import dev.samovar.test.shop.Shop;
 import dev.samovar.test.shop.ShopFixture;
@@ -20,8 +20,8 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class DevServiceTest extends ShopFixture {
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.patient(Shop.class, Catalog.class)
-            .addBuildChainCustomizer(chain -> chain.addBuildStep(
-                            context -> context.produce(new AdditionalBeanBuildItem(DevService.class, DevProbes.class)))
+            .addBuildChainCustomizer(chain -> chain.addBuildStep(context ->
+                            context.produce(new AdditionalBeanBuildItem(DevService.class, DevStatistics.class)))
                     .produces(AdditionalBeanBuildItem.class)
                     .build());
 

@@ -9,9 +9,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.samovar.Definition;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
-import dev.samovar.runtime.cdi.Engine;
-import dev.samovar.runtime.fill.Queues;
-import dev.samovar.runtime.read.Handle;
+import dev.samovar.runtime.bootstrap.Engine;
+import dev.samovar.runtime.fill.queue.FillScheduler;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.test.shop.Shop;
 import dev.samovar.test.support.Apps;
@@ -103,8 +102,7 @@ class LifecycleTest {
 
         void stop(@Observes ShutdownEvent event, Samovar samovar) {
             IntStream.rangeClosed(1, 3).forEach(samovar.warmer("queued")::refill);
-            Queues queues =
-                    ((Handle<?, ?>) samovar.warmer("queued")).filler().workshop.queues();
+            FillScheduler queues = Arc.container().instance(Engine.class).get().scheduler();
             Futures.always(
                     Waiting.inThread(() -> {
                         until(queues::isClosing);

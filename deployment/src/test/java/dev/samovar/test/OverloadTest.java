@@ -12,8 +12,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.samovar.Cached;
 import dev.samovar.Warmer;
-import dev.samovar.runtime.fill.Queues;
-import dev.samovar.runtime.read.Handle;
+import dev.samovar.runtime.bootstrap.Engine;
+import dev.samovar.runtime.fill.queue.FillScheduler;
 import dev.samovar.test.shop.Catalog;
 import dev.samovar.test.shop.Shop;
 import dev.samovar.test.shop.Shop.Product;
@@ -21,6 +21,7 @@ import dev.samovar.test.shop.ShopFixture;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.testing.Waiting;
+import io.quarkus.arc.Arc;
 import io.quarkus.test.QuarkusUnitTest;
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
@@ -125,7 +126,7 @@ class OverloadTest extends ShopFixture {
         Fills.Gate parked = occupy("narrow");
         Fills.Gate busy = occupy("wide");
         tx(() -> Product.update("name = concat(name, '!')"));
-        Queues queues = ((Handle<?, ?>) categories).filler().workshop.queues();
+        FillScheduler queues = Arc.container().instance(Engine.class).get().scheduler();
         until(() -> queues.depth("default") == 3);
         tx(() -> addCategory(4, "mate"));
         busy.open();

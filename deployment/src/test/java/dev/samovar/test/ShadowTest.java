@@ -5,9 +5,9 @@ import static dev.samovar.test.support.Transactions.tx;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.cdi.Optionals;
-import dev.samovar.runtime.definition.Probe;
-import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.definition.CacheListener;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.integration.OptionalExtensions;
 import dev.samovar.test.shop.Catalog;
 import dev.samovar.test.shop.Shop;
 import dev.samovar.test.shop.ShopFixture;
@@ -40,12 +40,12 @@ class ShadowTest extends ShopFixture {
             .overrideConfigKey("quarkus.samovar.drain", "0s");
 
     @Singleton
-    static class Counts implements Optionals.Probes, Probe {
+    static class Counts implements OptionalExtensions.ListenerFactory, CacheListener {
         final AtomicInteger matches = new AtomicInteger();
         final AtomicInteger mismatches = new AtomicInteger();
 
         @Override
-        public Probe of(Spec spec) {
+        public CacheListener of(CacheSpec spec) {
             return this;
         }
 

@@ -3,8 +3,8 @@ package dev.samovar.testing;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.definition.EntryKey;
-import dev.samovar.runtime.definition.Variant;
+import dev.samovar.runtime.key.EntryKey;
+import dev.samovar.runtime.key.Variant;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.Lease;

@@ -1,9 +1,14 @@
 package dev.samovar.testing;
 
-import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.Definition;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.DefinitionBuilder;
+import dev.samovar.runtime.definition.FillShape;
+import dev.samovar.runtime.definition.FillSignature;
 import dev.samovar.runtime.definition.Policy;
-import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.definition.ValueKeys;
+import dev.samovar.runtime.definition.WarmerSpec;
+import dev.samovar.runtime.key.CanonicalKeys;
+import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.CacheRegion;
 import dev.samovar.runtime.store.Lease;
@@ -33,23 +38,31 @@ public final class TestRegion {
             Duration.ofMillis(100));
 
     public final CacheRegion region;
-    public final ValueKeys keys;
+    public final CanonicalKeys keys;
     /** How often the store asked for a pass over the stale values. */
     public final AtomicInteger passes = new AtomicInteger();
 
-    public TestRegion(CacheBackend backend, Spec spec) {
-        this.keys = new ValueKeys(spec, value -> null);
+    public TestRegion(CacheBackend backend, CacheSpec spec) {
+        this.keys = new CanonicalKeys(spec, value -> null);
         this.region = backend.open(spec, POLICY, keys, passes::incrementAndGet);
     }
 
-    public static Spec warmer(String name, Type value, Type... variants) {
-        Spec spec = new Spec(
-                name,
-                "test",
-                Stream.concat(Stream.of(Long.class), Stream.of(variants)).toList(),
-                value);
-        spec.entity = Object.class;
-        return spec;
+    public static CacheSpec warmer(String name, Type value, Type... variants) {
+        WarmerSpec plain = (WarmerSpec) spec(definition(name, Long.class, value));
+        List<Type> parameters =
+                Stream.concat(Stream.<Type>of(Long.class), Stream.of(variants)).toList();
+        FillSignature fill = new FillSignature(parameters, value, FillShape.PLAIN, arguments -> null);
+        return new WarmerSpec(plain.common(), fill, plain.entity(), "", List.of(), List.of(), null, null, false);
+    }
+
+    public static Definition<?, ?> definition(String name, Class<?> key, Type value, Class<?>... variants) {
+        return new DefinitionBuilder<>(name, key, value)
+                .entity(Object.class)
+                .fillVariants((root, arguments) -> null, variants);
+    }
+
+    public static CacheSpec spec(Definition<?, ?> definition) {
+        return ((DefinitionBuilder<?, ?>) definition).build();
     }
 
     /** Settings with patience enough for a busy machine. */

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.samovar.Definition;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
-import dev.samovar.runtime.definition.Scalars;
+import dev.samovar.runtime.key.Scalars;
 import dev.samovar.runtime.support.Types;
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;

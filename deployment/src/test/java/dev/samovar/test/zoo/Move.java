@@ -8,7 +8,6 @@ import static dev.samovar.test.zoo.Zoo.jdbc;
 import static dev.samovar.test.zoo.Zoo.row;
 import static dev.samovar.test.zoo.Zoo.sql;
 import static dev.samovar.test.zoo.Zoo.stateless;
-import static java.util.Objects.requireNonNull;
 
 import dev.samovar.Samovar;
 import dev.samovar.test.zoo.Zoo.Badge;
@@ -23,6 +22,7 @@ import dev.samovar.test.zoo.Zoo.Topic;
 import io.quarkus.arc.Arc;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
@@ -34,6 +34,10 @@ import org.hibernate.Hibernate;
 record Move(Kind kind, long a, long b) {
     private static final List<Class<? extends Row>> TYPES =
             List.of(Hub.class, Kid.class, Part.class, Memo.class, Badge.class, Label.class, Topic.class);
+
+    private static final class NoSuchRow extends RuntimeException {
+        private static final long serialVersionUID = 1;
+    }
 
     /** Those before {@code BULK_BY_ID} raise the version. */
     enum Kind {
@@ -94,7 +98,7 @@ record Move(Kind kind, long a, long b) {
     }
 
     private static <T> void toggle(Collection<T> collection, T element) {
-        if (!collection.remove(requireNonNull(element))) {
+        if (!collection.remove(found(element))) {
             collection.add(element);
         }
     }
@@ -108,63 +112,87 @@ record Move(Kind kind, long a, long b) {
     void apply(String stamp) {
         try {
             write(stamp);
-        } catch (NullPointerException noSuchRow) {
-            // The rest of the transaction goes on without it.
+        } catch (NoSuchRow e) {
+            // The rest of the transaction goes on without this move.
         }
+    }
+
+    private static <T> T found(T row) {
+        if (row == null) {
+            throw new NoSuchRow();
+        }
+        return row;
+    }
+
+    /** Whether this move alone can make the database or Hibernate refuse its transaction, by breaking a key or a link. */
+    boolean mayBreakAConstraint() {
+        return !EnumSet.of(
+                        Kind.RENAME,
+                        Kind.NOISE,
+                        Kind.FLUSH,
+                        Kind.BULK_BY_ID,
+                        Kind.BULK_DELETE,
+                        Kind.NATIVE_LINKS,
+                        Kind.REPORTED)
+                .contains(kind);
     }
 
     private void write(String stamp) {
         switch (kind) {
-            case RENAME -> get(TYPES.get((int) (a * 5 + b + stamp.length()) % TYPES.size()), a).name = stamp;
-            case NOISE -> get(List.of(Hub.class, Kid.class, Topic.class).get((int) b % 3), a).noise++;
-            case MOVE_KID -> get(Kid.class, a).hub = hub(b);
-            case RETOPIC -> get(Kid.class, a).topic = get(Topic.class, b);
+            case RENAME -> found(get(TYPES.get((int) (a * 5 + b + stamp.length()) % TYPES.size()), a)).name = stamp;
+            case NOISE -> found(get(List.of(Hub.class, Kid.class, Topic.class).get((int) b % 3), a)).noise++;
+            case MOVE_KID -> found(get(Kid.class, a)).hub = hub(b);
+            case RETOPIC -> found(get(Kid.class, a)).topic = get(Topic.class, b);
             case ADD_KID -> em().persist(kid(hub(b)));
-            case DELETE_KID -> em().remove(requireNonNull(get(Kid.class, a)));
+            case DELETE_KID -> em().remove(found(get(Kid.class, a)));
             case MERGE_KID -> {
                 Kid detached = kid(hub(b));
                 detached.version = get(Kid.class, a) == null ? 0 : get(Kid.class, a).version;
                 em().merge(detached);
             }
             case TAKE_PART ->
-                toggle(hub(a).parts, get(Part.class, b) != null ? get(Part.class, b) : em().merge(row(new Part(), b)));
-            case DROP_PARTS -> hub(a).parts = new HashSet<>();
-            case DELETE_PART -> em().remove(requireNonNull(get(Part.class, a)));
-            case TOGGLE_MEMO -> toggle(hub(a).memos, get(Memo.class, b));
-            case BADGE -> hub(a).badge = get(Badge.class, b);
-            case TOGGLE_LABEL -> toggle(hub(a).labels, get(Label.class, b));
-            case REPLACE_LABELS -> hub(a).labels = new ArrayList<>(List.of(get(Label.class, b)));
+                toggle(
+                        found(hub(a)).parts,
+                        get(Part.class, b) != null ? get(Part.class, b) : em().merge(row(new Part(), b)));
+            case DROP_PARTS -> found(hub(a)).parts = new HashSet<>();
+            case DELETE_PART -> em().remove(found(get(Part.class, a)));
+            case TOGGLE_MEMO -> toggle(found(hub(a)).memos, get(Memo.class, b));
+            case BADGE -> found(hub(a)).badge = get(Badge.class, b);
+            case TOGGLE_LABEL -> toggle(found(hub(a)).labels, get(Label.class, b));
+            case REPLACE_LABELS -> found(hub(a)).labels = new ArrayList<>(List.of(found(get(Label.class, b))));
             case TOGGLE_TOPIC ->
                 toggle(
-                        hub(a).topics,
+                        found(hub(a)).topics,
                         get(Topic.class, b) != null ? get(Topic.class, b) : em().merge(row(new Topic(), b)));
-            case WORD -> toggle(hub(a).words, "w" + b);
+            case WORD -> toggle(found(hub(a)).words, "w" + b);
             case STOP -> {
-                hub(a).stops.add(0, Place.in(get(Label.class, b)));
-                hub(a).stops
-                        .subList(Math.min(2, hub(a).stops.size()), hub(a).stops.size())
+                found(hub(a)).stops.add(0, Place.in(get(Label.class, b)));
+                found(hub(a))
+                        .stops
+                        .subList(
+                                Math.min(2, found(hub(a)).stops.size()),
+                                found(hub(a)).stops.size())
                         .clear();
             }
-            case HOME -> hub(a).home = Place.in(get(Label.class, b));
-            case PARENT -> hub(a).parent = hub(b);
+            case HOME -> found(hub(a)).home = Place.in(get(Label.class, b));
+            case PARENT -> found(hub(a)).parent = hub(b);
             case SLUG -> {
-                Hub other = em().createQuery("from Hub where slug = 's" + b + "'", Hub.class)
-                        .getSingleResultOrNull();
-                if (other != null) {
+                for (Hub other : em().createQuery("from Hub where slug = 's" + b + "'", Hub.class)
+                        .getResultList()) {
                     other.slug = null;
                     em().flush();
                 }
-                hub(a).slug = "s" + b;
+                found(hub(a)).slug = "s" + b;
             }
             case ADD_HUB -> {
                 Hub hub = row(new Hub(), a);
-                hub.topics.add(requireNonNull(get(Topic.class, b)));
+                hub.topics.add(found(get(Topic.class, b)));
                 em().persist(hub);
             }
-            case DELETE_HUB -> em().remove(requireNonNull(hub(a)));
+            case DELETE_HUB -> em().remove(found(hub(a)));
             case FLUSH -> em().flush();
             case STATELESS_MOVE -> {
-                Kid kid = stateless().get(Kid.class, a);
+                Kid kid = found(stateless().get(Kid.class, a));
                 kid.hub = stateless().get(Hub.class, b);
                 stateless().update(kid);
             }
@@ -173,8 +201,7 @@ record Move(Kind kind, long a, long b) {
                 kid.hub = stateless().get(Hub.class, b);
                 stateless().upsert(kid);
             }
-            case STATELESS_DELETE ->
-                stateless().delete(requireNonNull(stateless().get(Kid.class, a)));
+            case STATELESS_DELETE -> stateless().delete(found(stateless().get(Kid.class, a)));
             case BULK_BY_ID -> hql("update Kid set name = '" + stamp + "' where id in (" + a + ", " + b + ")");
             case BULK_DELETE -> hql("delete from Kid where id = " + a);
             case NATIVE_MOVE ->
@@ -182,7 +209,7 @@ record Move(Kind kind, long a, long b) {
             case NATIVE_SLUG -> sql("update Hub set slug = 's" + b + "' where id = " + a);
             case BULK_ALL -> hql("update Kid set hub.id = " + b + " where hub.id = " + a);
             case NATIVE_LINKS -> sql("delete from Hub_Topic where topics_id = " + a);
-            case CASCADE -> em().remove(requireNonNull(get(Topic.class, a)));
+            case CASCADE -> em().remove(found(get(Topic.class, a)));
             case REPORTED -> {
                 jdbc("update Label set name = '" + stamp + "' where id = " + a);
                 Arc.container().instance(Samovar.class).get().changed(Label.class, a);

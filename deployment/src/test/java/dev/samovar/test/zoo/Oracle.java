@@ -3,28 +3,25 @@ package dev.samovar.test.zoo;
 import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.SamovarException;
-import dev.samovar.runtime.cdi.Engine;
+import dev.samovar.runtime.bootstrap.Engine;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Mirror;
+import dev.samovar.testing.Logs;
 import dev.samovar.testing.Waiting;
 import io.quarkus.arc.Arc;
-import io.quarkus.arc.ClientProxy;
 import io.quarkus.test.QuarkusUnitTest;
 import jakarta.inject.Inject;
-import java.lang.reflect.Field;
 import java.sql.Connection;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Phaser;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.assertj.core.util.introspection.FieldSupport;
 import org.hibernate.Session;
 import org.hibernate.SessionFactory;
 import org.jboss.logging.Logger;
@@ -33,11 +30,14 @@ import org.junit.jupiter.api.Test;
 
 /**
  * Draws random transactions, and after each round holds every cached value against its fill. The system properties
- * {@code oracle.seed} and {@code oracle.transactions} repeat a run or make it longer.
+ * {@code oracle.seed} and {@code oracle.commits} repeat a run or make it longer.
  */
 abstract class Oracle {
     private static final long SEED = Long.getLong("oracle.seed", 1);
-    private static final int TRANSACTIONS = Integer.getInteger("oracle.transactions", 220);
+    private static final int COMMITS = Integer.getInteger("oracle.commits", 170);
+    /** Far fewer commit only if something refuses transactions that should pass. */
+    private static final double MIN_SHARE_COMMITTED = 0.5;
+
     private static final int ROUNDS_PER_RUN = 25;
     private static final int RUNS_PER_REPORT = 50;
 
@@ -65,7 +65,7 @@ abstract class Oracle {
     Fills fills;
 
     static QuarkusUnitTest app(boolean versioned) {
-        return Zoo.app(versioned, Oracle.class, Move.class)
+        return Zoo.app(versioned, Oracle.class, Move.class, Conflicts.class)
                 .overrideConfigKey("quarkus.log.category.\"org.hibernate\".level", "OFF")
                 .overrideConfigKey("quarkus.log.category.\"com.arjuna\".level", "OFF");
     }
@@ -90,11 +90,36 @@ abstract class Oracle {
         hunt(Move.Kind.values().length);
     }
 
+    @Test
+    void aFailureThatNoMoveExplainsIsNoConflict() {
+        List<Move> rename = List.of(new Move(Move.Kind.RENAME, 1, 1));
+        List<Move> add = List.of(new Move(Move.Kind.ADD_HUB, 1, 1));
+        Round alone = new Round(Overlap.NONE, false, List.of(rename, add));
+        Round together = new Round(Overlap.THREADS, false, List.of(rename, add));
+        RuntimeException deadlock = new IllegalStateException(new SQLException("", "40P01"));
+        RuntimeException duplicate = new IllegalStateException(new SQLException("", "23505"));
+
+        assertThat(Conflicts.isExpected(deadlock, together, rename)).isTrue();
+        assertThat(Conflicts.isExpected(deadlock, alone, rename)).isFalse();
+        assertThat(Conflicts.isExpected(duplicate, alone, add)).isTrue();
+        assertThat(Conflicts.isExpected(duplicate, together, rename)).isFalse();
+        assertThat(Conflicts.isExpected(new IllegalStateException(new NullPointerException()), together, add))
+                .isFalse();
+    }
+
     private void hunt(int kinds) {
         transactions.set(0);
         commits.set(0);
         refills = 0;
-        for (long seed = SEED; transactions.get() < TRANSACTIONS; seed++) {
+        try (Logs logs = new Logs()) {
+            playUntilEnoughCommits(kinds);
+            // Samovar survives its own faults by marking everything, which would hide them here.
+            assertThat(logs.warnings()).noneMatch(line -> line.contains("Samovar could not"));
+        }
+    }
+
+    private void playUntilEnoughCommits(int kinds) {
+        for (long seed = SEED; commits.get() < COMMITS; seed++) {
             Random random = new Random(seed * 31 + kinds);
             List<Round> run = Stream.generate(() -> round(random, kinds))
                     .limit(ROUNDS_PER_RUN)
@@ -104,6 +129,9 @@ abstract class Oracle {
                 Assertions.fail("Seed " + seed + " left values stale: " + wrong + "\nShrunk: "
                         + shrink(run.subList(0, played)));
             }
+            assertThat((double) commits.get() / transactions.get())
+                    .as("the share of transactions that commit")
+                    .isGreaterThan(MIN_SHARE_COMMITTED);
             if ((seed - SEED) % RUNS_PER_REPORT == RUNS_PER_REPORT - 1) {
                 report();
             }
@@ -114,8 +142,8 @@ abstract class Oracle {
     private void report() {
         Logger.getLogger("oracle")
                 .infof(
-                        "%s: %d transactions, %d commits, %d refills, nothing stale",
-                        getClass().getSimpleName(), transactions.get(), commits.get(), refills);
+                        "%s: %d commits, %d refills, nothing stale; %d more transactions met a conflict",
+                        getClass().getSimpleName(), commits.get(), refills, transactions.get() - commits.get());
     }
 
     private static Round round(Random random, int kinds) {
@@ -169,21 +197,7 @@ abstract class Oracle {
 
     /** Once a write has left a version alone, Samovar stops trusting that table's. Each run starts as a new node would. */
     private static void trustVersionsAgain() {
-        Object engine =
-                ClientProxy.unwrap(Arc.container().instance(Engine.class).get());
-        Map<?, ?> tables = (Map<?, ?>)
-                FieldSupport.extraction().fieldValue("parts.persistence.capture.states", Object.class, engine);
-        for (Object table : tables.values()) {
-            for (String flag : List.of("versionsBypassed", "hadDelete")) {
-                try {
-                    Field field = table.getClass().getDeclaredField(flag);
-                    field.setAccessible(true);
-                    field.set(table, false);
-                } catch (ReflectiveOperationException e) {
-                    throw new LinkageError(flag, e);
-                }
-            }
-        }
+        Arc.container().instance(Engine.class).get().writeHistory().forget();
     }
 
     /** With no {@code afterLoading}, each row is loaded when its move needs it. */
@@ -210,9 +224,10 @@ abstract class Oracle {
             });
             commits.incrementAndGet();
             return true;
-        } catch (SamovarException ours) {
-            throw ours;
-        } catch (RuntimeException refusedOrConflicting) {
+        } catch (RuntimeException e) {
+            if (!Conflicts.isExpected(e, round, moves)) {
+                throw new AssertionError(moves + " can't cause this failure in " + round, e);
+            }
             return false;
         }
     }

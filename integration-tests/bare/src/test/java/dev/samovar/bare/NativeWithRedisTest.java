@@ -19,6 +19,6 @@ class NativeWithRedisTest extends NativeSources {
 
     @Test
     void registersTheTypesAndTheRedisBean() throws IOException {
-        assertThat(check(results)).anyMatch(name -> name.contains("RedisClients_Bean"));
+        assertThat(check(results)).anyMatch(name -> name.contains("RedisStoreProvider_Bean"));
     }
 }

@@ -19,6 +19,7 @@ class NativeWithoutRedisTest extends NativeSources {
     @Test
     void registersTheTypesAndNoBeanOfAnAbsentExtension() throws IOException {
         assertThat(check(results))
-                .noneMatch(name -> name.matches("dev/samovar/.*(RedisClients|Meters|SamovarHealth|SecurityCaller).*"));
+                .noneMatch(name ->
+                        name.matches("dev/samovar/.*(RedisStoreProvider|Meters|SamovarHealth|SecurityCaller).*"));
     }
 }

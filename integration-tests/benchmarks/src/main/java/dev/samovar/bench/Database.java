@@ -1,6 +1,6 @@
 package dev.samovar.bench;
 
-import dev.samovar.runtime.capture.WatchingJdbcServices;
+import dev.samovar.runtime.hibernate.internals.WatchingJdbcServices;
 import io.quarkus.hibernate.orm.PersistenceUnit;
 import io.quarkus.narayana.jta.QuarkusTransaction;
 import jakarta.inject.Singleton;

@@ -1,7 +1,7 @@
 package dev.samovar.cluster;
 
 import dev.samovar.KeepWarm;
-import dev.samovar.runtime.cdi.Engine;
+import dev.samovar.runtime.bootstrap.Engine;
 import io.quarkus.arc.Arc;
 import jakarta.persistence.EntityManager;
 import jakarta.transaction.Synchronization;

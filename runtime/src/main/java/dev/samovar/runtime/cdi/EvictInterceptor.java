@@ -1,6 +1,8 @@
 package dev.samovar.runtime.cdi;
 
 import dev.samovar.Evicts;
+import dev.samovar.runtime.bootstrap.CacheRegistry;
+import dev.samovar.runtime.bootstrap.Engine;
 import io.smallrye.mutiny.Multi;
 import io.smallrye.mutiny.Uni;
 import jakarta.annotation.Priority;
@@ -12,14 +14,14 @@ import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /** Evicts when a method succeeds. It runs inside the method's transaction, so that the commit that counts is that one's. */
-@Clears
+@EvictsBinding
 @Interceptor
 @Priority(Interceptor.Priority.PLATFORM_BEFORE + 250)
 public class EvictInterceptor {
-    private final Engine engine;
+    private final CacheRegistry registry;
 
     EvictInterceptor(Engine engine) {
-        this.engine = engine;
+        this.registry = engine.registry();
     }
 
     @AroundInvoke
@@ -32,18 +34,18 @@ public class EvictInterceptor {
         List<String> names = List.of(evicts.value());
         Object result = call.proceed();
         if (result instanceof Uni<?> uni) {
-            return uni.invoke(() -> engine.evict(names));
+            return uni.invoke(() -> registry.evict(names));
         }
         if (result instanceof Multi<?> multi) {
-            return multi.onCompletion().invoke(() -> engine.evict(names));
+            return multi.onCompletion().invoke(() -> registry.evict(names));
         }
         if (result instanceof CompletionStage<?> stage) {
             return stage.thenApply(value -> {
-                engine.evict(names);
+                registry.evict(names);
                 return value;
             });
         }
-        engine.evict(names);
+        registry.evict(names);
         return result;
     }
 }

@@ -1,4 +1,4 @@
-/** Configuration, interceptors, and the wiring of everything else. */
+/** The interceptors of annotated methods. */
 @NullMarked
 package dev.samovar.runtime.cdi;
 

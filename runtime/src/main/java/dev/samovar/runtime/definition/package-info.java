@@ -1,4 +1,4 @@
-/** Warmers and cached methods as declared: their options, their checks, their freshness and their keys. */
+/** Immutable definitions, their builder, and the listener that hears what happens to their values. */
 @NullMarked
 package dev.samovar.runtime.definition;
 

@@ -1,4 +1,4 @@
-/** Running fills: queues, single flight, retries, passes over many keys, and schedules. */
+/** Runs fills: from the lease, through the user's code, to the store. */
 @NullMarked
 package dev.samovar.runtime.fill;
 

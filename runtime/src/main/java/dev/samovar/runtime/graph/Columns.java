@@ -2,34 +2,18 @@ package dev.samovar.runtime.graph;
 
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
-import org.hibernate.metamodel.mapping.JdbcMapping;
-import org.hibernate.metamodel.mapping.ModelPart;
-import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Columns of one table. Their value in a row is a <em>tuple</em>: the JDBC value of a single column, a list for
  * several, or null if any is null. Two are equal if their names are.
  */
-public record Columns(List<String> sql, List<String> names, List<JdbcMapping> types) {
-    public static Columns of(List<? extends SelectableMapping> columns) {
-        List<String> sql =
-                columns.stream().map(SelectableMapping::getSelectionExpression).toList();
-        return new Columns(
-                sql,
-                sql.stream().map(Names::of).toList(),
-                columns.stream().map(SelectableMapping::getJdbcMapping).toList());
-    }
+public record Columns(List<String> sql, List<String> names, List<ColumnType> types) {
 
-    static List<SelectableMapping> selectables(ModelPart part) {
-        List<SelectableMapping> columns = new ArrayList<>();
-        part.forEachSelectable((index, column) -> columns.add(column));
-        return columns;
-    }
+    public static final Columns NONE = new Columns(List.of(), List.of(), List.of());
 
     public int size() {
         return sql.size();
@@ -61,7 +45,7 @@ public record Columns(List<String> sql, List<String> names, List<JdbcMapping> ty
 
     /** One column's value from a tuple. */
     @SuppressWarnings("ByteBufferBackingArray")
-    Object value(Object tuple, int column) {
+    public Object value(Object tuple, int column) {
         Object value = size() == 1 ? tuple : ((List<?>) tuple).get(column);
         return value instanceof ByteBuffer bytes ? bytes.array() : value;
     }

@@ -1,4 +1,4 @@
-/** Paths compiled to reverse steps, and the walk from changed rows to root keys. It works on tables and columns, so that no restriction, filter or soft delete can hide a link from it. */
+/** What a definition depends on, as tables and columns, and the walk from changed rows to root keys. */
 @NullMarked
 package dev.samovar.runtime.graph;
 

@@ -1,9 +1,12 @@
 package dev.samovar.runtime.observe;
 
-import dev.samovar.runtime.cdi.Engine;
-import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.graph.Tree;
-import dev.samovar.runtime.read.Handle;
+import dev.samovar.Samovar;
+import dev.samovar.runtime.bootstrap.Engine;
+import dev.samovar.runtime.bootstrap.RegisteredCache;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.WarmerSpec;
+import dev.samovar.runtime.graph.DependencyTree;
+import dev.samovar.runtime.read.WarmerImpl;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.LookupResult;
 import dev.samovar.runtime.support.Futures;
@@ -16,40 +19,44 @@ public class DevService {
     private static final int MAX_VALUE = 20_000;
 
     private final Engine engine;
-    private final DevProbes probes;
+    private final Samovar samovar;
+    private final DevStatistics statistics;
 
-    DevService(Engine engine, DevProbes probes) {
+    DevService(Engine engine, Samovar samovar, DevStatistics statistics) {
         this.engine = engine;
-        this.probes = probes;
+        this.samovar = samovar;
+        this.statistics = statistics;
     }
 
     public List<Map<String, Object>> definitions() {
-        return engine.registered().stream().map(this::describe).toList();
+        return engine.registry().all().stream().map(this::describe).toList();
     }
 
-    private Map<String, Object> describe(Engine.Registered registered) {
-        Spec spec = registered.spec();
-        Map<String, Object> description = new HashMap<>(probes.of(spec).snapshot());
-        description.put("name", spec.name);
-        description.put("origin", spec.origin);
-        description.put("kind", spec.isWarmer() ? "warmer" : "cached");
-        description.put("alsoOn", spec.alsoOn.stream().map(Class::getSimpleName).toList());
-        Tree tree = registered.tree();
+    private Map<String, Object> describe(RegisteredCache registered) {
+        CacheSpec spec = registered.spec();
+        Map<String, Object> description = new HashMap<>(statistics.of(spec).snapshot());
+        description.put("name", spec.name());
+        description.put("origin", spec.origin());
+        description.put("kind", spec.isKeptWarm() ? "warmer" : "cached");
+        description.put(
+                "alsoOn", spec.alsoOn().stream().map(Class::getSimpleName).toList());
+        DependencyTree tree = registered.declared();
         description.put(
                 "nodes",
                 tree == null
                         ? List.of()
-                        : tree.nodes.stream()
-                                .filter(node -> node.entity != null || node.parent != null)
+                        : tree.nodes().stream()
+                                .filter(node -> node.entity() != null || node.parent() != null)
                                 .map(node -> Map.of(
-                                        "path", node.path,
-                                        "parent", node.isRoot() || node.parent == null ? "-" : node.parent.path,
+                                        "path", node.path(),
+                                        "parent",
+                                                node.isRoot() || node.parent() == null
+                                                        ? "-"
+                                                        : node.parent().path(),
                                         "entity",
-                                                node.entity == null
+                                                node.entity() == null
                                                         ? "values"
-                                                        : node.entity
-                                                                .getMappedClass()
-                                                                .getSimpleName()))
+                                                        : node.entity().toString()))
                                 .toList());
         return description;
     }
@@ -57,9 +64,9 @@ public class DevService {
     /** @param action one of look, refill, evict and warm */
     public String act(String name, String action, String key) {
         try {
-            Handle<Object, Object> handle = (Handle<Object, Object>) engine.warmer(name);
-            Spec spec = handle.filler().spec;
-            Object parsed = spec.isWarmer() || spec.parameters.size() == 1
+            WarmerImpl<Object, Object> handle = (WarmerImpl<Object, Object>) samovar.warmer(name);
+            CacheSpec spec = handle.spec();
+            Object parsed = spec instanceof WarmerSpec || spec.parameters().size() == 1
                     ? key
                     : key.isEmpty() ? List.of() : List.of(key.split(",", -1));
             switch (action) {

@@ -1,9 +1,10 @@
 package dev.samovar.runtime.observe;
 
-import dev.samovar.runtime.cdi.Optionals;
-import dev.samovar.runtime.definition.Probe;
-import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.fill.Queues;
+import dev.samovar.runtime.definition.CacheListener;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.WholeMarkCause;
+import dev.samovar.runtime.fill.queue.FillScheduler;
+import dev.samovar.runtime.integration.OptionalExtensions;
 import dev.samovar.runtime.store.CacheBackend;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -18,7 +19,7 @@ import java.util.stream.Stream;
 
 /** Metrics, through Micrometer. Tags hold definitions' names and fixed words, never keys. */
 @Singleton
-public class Meters implements Optionals.Probes {
+public class Meters implements OptionalExtensions.ListenerFactory {
     private final MeterRegistry registry;
 
     Meters(MeterRegistry registry) {
@@ -30,7 +31,7 @@ public class Meters implements Optionals.Probes {
     }
 
     @Override
-    public void started(Queues queues, CacheBackend backend) {
+    public void started(FillScheduler queues, CacheBackend backend) {
         for (String name : queues.names()) {
             Gauge.builder("samovar.queue.depth", () -> queues.depth(name))
                     .tag("queue", name)
@@ -43,21 +44,21 @@ public class Meters implements Optionals.Probes {
     }
 
     @Override
-    public Probe of(Spec spec) {
+    public CacheListener of(CacheSpec spec) {
         LongAdder[] reads = Stream.generate(LongAdder::new)
-                .limit(Probe.Read.values().length)
+                .limit(CacheListener.Read.values().length)
                 .toArray(LongAdder[]::new);
-        for (Probe.Read outcome : Probe.Read.values()) {
+        for (CacheListener.Read outcome : CacheListener.Read.values()) {
             FunctionCounter.builder("samovar.reads", reads[outcome.ordinal()], LongAdder::sum)
-                    .tags("name", spec.name, "outcome", tag(outcome))
+                    .tags("name", spec.name(), "outcome", tag(outcome))
                     .register(registry);
         }
-        Timer succeeded = registry.timer("samovar.fills", "name", spec.name, "outcome", "success");
-        Timer failed = registry.timer("samovar.fills", "name", spec.name, "outcome", "failure");
-        Timer lag = registry.timer("samovar.lag", "name", spec.name);
-        Counter matches = registry.counter("samovar.verifications", "name", spec.name, "outcome", "match");
-        Counter mismatches = registry.counter("samovar.verifications", "name", spec.name, "outcome", "mismatch");
-        return new Probe() {
+        Timer succeeded = registry.timer("samovar.fills", "name", spec.name(), "outcome", "success");
+        Timer failed = registry.timer("samovar.fills", "name", spec.name(), "outcome", "failure");
+        Timer lag = registry.timer("samovar.lag", "name", spec.name());
+        Counter matches = registry.counter("samovar.verifications", "name", spec.name(), "outcome", "match");
+        Counter mismatches = registry.counter("samovar.verifications", "name", spec.name(), "outcome", "mismatch");
+        return new CacheListener() {
             @Override
             public void read(Read outcome) {
                 reads[outcome.ordinal()].increment();
@@ -74,8 +75,8 @@ public class Meters implements Optionals.Probes {
             }
 
             @Override
-            public void markedAll(Cause cause) {
-                registry.counter("samovar.whole.marks", "name", spec.name, "cause", tag(cause))
+            public void markedAll(WholeMarkCause cause) {
+                registry.counter("samovar.whole.marks", "name", spec.name(), "cause", tag(cause))
                         .increment();
             }
 

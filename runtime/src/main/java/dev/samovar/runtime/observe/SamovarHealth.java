@@ -1,7 +1,7 @@
 package dev.samovar.runtime.observe;
 
-import dev.samovar.runtime.cdi.Engine;
-import dev.samovar.runtime.cdi.SamovarConfig;
+import dev.samovar.runtime.bootstrap.Engine;
+import dev.samovar.runtime.config.SamovarConfig;
 import jakarta.inject.Singleton;
 import org.eclipse.microprofile.health.HealthCheck;
 import org.eclipse.microprofile.health.HealthCheckResponse;

@@ -1,8 +1,8 @@
 package dev.samovar.runtime.rest;
 
 import dev.samovar.SamovarException;
-import dev.samovar.runtime.read.PouredCup;
-import dev.samovar.runtime.read.Renderer;
+import dev.samovar.runtime.read.http.BodyRenderer;
+import dev.samovar.runtime.read.http.CupImpl;
 import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
@@ -52,11 +52,11 @@ public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
 
     @Override
     public void handle(ResteasyReactiveRequestContext request) {
-        if (!(request.getResponseEntity() instanceof PouredCup<?> cup)) {
+        if (!(request.getResponseEntity() instanceof CupImpl<?> cup)) {
             return;
         }
         if (!byCaller.isEmpty()) {
-            throw new SamovarException(request.getTarget().getJavaMethodName() + ": " + Renderer.refusal(byCaller));
+            throw new SamovarException(request.getTarget().getJavaMethodName() + ": " + BodyRenderer.refusal(byCaller));
         }
         LazyResponse given = request.getResponse();
         boolean ownMediaType = given.isCreated() && given.get().getMediaType() != null;
@@ -78,14 +78,14 @@ public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
                 new FixedEntityWriter(WRITER, request.getDeployment().getSerialisers()));
     }
 
-    private static boolean isUnchanged(ResteasyReactiveRequestContext request, PouredCup<?> cup) {
+    private static boolean isUnchanged(ResteasyReactiveRequestContext request, CupImpl<?> cup) {
         return request.serverRequest().containsRequestHeader(HttpHeaders.IF_NONE_MATCH)
                 && (request.getMethod().equals("GET") || request.getMethod().equals("HEAD"))
                 && IfNoneMatch.matches(
                         request.serverRequest().getAllRequestHeaders(HttpHeaders.IF_NONE_MATCH), cup.etag());
     }
 
-    private EncodedMediaType mediaType(ResteasyReactiveRequestContext request, PouredCup<?> cup, boolean ownMediaType) {
+    private EncodedMediaType mediaType(ResteasyReactiveRequestContext request, CupImpl<?> cup, boolean ownMediaType) {
         EncodedMediaType negotiated = request.getResponseContentType();
         if (negotiated != null && (declaresMediaType || ownMediaType)) {
             return negotiated;

@@ -1,6 +1,6 @@
 package dev.samovar.runtime.rest;
 
-import dev.samovar.runtime.read.PouredCup;
+import dev.samovar.runtime.read.http.CupImpl;
 import io.netty.util.AsciiString;
 import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.Response;
@@ -18,7 +18,7 @@ final class CupResponse implements LazyResponse {
     private static final AsciiString CONTENT_TYPE = AsciiString.cached(HttpHeaders.CONTENT_TYPE);
     private static final AsciiString HIT = AsciiString.cached("Samovar; hit");
 
-    private final PouredCup<?> cup;
+    private final CupImpl<?> cup;
     private final int status;
     private final @Nullable String mediaType;
     private final @Nullable Response own;
@@ -28,7 +28,7 @@ final class CupResponse implements LazyResponse {
      * @param mediaType null if there is no body
      * @param own the application's response, whose headers are kept
      */
-    CupResponse(PouredCup<?> cup, int status, @Nullable String mediaType, @Nullable Response own) {
+    CupResponse(CupImpl<?> cup, int status, @Nullable String mediaType, @Nullable Response own) {
         this.cup = cup;
         this.status = status;
         this.mediaType = mediaType;

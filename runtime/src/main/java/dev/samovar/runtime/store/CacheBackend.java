@@ -2,9 +2,9 @@ package dev.samovar.runtime.store;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.Policy;
-import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.definition.ValueKeys;
+import dev.samovar.runtime.key.CanonicalKeys;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -19,7 +19,7 @@ public interface CacheBackend extends AutoCloseable {
     /**
      * @param onStale called when values went stale without a mark from the engine, as after an outage
      */
-    CacheRegion open(Spec spec, Policy policy, ValueKeys keys, Runnable onStale);
+    CacheRegion open(CacheSpec spec, Policy policy, CanonicalKeys keys, Runnable onStale);
 
     /**
      * Asks to run a refresh. The answer is empty while any node runs it, if a node ran this {@code tick} or a later

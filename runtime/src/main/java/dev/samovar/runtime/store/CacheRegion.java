@@ -1,6 +1,6 @@
 package dev.samovar.runtime.store;
 
-import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.runtime.key.EntryKey;
 import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

@@ -2,7 +2,7 @@ package dev.samovar.runtime.store;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.support.Timers;
 import java.util.Collections;
 import java.util.Iterator;

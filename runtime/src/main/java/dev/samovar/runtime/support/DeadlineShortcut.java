@@ -7,14 +7,15 @@ import java.util.concurrent.atomic.AtomicLong;
 /**
  * Tells that a distant deadline hasn't come without reading the clock, which would double the time of a hit.
  *
- * <p>The first question sets a horizon ten seconds ahead, and any deadline beyond it is still to come. A timer withdraws
- * the horizon halfway there, so that timer may be five seconds late. With no questions there is no timer.
+ * <p>The first call notes a time ten seconds ahead. Any deadline beyond that time is still to come, so later calls only
+ * compare two numbers. A timer clears the note after five seconds, which leaves it five seconds to be late in. An idle
+ * application sets no timer.
  */
 final class DeadlineShortcut {
     private static final long NONE = Long.MIN_VALUE;
     private static final long AHEAD = TimeUnit.SECONDS.toNanos(10);
 
-    private final AtomicLong horizon = new AtomicLong(NONE);
+    private final AtomicLong notReached = new AtomicLong(NONE);
     private final Timers timers;
 
     DeadlineShortcut(Timers timers) {
@@ -22,7 +23,7 @@ final class DeadlineShortcut {
     }
 
     boolean isBefore(long deadline) {
-        long known = horizon.get();
+        long known = notReached.get();
         if (known == NONE) {
             set();
         } else if (known - deadline < 0) {
@@ -33,13 +34,13 @@ final class DeadlineShortcut {
 
     private void set() {
         long now = timers.nanos();
-        if (horizon.compareAndSet(NONE, now + AHEAD)) {
-            timers.after(Duration.ofNanos(now + AHEAD / 2 - timers.nanos()), () -> horizon.set(NONE));
+        if (notReached.compareAndSet(NONE, now + AHEAD)) {
+            timers.after(Duration.ofNanos(now + AHEAD / 2 - timers.nanos()), () -> notReached.set(NONE));
         }
     }
 
-    /** Call it once timers no longer run. It leaves a horizon that no deadline is beyond. */
+    /** Call it once timers no longer run. From then on every call reads the clock. */
     void close() {
-        horizon.set(timers.nanos() + Long.MAX_VALUE / 2);
+        notReached.set(timers.nanos() + Long.MAX_VALUE / 2);
     }
 }

@@ -14,7 +14,7 @@ public final class SystemTimers implements Timers, AutoCloseable {
     private final ScheduledThreadPoolExecutor executor =
             new ScheduledThreadPoolExecutor(1, Threads.named("timer"), new ThreadPoolExecutor.DiscardPolicy());
 
-    private final DeadlineShortcut horizon = new DeadlineShortcut(this);
+    private final DeadlineShortcut shortcut = new DeadlineShortcut(this);
 
     public SystemTimers() {
         executor.setRemoveOnCancelPolicy(true);
@@ -27,7 +27,7 @@ public final class SystemTimers implements Timers, AutoCloseable {
 
     @Override
     public boolean isBefore(long deadline) {
-        return horizon.isBefore(deadline);
+        return shortcut.isBefore(deadline);
     }
 
     @Override
@@ -47,6 +47,6 @@ public final class SystemTimers implements Timers, AutoCloseable {
     @Override
     public void close() {
         Threads.stop(executor);
-        horizon.close();
+        shortcut.close();
     }
 }

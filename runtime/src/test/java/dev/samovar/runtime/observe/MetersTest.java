@@ -2,7 +2,8 @@ package dev.samovar.runtime.observe;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.definition.Probe;
+import dev.samovar.runtime.definition.CacheListener;
+import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.testing.TestRegion;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import org.junit.jupiter.api.Test;
@@ -11,12 +12,12 @@ class MetersTest {
     @Test
     void wholeMarksAreCountedByCauseAndVerificationsByOutcome() {
         SimpleMeterRegistry registry = new SimpleMeterRegistry();
-        Probe probe = new Meters(registry).of(TestRegion.warmer("category", String.class));
+        CacheListener listener = new Meters(registry).of(TestRegion.warmer("category", String.class));
 
-        probe.markedAll(Probe.Cause.ALSO_ON);
-        probe.verified(true);
-        probe.verified(true);
-        probe.verified(false);
+        listener.markedAll(WholeMarkCause.ALSO_ON);
+        listener.verified(true);
+        listener.verified(true);
+        listener.verified(false);
 
         assertThat(registry.getMetersAsString())
                 .contains(

@@ -3,7 +3,7 @@ package dev.samovar.runtime.store;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.definition.Variant;
+import dev.samovar.runtime.key.Variant;
 import dev.samovar.runtime.store.memory.MemoryBackend;
 import dev.samovar.runtime.support.Lists;
 import dev.samovar.runtime.support.Timers;

@@ -4,9 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.definition.EntryKey;
-import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.definition.Variant;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.FillShape;
+import dev.samovar.runtime.definition.FillSignature;
+import dev.samovar.runtime.definition.MethodSpec;
+import dev.samovar.runtime.key.EntryKey;
+import dev.samovar.runtime.key.Variant;
 import dev.samovar.runtime.store.client.StoreServer;
 import dev.samovar.runtime.store.shared.SharedBackend;
 import dev.samovar.spi.Store;
@@ -87,8 +90,8 @@ class StoredFormatTest {
     }
 
     private static TestRegion pages(CacheBackend backend, String name) {
-        Spec spec = TestRegion.warmer(name, Page.class, Locale.class);
-        spec.version = "1";
+        CacheSpec spec = TestRegion.spec(TestRegion.definition(name, Long.class, Page.class, Locale.class)
+                .version("1"));
         return new TestRegion(backend, spec);
     }
 
@@ -98,15 +101,20 @@ class StoredFormatTest {
     }
 
     private static TestRegion offers(CacheBackend backend) {
-        Spec spec = TestRegion.warmer("offers by code", Offer.class);
-        spec.parameters = List.of(Code.class);
-        spec.version = "1";
+        CacheSpec spec = TestRegion.spec(
+                TestRegion.definition("offers by code", Code.class, Offer.class).version("1"));
         return new TestRegion(backend, spec);
     }
 
     private static TestRegion rates(CacheBackend backend) {
-        Spec spec = new Spec("rates", "test", List.of(Set.class, DayOfWeek.class), String.class);
-        spec.version = "1";
+        CacheSpec spec = new MethodSpec(
+                TestRegion.spec(TestRegion.definition("rates", Set.class, String.class)
+                                .version("1"))
+                        .common(),
+                new FillSignature(List.of(Set.class, DayOfWeek.class), String.class, FillShape.PLAIN, null),
+                MethodSpec.KeyOptions.ARGUMENTS_ONLY,
+                MethodSpec.RunsOn.SAME_BEAN,
+                false);
         return new TestRegion(backend, spec);
     }
 
@@ -180,7 +188,7 @@ class StoredFormatTest {
             assertThat(rates.show(call(rates))).isEqualTo("fresh 1.08");
             assertThat(backend.tryLock("pages", 1000, Duration.ZERO).join()).isEmpty();
             assertThat(pages(backend, "unknown to that release").region)
-                    .extracting("mixedReleases")
+                    .extracting("entries.mixedReleases")
                     .matches(mixed -> ((BooleanSupplier) mixed).getAsBoolean());
         }
     }

@@ -12,7 +12,7 @@ class DeadlineShortcutTest {
     private static final Duration WITHDRAWAL = Duration.ofSeconds(5);
 
     private final FakeTimers timers = new FakeTimers();
-    private final DeadlineShortcut horizon = new DeadlineShortcut(timers);
+    private final DeadlineShortcut shortcut = new DeadlineShortcut(timers);
 
     @Test
     void itAlwaysAgreesWithTheClock() {
@@ -22,9 +22,9 @@ class DeadlineShortcutTest {
                 .toArray();
         for (int step = 0; step < 200; step++) {
             for (long deadline : deadlines) {
-                assertThat(horizon.isBefore(deadline)).isEqualTo(timers.nanos() < deadline);
+                assertThat(shortcut.isBefore(deadline)).isEqualTo(timers.nanos() < deadline);
             }
-            assertThat(horizon.isBefore(timers.nanos())).as("just marked").isFalse();
+            assertThat(shortcut.isBefore(timers.nanos())).as("just marked").isFalse();
             timers.advance(Duration.ofMillis(random.nextInt(step % 20 == 0 ? 30_000 : 2000)));
         }
     }
@@ -33,7 +33,7 @@ class DeadlineShortcutTest {
     void manyQuestionsSetOneTimerAndNoneSetNone() {
         IntStream.range(0, 100)
                 .forEach(i ->
-                        horizon.isBefore(timers.nanos() + Duration.ofHours(1).toNanos()));
+                        shortcut.isBefore(timers.nanos() + Duration.ofHours(1).toNanos()));
         assertThat(timers.pending(WITHDRAWAL)).isOne();
         timers.advance(WITHDRAWAL);
         assertThat(timers.pending(WITHDRAWAL)).isZero();
@@ -41,11 +41,11 @@ class DeadlineShortcutTest {
 
     @Test
     void onceClosedItNeedsNoTimer() {
-        horizon.close();
+        shortcut.close();
         long deadline = timers.nanos() + Duration.ofMinutes(1).toNanos();
-        assertThat(horizon.isBefore(deadline)).isTrue();
+        assertThat(shortcut.isBefore(deadline)).isTrue();
         assertThat(timers.pending(WITHDRAWAL)).isZero();
         timers.advance(Duration.ofMinutes(1));
-        assertThat(horizon.isBefore(deadline)).isFalse();
+        assertThat(shortcut.isBefore(deadline)).isFalse();
     }
 }

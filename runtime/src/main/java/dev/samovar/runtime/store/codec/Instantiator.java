@@ -1,6 +1,6 @@
 package dev.samovar.runtime.store.codec;
 
-import dev.samovar.runtime.definition.Scalars;
+import dev.samovar.runtime.key.Scalars;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Parameter;

@@ -2,7 +2,7 @@ package dev.samovar.runtime.store.codec;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.samovar.runtime.definition.Scalars;
+import dev.samovar.runtime.key.Scalars;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
 import dev.samovar.spi.Codec;

@@ -1,10 +1,11 @@
 package dev.samovar.runtime.store.format;
 
-import dev.samovar.runtime.definition.EntryKey;
-import dev.samovar.runtime.definition.RootKeys;
-import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.definition.ValueKeys;
-import dev.samovar.runtime.definition.Variant;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.WarmerSpec;
+import dev.samovar.runtime.key.CanonicalKeys;
+import dev.samovar.runtime.key.EntryKey;
+import dev.samovar.runtime.key.RootKeyConverter;
+import dev.samovar.runtime.key.Variant;
 import dev.samovar.runtime.store.codec.ByteReader;
 import dev.samovar.runtime.store.codec.ByteWriter;
 import dev.samovar.runtime.store.codec.ValueCodec;
@@ -21,24 +22,24 @@ public final class RegionFormat {
     private final String versionKeys;
     private final ValueCodec values;
 
-    private final Spec spec;
-    private final ValueKeys keys;
+    private final CacheSpec spec;
+    private final CanonicalKeys keys;
     private final String valuePrefix;
     private final String groups;
     private final String fingerprint;
     private final @Nullable ValueCodec subjects;
     private final List<ValueCodec> variants;
 
-    public RegionFormat(Spec spec, ValueKeys keys, KeyNames names, List<Codec<?>> codecs, String build) {
+    public RegionFormat(CacheSpec spec, CanonicalKeys keys, KeyNames names, List<Codec<?>> codecs, String build) {
         this.spec = spec;
         this.keys = keys;
-        generation = names.generation(spec.name);
-        versionKeys = names.versionKeys(spec.name);
-        valuePrefix = names.values(spec.name);
-        groups = names.groups(spec.name);
+        generation = names.generation(spec.name());
+        versionKeys = names.versionKeys(spec.name());
+        valuePrefix = names.values(spec.name());
+        groups = names.groups(spec.name());
         try {
-            values = new ValueCodec(spec.valueType, codecs);
-            subjects = spec.isWarmer() ? new ValueCodec(spec.keyType(), codecs) : null;
+            values = new ValueCodec(spec.valueType(), codecs);
+            subjects = spec instanceof WarmerSpec ? new ValueCodec(spec.keyType(), codecs) : null;
             variants = spec.variantTypes().stream()
                     .map(type -> new ValueCodec(type, codecs))
                     .toList();
@@ -46,7 +47,7 @@ public final class RegionFormat {
             throw spec.fault("it can't go into a shared store, because " + e.getMessage()
                     + ". Change the type, or provide a dev.samovar.spi.Codec bean for it.");
         }
-        String release = spec.version.isEmpty() ? "build " + build : "version " + spec.version;
+        String release = spec.version().isEmpty() ? "build " + build : "version " + spec.version();
         String variantShapes = variants.stream().map(ValueCodec::shape).collect(Collectors.joining());
         fingerprint = Text.digest(String.join("\n", values.shape(), variantShapes, spec.watched(), release))
                 .substring(0, 16);
@@ -109,14 +110,15 @@ public final class RegionFormat {
 
     /** The entries that a slot lists and that this release can fill. */
     public List<EntryKey> entries(@Nullable VersionRecord versions) {
-        if (versions == null || subjects == null) {
+        if (versions == null || subjects == null || !(spec instanceof WarmerSpec warmer)) {
             return List.of();
         }
         try {
             ByteReader in = new ByteReader(versions.identity());
             boolean hasTenant = in.flag();
             String tenant = in.text();
-            EntryKey slot = EntryKey.root(hasTenant ? tenant : null, RootKeys.of(spec, subjects.decode(in.bytes())));
+            EntryKey slot =
+                    EntryKey.root(hasTenant ? tenant : null, RootKeyConverter.of(warmer, subjects.decode(in.bytes())));
             return versions.claims().stream()
                     .filter(claim ->
                             claim.id().startsWith(fingerprint) && (variants.isEmpty() || claim.arguments().length > 0))

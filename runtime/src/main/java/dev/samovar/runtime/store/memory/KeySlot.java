@@ -1,7 +1,7 @@
 package dev.samovar.runtime.store.memory;
 
-import dev.samovar.runtime.definition.EntryKey;
-import dev.samovar.runtime.definition.Variant;
+import dev.samovar.runtime.key.EntryKey;
+import dev.samovar.runtime.key.Variant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Objects;

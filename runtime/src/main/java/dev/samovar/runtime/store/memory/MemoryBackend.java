@@ -2,9 +2,9 @@ package dev.samovar.runtime.store.memory;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.Policy;
-import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.definition.ValueKeys;
+import dev.samovar.runtime.key.CanonicalKeys;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.CacheRegion;
 import dev.samovar.runtime.support.Timers;
@@ -24,7 +24,7 @@ public final class MemoryBackend implements CacheBackend {
     }
 
     @Override
-    public CacheRegion open(Spec spec, Policy policy, ValueKeys keys, Runnable onStale) {
+    public CacheRegion open(CacheSpec spec, Policy policy, CanonicalKeys keys, Runnable onStale) {
         return new MemoryRegion(policy, timers);
     }
 

@@ -4,8 +4,8 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Policy;
+import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.store.CacheRegion;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.Lease;

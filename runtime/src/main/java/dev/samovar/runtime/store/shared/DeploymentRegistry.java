@@ -2,7 +2,7 @@ package dev.samovar.runtime.store.shared;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.store.client.StoreClient;
 import dev.samovar.runtime.store.codec.ByteReader;
 import dev.samovar.runtime.store.codec.ByteWriter;
@@ -54,15 +54,15 @@ final class DeploymentRegistry {
     }
 
     /** Adds a definition, and returns a test for whether some live release would fail to mark it. */
-    BooleanSupplier add(Spec spec) {
+    BooleanSupplier add(CacheSpec spec) {
         if (!spec.dependsOnEntities()) {
             return () -> false;
         }
         String digest = Text.digest(spec.watched()).substring(0, 12);
-        watched.put(spec.name, digest);
+        watched.put(spec.name(), digest);
         return () -> {
             for (Release other : others) {
-                if (!digest.equals(other.watched.get(spec.name))) {
+                if (!digest.equals(other.watched.get(spec.name()))) {
                     return true;
                 }
             }

@@ -33,7 +33,7 @@ final class JobLock implements CacheBackend.Lock {
         this.timeToLive = gap.plusDays(1);
     }
 
-    /** See {@link CacheBackend#lock}. */
+    /** See {@link CacheBackend#tryLock}. */
     static CompletableFuture<Optional<CacheBackend.Lock>> take(
             StoreClient client, String key, long tick, Duration gap, Duration leaseTime) {
         JobLock lock = new JobLock(client, key, gap, leaseTime);

@@ -1,6 +1,6 @@
 package dev.samovar.runtime.store.shared;
 
-import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.store.CacheRegion;
 import dev.samovar.runtime.store.client.BatchSizer;
 import dev.samovar.runtime.store.client.StoreClient;

@@ -2,7 +2,7 @@ package dev.samovar.runtime.store.shared;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.client.KeyChangeTracker;
 import dev.samovar.runtime.support.Timers;

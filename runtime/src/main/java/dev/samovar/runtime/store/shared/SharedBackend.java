@@ -1,9 +1,9 @@
 package dev.samovar.runtime.store.shared;
 
 import dev.samovar.SamovarException;
+import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.Policy;
-import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.definition.ValueKeys;
+import dev.samovar.runtime.key.CanonicalKeys;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.CacheRegion;
 import dev.samovar.runtime.store.client.StoreClient;
@@ -26,7 +26,7 @@ public final class SharedBackend implements CacheBackend {
     private static final Duration PULSE = Duration.ofMillis(200);
     private static final Duration START_UP_WAIT = Duration.ofSeconds(3);
 
-    private record Opened(Spec spec, SharedRegion region, Runnable onStale) {}
+    private record Opened(CacheSpec spec, SharedRegion region, Runnable onStale) {}
 
     private final SystemTimers network = new SystemTimers();
     private final SharedSettings settings;
@@ -74,7 +74,7 @@ public final class SharedBackend implements CacheBackend {
                         .thenAccept(marked -> {
                             boolean recovered = client.allowReads();
                             opened.stream()
-                                    .filter(each -> recovered || replaced || marked.contains(each.spec.name))
+                                    .filter(each -> recovered || replaced || marked.contains(each.spec.name()))
                                     .forEach(each -> each.onStale.run());
                         }));
     }
@@ -89,7 +89,7 @@ public final class SharedBackend implements CacheBackend {
     }
 
     @Override
-    public CacheRegion open(Spec spec, Policy policy, ValueKeys keys, Runnable onStale) {
+    public CacheRegion open(CacheSpec spec, Policy policy, CanonicalKeys keys, Runnable onStale) {
         SharedRegion region = new SharedRegion(
                 spec,
                 policy,

@@ -2,8 +2,8 @@ package dev.samovar.runtime.store.shared;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Policy;
+import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.Lease;
 import dev.samovar.runtime.store.LookupResult;

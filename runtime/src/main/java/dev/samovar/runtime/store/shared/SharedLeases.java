@@ -2,9 +2,9 @@ package dev.samovar.runtime.store.shared;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.Policy;
-import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.Lease;
 import dev.samovar.runtime.store.LookupResult;
@@ -36,7 +36,7 @@ final class SharedLeases {
     private static final Logger LOG = Logger.getLogger(SharedLeases.class);
     private static final Duration POLL = Duration.ofMillis(50);
 
-    private final Spec spec;
+    private final CacheSpec spec;
     private final Policy policy;
     private final RegionFormat format;
     private final StoreClient client;
@@ -46,7 +46,7 @@ final class SharedLeases {
     private final AtomicBoolean warnedUnstorable = new AtomicBoolean();
 
     SharedLeases(
-            Spec spec,
+            CacheSpec spec,
             Policy policy,
             RegionFormat format,
             StoreClient client,

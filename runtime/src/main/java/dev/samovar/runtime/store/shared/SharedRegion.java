@@ -2,9 +2,9 @@ package dev.samovar.runtime.store.shared;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.Policy;
-import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.store.CacheRegion;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.Lease;
@@ -50,7 +50,7 @@ final class SharedRegion implements CacheRegion {
 
     /** @param mixedReleases whether some live node wouldn't mark this definition's values */
     SharedRegion(
-            Spec spec,
+            CacheSpec spec,
             Policy policy,
             RegionFormat format,
             StoreClient client,

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.samovar.SamovarException;
-import dev.samovar.runtime.definition.EntryKey;
-import dev.samovar.runtime.definition.Variant;
+import dev.samovar.runtime.key.EntryKey;
+import dev.samovar.runtime.key.Variant;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.Lease;
 import dev.samovar.runtime.store.LookupResult;

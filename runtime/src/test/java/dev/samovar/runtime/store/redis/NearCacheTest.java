@@ -3,7 +3,7 @@ package dev.samovar.runtime.store.redis;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.store.Lease;
 import dev.samovar.testing.TestRegion;
 import dev.samovar.testing.Waiting;

@@ -2,7 +2,7 @@ package dev.samovar.runtime.store.redis;
 
 import static dev.samovar.testing.Waiting.until;
 
-import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.client.StoreServer;
 import dev.samovar.runtime.store.shared.SharedBackend;
@@ -57,7 +57,7 @@ final class Nodes implements AutoCloseable {
                 base.codecs());
     }
 
-    static TestRegion testRegion(CacheBackend backend, Spec spec) {
+    static TestRegion testRegion(CacheBackend backend, CacheSpec spec) {
         TestRegion testRegion = new TestRegion(backend, spec);
         until(() -> backend.outage().isEmpty());
         return testRegion;

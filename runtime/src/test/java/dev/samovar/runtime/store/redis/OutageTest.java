@@ -3,9 +3,9 @@ package dev.samovar.runtime.store.redis;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.definition.EntryKey;
-import dev.samovar.runtime.definition.Spec;
-import dev.samovar.runtime.fill.Refreshes;
+import dev.samovar.runtime.background.RefreshScheduler;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.Lease;
 import dev.samovar.runtime.store.LookupResult;
@@ -236,14 +236,14 @@ class OutageTest extends RedisFixture {
     @Test
     void warmingOnStartWaitsForItsTurnAndRunsOnce() {
         CacheBackend backend = backend(SETTINGS);
-        Spec spec = TestRegion.warmer("values", String.class);
-        spec.refreshOnStart = true;
+        CacheSpec spec = TestRegion.spec(
+                TestRegion.definition("values", Long.class, String.class).refreshOnStart(true));
         Nodes.testRegion(backend, spec);
         assertThat(backend.tryLock("values", 0, Duration.ZERO).join()).isPresent();
         Queue<Runnable> later = new ConcurrentLinkedQueue<>();
         InFlightCounter inFlight = new InFlightCounter();
         AtomicInteger runs = new AtomicInteger();
-        new Refreshes(backend, inFlight, () -> null, later::add)
+        new RefreshScheduler(backend, inFlight, () -> null, later::add)
                 .schedule(spec, () -> CompletableFuture.completedFuture((long) runs.incrementAndGet()));
         until(() -> !later.isEmpty());
         assertThat(runs).hasValue(0);

@@ -1,7 +1,7 @@
 package dev.samovar.runtime.store.redis;
 
-import dev.samovar.runtime.definition.EntryKey;
-import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.shared.SharedSettings;
 import dev.samovar.testing.FakeTimers;
@@ -30,7 +30,7 @@ abstract class RedisFixture {
         return nodes.open(Nodes.standalone(redis.url()), settings, clock);
     }
 
-    TestRegion node(SharedSettings settings, Spec spec) {
+    TestRegion node(SharedSettings settings, CacheSpec spec) {
         return Nodes.testRegion(backend(settings), spec);
     }
 

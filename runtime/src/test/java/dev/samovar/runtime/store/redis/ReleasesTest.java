@@ -3,7 +3,7 @@ package dev.samovar.runtime.store.redis;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.definition.Spec;
+import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.shared.SharedSettings;
 import dev.samovar.testing.TestRegion;
@@ -17,11 +17,10 @@ class ReleasesTest extends RedisFixture {
 
     record After(String name, int stock) {}
 
-    private static Spec versioned(Type type, String version, String... deps) {
-        Spec spec = TestRegion.warmer("values", type);
-        spec.version = version;
-        spec.deps = List.of(deps);
-        return spec;
+    private static CacheSpec versioned(Type type, String version, String... deps) {
+        return TestRegion.spec(TestRegion.definition("values", Long.class, type)
+                .version(version)
+                .deps(deps));
     }
 
     @Test
@@ -81,8 +80,7 @@ class ReleasesTest extends RedisFixture {
 
     @Test
     void aReleaseWithAnotherKeyTypeCountsAsOneThatCannotMark() {
-        Spec narrow = TestRegion.warmer("values", String.class);
-        narrow.parameters = List.of(Integer.class);
+        CacheSpec narrow = TestRegion.spec(TestRegion.definition("values", Integer.class, String.class));
         CacheBackend old = backend(SETTINGS);
         Nodes.testRegion(old, narrow);
         old.started();

@@ -1,0 +1,239 @@
+package dev.samovar.runtime.bootstrap;
+
+import dev.samovar.FillHook;
+import dev.samovar.SamovarException;
+import dev.samovar.runtime.background.DeepEquals;
+import dev.samovar.runtime.background.RefreshScheduler;
+import dev.samovar.runtime.background.ShadowVerifier;
+import dev.samovar.runtime.change.ChangeSet;
+import dev.samovar.runtime.change.history.WriteHistory;
+import dev.samovar.runtime.change.lookup.ChangeLimits;
+import dev.samovar.runtime.change.lookup.DependencyRegistry;
+import dev.samovar.runtime.change.mark.Invalidator;
+import dev.samovar.runtime.change.mark.Outbox;
+import dev.samovar.runtime.config.AuditMode;
+import dev.samovar.runtime.config.PolicyResolver;
+import dev.samovar.runtime.config.SamovarConfig;
+import dev.samovar.runtime.definition.check.EntityReflection;
+import dev.samovar.runtime.fill.SharedServices;
+import dev.samovar.runtime.fill.queue.FillScheduler;
+import dev.samovar.runtime.graph.Database;
+import dev.samovar.runtime.hibernate.OrmUnit;
+import dev.samovar.runtime.hibernate.Tenants;
+import dev.samovar.runtime.hibernate.mapping.MappedTables;
+import dev.samovar.runtime.hibernate.read.DependencyAuditor;
+import dev.samovar.runtime.hibernate.read.OrmContext;
+import dev.samovar.runtime.hibernate.write.HibernateChangeSource;
+import dev.samovar.runtime.hibernate.write.ManualChangeSource;
+import dev.samovar.runtime.integration.OptionalExtensions;
+import dev.samovar.runtime.read.http.BodyRenderer;
+import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.memory.MemoryBackend;
+import dev.samovar.runtime.store.shared.SharedBackend;
+import dev.samovar.runtime.store.shared.SharedSettings;
+import dev.samovar.runtime.support.InFlightCounter;
+import dev.samovar.runtime.support.SystemTimers;
+import dev.samovar.runtime.support.Threads;
+import dev.samovar.runtime.support.Timers;
+import dev.samovar.runtime.transaction.TransactionChanges;
+import dev.samovar.spi.Codec;
+import dev.samovar.spi.Store;
+import io.quarkus.arc.Arc;
+import io.quarkus.arc.InstanceHandle;
+import io.quarkus.hibernate.orm.runtime.JPAConfig;
+import io.quarkus.runtime.LaunchMode;
+import io.quarkus.scheduler.Scheduler;
+import jakarta.enterprise.util.TypeLiteral;
+import jakarta.transaction.TransactionManager;
+import jakarta.transaction.TransactionSynchronizationRegistry;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.eclipse.microprofile.config.ConfigProvider;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.persister.entity.EntityPersister;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/** Builds the parts that all definitions share, and stops them again. */
+final class Bootstrap {
+    private static final Logger LOG = Logger.getLogger(Bootstrap.class);
+    private static final int WALKERS = 64;
+    private static final int CHORES = 1024;
+
+    final SamovarConfig config;
+    final PolicyResolver policies;
+    final InFlightCounter inFlight = new InFlightCounter();
+    final CacheBackend backend;
+    final SharedServices services;
+    final OrmContext orm;
+    final WriteHistory history;
+    final ManualChangeSource manualChanges;
+    final RefreshScheduler refreshes;
+    final EntityReflection entities;
+    final List<OptionalExtensions.ListenerFactory> listeners =
+            OptionalExtensions.beans(OptionalExtensions.ListenerFactory.class);
+    final Optional<BodyRenderer.Json> json = OptionalExtensions.bean(BodyRenderer.Json.class);
+    final Optional<OptionalExtensions.Caller> caller = OptionalExtensions.bean(OptionalExtensions.Caller.class);
+    final @Nullable ShadowVerifier shadow;
+    final @Nullable Outbox outbox;
+
+    private final SystemTimers realTime = new SystemTimers();
+    private final ExecutorService workers;
+    private final ExecutorService walkers = Threads.pool("walk", WALKERS);
+    private final ExecutorService chores = Threads.pool("chore", CHORES);
+
+    Bootstrap(SamovarConfig config, BuildMetadata metadata) {
+        this.config = config;
+        this.policies = new PolicyResolver(config);
+        Timers timers = OptionalExtensions.bean(Timers.class).orElse(realTime);
+        List<OrmUnit> units = units(metadata);
+        this.entities = new EntityReflection(units.stream()
+                .flatMap(unit -> MappedTables.entities(unit.factory()).stream())
+                .<Class<?>>map(EntityPersister::getMappedClass)
+                .collect(Collectors.toSet()));
+        this.outbox = config.outbox().enabled()
+                ? new Outbox(
+                        units,
+                        config.outbox().table(),
+                        namespace(),
+                        config.outbox().sweepEvery(),
+                        realTime,
+                        chores)
+                : null;
+        this.backend = backend(metadata, timers);
+        this.workers = Threads.pool("fill", config.workers() * 2 + 64);
+        FillScheduler queues = new FillScheduler(policies.queues(), config.workers(), config.maxWaiting(), workers);
+        this.services = new SharedServices(
+                queues,
+                timers,
+                chores,
+                inFlight,
+                OptionalExtensions.bean(FillHook.class).orElse(null),
+                config.sweepRate());
+        this.refreshes = new RefreshScheduler(
+                backend,
+                inFlight,
+                () -> Arc.container().instance(Scheduler.class).get(),
+                task -> realTime.after(config.shared().leaseTime(), task));
+        this.history = new WriteHistory(config.trustVersions().orElse(!backend.isShared()));
+        this.orm = listenForWrites(units);
+        this.manualChanges = new ManualChangeSource(units, orm.changes(), history);
+        Duration grace = config.commitWait().multipliedBy(4);
+        this.shadow = config.verifyEvery()
+                .map(interval -> new ShadowVerifier(services, interval, grace, new DeepEquals()))
+                .orElse(null);
+        listeners.forEach(each -> each.started(queues, backend));
+    }
+
+    private static List<OrmUnit> units(BuildMetadata metadata) {
+        if (metadata.tenancies().isEmpty()) {
+            return List.of();
+        }
+        JPAConfig jpa = Arc.container().instance(JPAConfig.class).get();
+        // "<default>" sorts first, and so has the first claim to an entity that is in several units.
+        return jpa.getPersistenceUnits().stream()
+                .sorted()
+                .map(name -> OrmUnit.of(
+                        name,
+                        jpa.getEntityManagerFactory(name, false).unwrap(SessionFactoryImplementor.class),
+                        Database.Tenancy.valueOf(metadata.tenancies().getOrDefault(name, "NONE"))))
+                .toList();
+    }
+
+    /** Connects the sources of changes, the change set and the marks. */
+    private OrmContext listenForWrites(List<OrmUnit> units) {
+        ChangeLimits limits = new ChangeLimits(config.maxChanges(), config.maxRoots(), config.commitWait());
+        TransactionManager transactions =
+                Arc.container().instance(TransactionManager.class).get();
+        TransactionSynchronizationRegistry registry = Arc.container()
+                .instance(TransactionSynchronizationRegistry.class)
+                .get();
+        DependencyRegistry dependencies = new DependencyRegistry();
+        TransactionChanges changes = new TransactionChanges(
+                transactions,
+                registry,
+                () -> new ChangeSet(dependencies, limits),
+                new Invalidator(limits, walkers, realTime, inFlight),
+                outbox);
+        AuditMode audit = config.audit().orElse(LaunchMode.current().isDevOrTest() ? AuditMode.WARN : AuditMode.OFF);
+        units.forEach(Tenants::install);
+        HibernateChangeSource.install(
+                units,
+                dependencies,
+                changes,
+                history,
+                limits,
+                audit == AuditMode.OFF ? query -> {} : DependencyAuditor.observer(units));
+        return new OrmContext(units, transactions, registry, changes, dependencies, audit);
+    }
+
+    private List<String> namespace() {
+        return List.of(
+                ConfigProvider.getConfig()
+                        .getOptionalValue("quarkus.application.name", String.class)
+                        .orElse(""),
+                config.shared().prefix().orElse(""));
+    }
+
+    @SuppressWarnings("serial")
+    private CacheBackend backend(BuildMetadata metadata, Timers timers) {
+        SamovarConfig.Shared shared = config.shared();
+        List<String> namespace = namespace();
+        Optional<StoreServer> server = config.store().isEmpty()
+                ? OptionalExtensions.bean(Store.class).map(StoreServer::of)
+                : config.store()
+                        .filter(SamovarConfig.StoreKind.REDIS::equals)
+                        .map(redis -> OptionalExtensions.bean(OptionalExtensions.RedisSource.class)
+                                .orElseThrow(() -> new SamovarException(OptionalExtensions.NO_REDIS_CLIENT))
+                                .connect(shared.redisClient(), namespace));
+        if (server.isEmpty()) {
+            if (config.store().isEmpty() && !LaunchMode.current().isDevOrTest()) {
+                LOG.warn(
+                        "Samovar keeps its values in this process, so a second instance would never hear of this one's commits."
+                                + " Set quarkus.samovar.store to redis for several instances, or to memory for one.");
+            }
+            return new MemoryBackend(timers);
+        }
+        List<Codec<?>> codecs = Arc.container().listAll(new TypeLiteral<Codec<?>>() {}).stream()
+                .<Codec<?>>map(InstanceHandle::get)
+                .toList();
+        return new SharedBackend(
+                server.get(),
+                new SharedSettings(
+                        namespace,
+                        metadata.build(),
+                        shared.timeout(),
+                        shared.leaseTime(),
+                        shared.heartbeat(),
+                        shared.mixedFreshFor(),
+                        shared.maxValueSize().asLongValue(),
+                        shared.nearEntries(),
+                        codecs),
+                timers);
+    }
+
+    void stopFilling(Runnable abandonFlights) {
+        services.scheduler().drain();
+        if (!inFlight.awaitIdle(config.drain())) {
+            LOG.info("Samovar stops with fills unfinished. Their values stay stale until they are read.");
+        }
+        services.scheduler().close();
+        abandonFlights.run();
+        Stream.of(workers, chores).forEach(Threads::stop);
+        if (outbox != null) {
+            outbox.close();
+        }
+        backend.stopping();
+    }
+
+    void close() {
+        Stream.of(workers, chores, walkers).forEach(Threads::stop);
+        backend.close();
+        realTime.close();
+    }
+}

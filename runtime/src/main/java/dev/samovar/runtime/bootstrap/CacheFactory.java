@@ -1,0 +1,80 @@
+package dev.samovar.runtime.bootstrap;
+
+import dev.samovar.runtime.background.CacheInvalidation;
+import dev.samovar.runtime.definition.CacheListener;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.CompositeListener;
+import dev.samovar.runtime.definition.Policy;
+import dev.samovar.runtime.fill.CacheContext;
+import dev.samovar.runtime.fill.FillRunner;
+import dev.samovar.runtime.graph.DependencyTree;
+import dev.samovar.runtime.hibernate.read.OrmBinding;
+import dev.samovar.runtime.key.CanonicalKeys;
+import dev.samovar.runtime.key.KeyFactory;
+import dev.samovar.runtime.read.WarmerImpl;
+import dev.samovar.runtime.read.http.BodyRenderer;
+import dev.samovar.runtime.store.CacheRegion;
+import dev.samovar.runtime.store.NoOpRegion;
+import dev.samovar.runtime.support.Futures;
+import dev.samovar.runtime.support.Types;
+import java.util.concurrent.CompletableFuture;
+
+/** Puts the parts of one definition together. */
+final class CacheFactory {
+    private final Bootstrap shared;
+    private final BuildMetadata metadata;
+
+    CacheFactory(Bootstrap shared, BuildMetadata metadata) {
+        this.shared = shared;
+        this.metadata = metadata;
+    }
+
+    RegisteredCache create(CacheSpec spec) {
+        Policy policy = shared.policies.policy(spec);
+        OrmBinding orm = new OrmBinding(shared.orm, spec, policy.fillLimit());
+        if (spec.refresh().isScheduled() && spec.isKeptWarm() && orm.hasTenants()) {
+            throw spec.fault(
+                    "a refresh can't list the tenants. Call warmAll for each of them from a @Scheduled method instead.");
+        }
+        CanonicalKeys keys = new CanonicalKeys(spec, orm.entities());
+        CompletableFuture<CacheInvalidation> ready = new CompletableFuture<>();
+        CacheRegion region = policy.enabled()
+                ? shared.backend.open(
+                        spec,
+                        policy,
+                        keys,
+                        () -> Futures.then(ready, (invalidation, never) -> invalidation.refillStale()))
+                : new NoOpRegion(shared.services.timers());
+        CacheListener listener = CompositeListener.of(
+                shared.listeners.stream().map(each -> each.of(spec)).toList());
+        CacheContext context = new CacheContext(
+                spec,
+                policy,
+                region,
+                listener,
+                orm.caller(),
+                orm.scopes(),
+                orm.dependencies(),
+                orm.entities(),
+                orm.roots(),
+                shared.services);
+        FillRunner runner = new FillRunner(context);
+        CacheInvalidation invalidation = new CacheInvalidation(context, runner.flights());
+        DependencyTree declared = orm.watch(invalidation, policy.enabled());
+        ready.complete(invalidation);
+        WarmerImpl<Object, Object> handle = new WarmerImpl<>(
+                context,
+                runner,
+                invalidation,
+                KeyFactory.of(spec, orm, keys, () -> shared.caller.orElseThrow().name()),
+                new BodyRenderer(spec, () -> shared.json.orElse(null)));
+        if (metadata.poured()
+                .contains(Types.resolve(spec.valueType(), Object.class).getTypeName())) {
+            handle.renderOnFill();
+        }
+        if (shared.shadow != null && spec.isKeptWarm()) {
+            shared.shadow.add(context, runner.invoker(), invalidation);
+        }
+        return new RegisteredCache(handle, policy, invalidation, runner.flights(), declared);
+    }
+}

@@ -1,0 +1,138 @@
+package dev.samovar.runtime.change;
+
+import dev.samovar.runtime.change.lookup.AffectedDefinitions;
+import dev.samovar.runtime.change.lookup.ChangeLimits;
+import dev.samovar.runtime.change.lookup.DatabaseCascades;
+import dev.samovar.runtime.change.lookup.DefinitionChanges;
+import dev.samovar.runtime.change.lookup.DependencyIndex;
+import dev.samovar.runtime.change.lookup.DependencyRegistry;
+import dev.samovar.runtime.change.lookup.LinkChangeLookup;
+import dev.samovar.runtime.change.lookup.RowChangeLookup;
+import dev.samovar.runtime.change.row.LinkChange;
+import dev.samovar.runtime.change.row.RowChange;
+import dev.samovar.runtime.definition.WholeMarkCause;
+import dev.samovar.runtime.graph.DependencyTree;
+import dev.samovar.runtime.graph.InvalidationTarget;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+
+/**
+ * All that one transaction has changed. Any source adds to it, and after the commit it is turned into marks. It needs no
+ * session and no JTA transaction. It is not thread-safe.
+ *
+ * <p>Each change is looked up as it is added, and only what the definitions need of it is kept. The names of the written
+ * tables are kept too, for dependencies that appear before the commit.
+ */
+public final class ChangeSet {
+    private final DependencyRegistry dependencies;
+    private final int maxChanges;
+    private final AffectedDefinitions affected;
+    private final Map<InvalidationTarget, List<Supplier<CompletableFuture<?>>>> evictions = new LinkedHashMap<>();
+    private final List<String> newlyAffected = new ArrayList<>();
+    private final Set<String> writtenTables = new HashSet<>();
+    /** After a delete, the database may have cascaded into any table. */
+    private boolean mayHaveDeleted;
+
+    private DependencyIndex index;
+
+    public ChangeSet(DependencyRegistry dependencies, ChangeLimits limits) {
+        this.dependencies = dependencies;
+        this.maxChanges = limits.maxChanges();
+        this.index = dependencies.index();
+        this.affected = new AffectedDefinitions(
+                maxChanges, target -> newlyAffected.add(target.spec().name()));
+    }
+
+    public void add(RowChange change) {
+        RowChangeLookup.add(change, index(), affected);
+        wrote(change.tables(), change.operation().mayDelete());
+    }
+
+    public void add(LinkChange change) {
+        LinkChangeLookup.add(change, index(), affected);
+        writtenTables.add(change.collection().table());
+    }
+
+    /** Adds a write that may have touched any row of any table. */
+    public void addUnknownWrite(WholeMarkCause cause) {
+        index().trees().forEach(tree -> affected.widen(tree, cause, true));
+        mayHaveDeleted = true;
+    }
+
+    /** Adds what the database deletes or unlinks by itself, as {@link DatabaseCascades} gives it. */
+    public void addCascades(Map<DependencyTree, Boolean> cascades) {
+        cascades.forEach((tree, rootsGone) -> affected.widen(tree, WholeMarkCause.CASCADE, rootsGone));
+    }
+
+    /** Stands in for {@link #add} if the last {@link #index} has nothing that depends on the write. */
+    public void wrote(Set<String> tables, boolean deleted) {
+        writtenTables.addAll(tables);
+        mayHaveDeleted |= deleted;
+    }
+
+    /** Adds an eviction that is to run after the commit. */
+    public void evict(InvalidationTarget target, Supplier<CompletableFuture<?>> eviction) {
+        List<Supplier<CompletableFuture<?>>> all = evictions.computeIfAbsent(target, absent -> {
+            newlyAffected.add(target.spec().name());
+            return new ArrayList<>();
+        });
+        all.add(eviction);
+        if (all.size() > maxChanges) {
+            all.clear();
+            all.add(target::evictAll);
+        }
+    }
+
+    /**
+     * Returns the current dependencies. The writes so far were not looked up in any that are new, so their definitions are
+     * marked whole if those writes could matter to them.
+     */
+    public DependencyIndex index() {
+        DependencyIndex current = dependencies.index();
+        if (current != index) {
+            for (DependencyTree tree : current.trees()) {
+                if (!index.trees().contains(tree)
+                        && (mayHaveDeleted || !Collections.disjoint(tree.tables(), writtenTables))) {
+                    affected.widen(
+                            tree,
+                            WholeMarkCause.RECOVERY,
+                            mayHaveDeleted || writtenTables.stream().anyMatch(tree::holdsRoots));
+                }
+            }
+            index = current;
+        }
+        return current;
+    }
+
+    /** Whether the definition is marked whole already, so that a source needn't read old rows for it. */
+    public boolean isWhole(DependencyTree tree) {
+        return affected.isWhole(tree);
+    }
+
+    public boolean affects(InvalidationTarget target) {
+        return evictions.containsKey(target) || affected().keySet().stream().anyMatch(tree -> tree.target() == target);
+    }
+
+    public Map<DependencyTree, DefinitionChanges> affected() {
+        index();
+        return affected.byTree();
+    }
+
+    public Map<InvalidationTarget, List<Supplier<CompletableFuture<?>>>> evictions() {
+        return evictions;
+    }
+
+    /** Returns the names of the definitions that were first affected since the last call. */
+    public List<String> takeNewlyAffected() {
+        List<String> names = List.copyOf(newlyAffected);
+        newlyAffected.clear();
+        return names;
+    }
+}

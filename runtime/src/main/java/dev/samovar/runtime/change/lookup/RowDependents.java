@@ -1,0 +1,130 @@
+package dev.samovar.runtime.change.lookup;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.samovar.runtime.definition.WholeMarkCause;
+import dev.samovar.runtime.graph.ColumnSet;
+import dev.samovar.runtime.graph.Database;
+import dev.samovar.runtime.graph.DependencyNode;
+import dev.samovar.runtime.graph.DependencyTree;
+import dev.samovar.runtime.graph.JoinStep;
+import dev.samovar.runtime.graph.MappedEntity;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** What depends on the rows of one entity class, or of one table. */
+public final class RowDependents {
+    static final RowDependents NONE = new RowDependents();
+
+    /**
+     * A node that the row can be at.
+     *
+     * @param parentLink the link to the node's parent, if this row holds it
+     * @param columns those whose changes matter there
+     */
+    public record Target(
+            DependencyTree tree,
+            DependencyNode node,
+            @Nullable JoinStep parentLink,
+            ColumnSet columns) {}
+
+    private final List<Target> targets = new ArrayList<>();
+    private final Map<DependencyTree, WholeMarkCause> untraceable = new LinkedHashMap<>();
+    private final List<DependencyTree> mappedByUser = new ArrayList<>();
+
+    private RowDependents() {}
+
+    static RowDependents ofEntity(MappedEntity entity, List<DependencyTree> trees) {
+        RowDependents dependents = new RowDependents();
+        trees.forEach(tree -> dependents.addEntity(entity, tree));
+        return dependents;
+    }
+
+    static RowDependents ofTable(Database database, String table, List<DependencyTree> trees) {
+        RowDependents dependents = new RowDependents();
+        trees.stream()
+                .filter(tree -> tree.tables().contains(table))
+                .forEach(tree -> dependents.addTable(database, table, tree));
+        return dependents;
+    }
+
+    private void addEntity(MappedEntity entity, DependencyTree tree) {
+        Set<String> tables = entity.ownTables().keySet();
+        Optional<WholeMarkCause> cause = tables.stream()
+                .map(tree.wholeTables()::get)
+                .filter(Objects::nonNull)
+                .findFirst();
+        if (cause.isPresent() || reachesAsSomethingElse(tree, entity)) {
+            untraceable.put(tree, cause.orElse(WholeMarkCause.MAPPING));
+            return;
+        }
+        for (DependencyNode node : tree.nodes()) {
+            if (node.covers(entity)) {
+                boolean holdsLink = node.holdsLink()
+                        && tables.contains(requireNonNull(node.link()).table());
+                targets.add(new Target(tree, node, holdsLink ? node.link() : null, tree.columns(node)));
+            }
+        }
+        if (tree.mappedByUser().stream().anyMatch(other -> other.includes(entity))) {
+            mappedByUser.add(tree);
+        }
+    }
+
+    /** Whether the tree reads one of the entity's tables as another entity, or as a join table. */
+    private static boolean reachesAsSomethingElse(DependencyTree tree, MappedEntity entity) {
+        Set<String> tables = entity.ownTables().keySet();
+        return Stream.concat(
+                                tree.nodes().stream()
+                                        .map(DependencyNode::entity)
+                                        .filter(Objects::nonNull),
+                                tree.mappedByUser().stream())
+                        .anyMatch(other -> !other.sameHierarchy(entity)
+                                && !Collections.disjoint(other.tables().keySet(), tables))
+                || tree.nodes().stream().anyMatch(node -> tables.stream().anyMatch(node::hasLinkRowsIn));
+    }
+
+    private void addTable(Database database, String table, DependencyTree tree) {
+        if (!database.equals(tree.database())
+                || tree.needsMoreThanPaths(table)
+                || tree.nodes().stream().anyMatch(node -> node.hasLinkRowsIn(table))) {
+            untraceable.put(tree, tree.wholeTables().getOrDefault(table, WholeMarkCause.MAPPING));
+            return;
+        }
+        tree.nodes().stream()
+                .filter(node -> node.tables().containsKey(table))
+                .forEach(node ->
+                        targets.add(new Target(tree, node, node.holdsLink() ? node.link() : null, tree.columns(node))));
+    }
+
+    public List<Target> targets() {
+        return targets;
+    }
+
+    /** The trees that any write marks whole, and why. */
+    Map<DependencyTree, WholeMarkCause> untraceable() {
+        return untraceable;
+    }
+
+    /** The trees that pass the write to {@code alsoOnKeys}. */
+    public List<DependencyTree> mappedByUser() {
+        return mappedByUser;
+    }
+
+    public boolean isEmpty() {
+        return targets.isEmpty() && untraceable.isEmpty() && mappedByUser.isEmpty();
+    }
+
+    public boolean concerns(DependencyTree tree) {
+        return untraceable.containsKey(tree)
+                || mappedByUser.contains(tree)
+                || targets.stream().anyMatch(target -> target.tree == tree);
+    }
+}

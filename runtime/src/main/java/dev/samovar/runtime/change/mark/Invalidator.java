@@ -1,0 +1,155 @@
+package dev.samovar.runtime.change.mark;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.samovar.runtime.change.ChangeSet;
+import dev.samovar.runtime.change.lookup.ChangeLimits;
+import dev.samovar.runtime.change.lookup.DefinitionChanges;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.WholeMarkCause;
+import dev.samovar.runtime.graph.Database;
+import dev.samovar.runtime.graph.DependencyNode;
+import dev.samovar.runtime.graph.DependencyTree;
+import dev.samovar.runtime.graph.InvalidationTarget;
+import dev.samovar.runtime.support.Futures;
+import dev.samovar.runtime.support.InFlightCounter;
+import dev.samovar.runtime.support.Threads;
+import dev.samovar.runtime.support.Timers;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BiConsumer;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns a committed transaction's changes into marks, while the writer waits for a bounded time.
+ *
+ * <p>The walk runs on another thread, so that neither a slow query nor an empty connection pool can hold the writer up.
+ * If it doesn't end in time, the warmers that it was for are marked whole.
+ */
+public final class Invalidator {
+    private static final Logger LOG = Logger.getLogger(Invalidator.class);
+
+    private record Connection(Database database, @Nullable String tenant) {}
+
+    private final ChangeLimits limits;
+    private final KeyFinder finder;
+    private final Executor walkers;
+    private final Timers timers;
+    private final InFlightCounter inFlight;
+    private final AtomicBoolean warned = new AtomicBoolean();
+
+    /** @param timers real time, since it bounds a writer's wait */
+    public Invalidator(ChangeLimits limits, Executor walkers, Timers timers, InFlightCounter inFlight) {
+        this.limits = limits;
+        this.finder = new KeyFinder(limits);
+        this.walkers = walkers;
+        this.timers = timers;
+        this.inFlight = inFlight;
+    }
+
+    /**
+     * Marks what the changes affect. Call it after they are committed.
+     *
+     * @return whether every mark reached the store; it may complete after this method has returned
+     */
+    public CompletableFuture<Boolean> publish(ChangeSet changes) {
+        Map<DependencyTree, DefinitionChanges> affected = changes.affected();
+        if (affected.isEmpty() && changes.evictions().isEmpty()) {
+            return completedFuture(true);
+        }
+        List<CompletableFuture<Boolean>> outstanding = new ArrayList<>();
+        List<CompletableFuture<Boolean>> awaited = new ArrayList<>();
+        BiConsumer<CacheSpec, CompletableFuture<Boolean>> add = (spec, marked) -> {
+            if (!Futures.isTrue(marked)) {
+                outstanding.add(marked);
+                if (spec.readYourWrites()) {
+                    awaited.add(marked);
+                }
+            }
+        };
+        Map<Connection, List<KeyFinder.Task>> walks = new LinkedHashMap<>();
+        changes.evictions()
+                .forEach((target, evictions) -> evictions.forEach(eviction ->
+                        add.accept(target.spec(), eviction.get().thenApply(result -> !Boolean.FALSE.equals(result)))));
+        affected.forEach((tree, pending) -> {
+            if (pending.wholeMarkCause() != null) {
+                add.accept(tree.spec(), tree.target().markAll(pending.wholeMarkCause(), pending.rootsGone()));
+            }
+            pending.byTenant().forEach((tenant, part) -> {
+                KeyFinder.Task task = new KeyFinder.Task(tree, tenant, part);
+                if (part.needsQueries(tree)) {
+                    walks.computeIfAbsent(
+                                    new Connection(requireNonNull(tree.database()), tenant),
+                                    absent -> new ArrayList<>())
+                            .add(task);
+                } else {
+                    add.accept(tree.spec(), mark(task, finder.withoutQueries(task)));
+                }
+            });
+        });
+        walks.forEach((connection, tasks) -> {
+            CompletableFuture<Map<KeyFinder.Task, KeyFinder.Found>> walked = walk(connection, tasks);
+            tasks.forEach(task -> add.accept(
+                    task.tree().spec(),
+                    walked.thenCompose(found ->
+                            mark(task, found.getOrDefault(task, KeyFinder.widened(WholeMarkCause.WALK_FAILED))))));
+        });
+        if (outstanding.isEmpty()) {
+            return completedFuture(true);
+        }
+        CompletableFuture<Boolean> delivered = Futures.list(outstanding).thenApply(results -> !results.contains(false));
+        inFlight.track(delivered);
+        if (!delivered.isDone() && Threads.mayBlock()) {
+            // Once for the walk, and once for the store.
+            Futures.succeeds(Futures.all(awaited), limits.commitWait().multipliedBy(2));
+        }
+        return delivered;
+    }
+
+    private CompletableFuture<Map<KeyFinder.Task, KeyFinder.Found>> walk(
+            Connection connection, List<KeyFinder.Task> tasks) {
+        CompletableFuture<Map<KeyFinder.Task, KeyFinder.Found>> walked = new CompletableFuture<>();
+        Futures.always(walked, timers.after(limits.commitWait(), () -> giveUp(walked, null)));
+        try {
+            walkers.execute(() -> {
+                try {
+                    walked.complete(finder.find(connection.database, connection.tenant, tasks));
+                } catch (Throwable e) {
+                    giveUp(walked, e);
+                }
+            });
+        } catch (RejectedExecutionException e) {
+            giveUp(walked, e);
+        }
+        return walked;
+    }
+
+    private void giveUp(CompletableFuture<Map<KeyFinder.Task, KeyFinder.Found>> walked, @Nullable Throwable failure) {
+        if (walked.complete(Map.of())) {
+            LOG.log(
+                    warned.getAndSet(true) ? Logger.Level.DEBUG : Logger.Level.WARN,
+                    "Samovar could not find the roots of a commit within quarkus.samovar.commit-wait, and marks whole warmers instead."
+                            + " Look for an exhausted connection pool, or a foreign key without an index.",
+                    failure);
+        }
+    }
+
+    private CompletableFuture<Boolean> mark(KeyFinder.Task task, KeyFinder.Found found) {
+        InvalidationTarget target = task.tree().target();
+        if (found.whole() == null && found.changed().size() + found.gone().size() <= limits.maxRoots()) {
+            return target.mark(task.tenant(), found.changed(), found.gone());
+        }
+        boolean rootsGone = !task.part().gone().isEmpty()
+                || task.part().maybeDeleted().keySet().stream().anyMatch(DependencyNode::isRoot);
+        return target.markAll(Objects.requireNonNullElse(found.whole(), WholeMarkCause.OVERLOAD), rootsGone);
+    }
+}

@@ -1,0 +1,74 @@
+package dev.samovar.runtime.definition.annotation;
+
+import dev.samovar.Cached;
+import dev.samovar.KeepWarm;
+import dev.samovar.KeyState;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.MethodSpec;
+import dev.samovar.runtime.definition.check.EntityReflection;
+import dev.samovar.runtime.definition.check.KeyValidator;
+import dev.samovar.runtime.definition.check.SpecValidator;
+import jakarta.enterprise.invoke.Invoker;
+import java.lang.reflect.Method;
+import java.lang.reflect.Type;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An annotated method, read into a definition. The build reads it to find faults, and start-up reads it to run it.
+ *
+ * @param stateMethod the bean's {@link KeyState} method, if it counts for this method
+ * @param helpers the classes that the annotations name as beans
+ * @param otherKeyTypes the types that keys are made of, apart from the parameters
+ */
+public record AnnotatedMethod(
+        Class<?> beanClass,
+        Method method,
+        CacheSpec spec,
+        @Nullable Method stateMethod,
+        List<Class<?>> helpers,
+        List<Type> otherKeyTypes,
+        List<String> methodFaults) {
+    /** @param invokers by {@link BeanCalls#invokerKey}; the build passes none */
+    public static AnnotatedMethod read(MethodDeclaration declaration, Map<String, Invoker<Object, Object>> invokers) {
+        BeanMethod source = new BeanMethod(declaration, new BeanCalls(declaration.beanId(), invokers));
+        KeepWarm warm = source.method.getAnnotation(KeepWarm.class);
+        if (warm != null) {
+            return of(source, new WarmerReader(source, warm).read(), null);
+        }
+        CachedReader reader = new CachedReader(source, source.method.getAnnotation(Cached.class));
+        return of(source, reader.read(), reader.stateMethod());
+    }
+
+    private static AnnotatedMethod of(BeanMethod source, CacheSpec spec, @Nullable Method stateMethod) {
+        return new AnnotatedMethod(
+                source.beanClass,
+                source.method,
+                spec,
+                stateMethod,
+                List.copyOf(source.helpers),
+                List.copyOf(source.keyTypes),
+                source.faults.stream().map(spec::message).toList());
+    }
+
+    /** Every fault, of the method and of the definition. */
+    public List<String> faults(EntityReflection entities) {
+        List<String> all = new ArrayList<>(methodFaults);
+        if (spec instanceof MethodSpec || !spec.parameters().isEmpty()) {
+            all.addAll(SpecValidator.faults(spec, entities));
+        }
+        otherKeyTypes.forEach(type -> all.addAll(KeyValidator.faults(spec, type, entities)));
+        return all;
+    }
+
+    /** The types that keys are made of. */
+    public List<Type> keyTypes() {
+        return spec instanceof MethodSpec cached && cached.key().keyOf() != null
+                ? otherKeyTypes
+                : Stream.concat(otherKeyTypes.stream(), spec.parameters().stream())
+                        .toList();
+    }
+}

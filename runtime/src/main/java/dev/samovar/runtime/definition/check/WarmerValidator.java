@@ -1,0 +1,115 @@
+package dev.samovar.runtime.definition.check;
+
+import dev.samovar.runtime.definition.WarmerSpec;
+import dev.samovar.runtime.support.Text;
+import dev.samovar.runtime.support.Types;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Checks a warmer's key and paths against its root entity. */
+public final class WarmerValidator {
+    private final WarmerSpec spec;
+    private final EntityReflection entities;
+    private final List<String> faults = new ArrayList<>();
+
+    private WarmerValidator(WarmerSpec spec, EntityReflection entities) {
+        this.spec = spec;
+        this.entities = entities;
+    }
+
+    static List<String> faults(WarmerSpec spec, EntityReflection entities) {
+        WarmerValidator validator = new WarmerValidator(spec, entities);
+        validator.check(spec.entity());
+        return validator.faults;
+    }
+
+    private void fault(String message) {
+        faults.add(spec.message(message));
+    }
+
+    private void check(Class<?> root) {
+        if (spec.alsoOnKeys() != null && spec.alsoOn().isEmpty()) {
+            fault("alsoOnKeys is never called, because alsoOn is empty. List the entities in alsoOn.");
+        }
+        spec.deps().forEach(path -> path("deps", path, root));
+        spec.ignore().forEach(path -> path("ignore", path, root));
+        for (String path : spec.ignore()) {
+            if (path.equals(spec.lookupKey())
+                    || spec.deps().stream().anyMatch(dep -> (dep + ".").startsWith(path + "."))) {
+                fault("ignore path \"" + path
+                        + "\" is also the lookupKey or part of a deps path. Remove it from one of them.");
+            }
+        }
+        spec.parameters().forEach(parameter -> faults.addAll(KeyValidator.faults(spec, parameter, entities)));
+        if (spec.keyType().isArray()) {
+            fault("an array can't be a key. Name a lookupKey of another type.");
+        }
+        Class<?> expected = spec.lookupKey().isEmpty() ? entities.idType(root) : lookupKeyType(root);
+        if (expected != null && expected != spec.keyType()) {
+            faults.add(keyMismatch(spec, expected));
+        }
+    }
+
+    public static String keyMismatch(WarmerSpec spec, Class<?> expected) {
+        return spec.message("the key's type is " + spec.keyType().getName() + ", but the "
+                + (spec.lookupKey().isEmpty() ? "id" : "lookupKey \"" + spec.lookupKey() + "\"") + " of "
+                + spec.entity().getSimpleName() + " is a " + expected.getName()
+                + ". Declare the key with that type.");
+    }
+
+    private @Nullable Class<?> lookupKeyType(Class<?> root) {
+        Map<String, EntityReflection.Attribute> basic = entities.attributes(root);
+        basic.values().removeIf(EntityReflection.Attribute::leadsOn);
+        EntityReflection.Attribute attribute = basic.get(spec.lookupKey());
+        if (attribute == null) {
+            fault("lookupKey \"" + spec.lookupKey() + "\" is no basic attribute of " + root.getSimpleName() + "."
+                    + Text.suggestion(spec.lookupKey(), basic.keySet()) + " Its basic attributes: "
+                    + Text.sorted(basic.keySet()) + ".");
+            return null;
+        }
+        return attribute.isClear() ? Types.boxed(attribute.target()) : null;
+    }
+
+    private void path(String option, String path, Class<?> root) {
+        boolean deps = option.equals("deps");
+        String start = option + " path \"" + Text.forLog(path) + "\" ";
+        Class<?> owner = root;
+        List<String> steps = List.of(path.split("\\.", -1));
+        for (int i = 0; i < steps.size(); i++) {
+            String step = steps.get(i);
+            Map<String, EntityReflection.Attribute> attributes = entities.attributes(owner);
+            EntityReflection.Attribute attribute = attributes.get(step);
+            boolean last = i == steps.size() - 1;
+            if (deps || !last) {
+                attributes.values().removeIf(candidate -> !candidate.leadsOn());
+            }
+            String known = (deps || !last ? " Its associations: " : " Its attributes: ")
+                    + Text.sorted(attributes.keySet()) + ".";
+            if (attribute == null) {
+                fault(start + "has no attribute \"" + Text.forLog(step) + "\" on " + owner.getSimpleName() + "."
+                        + Text.suggestion(step, attributes.keySet()) + known);
+                return;
+            }
+            if (!attributes.containsKey(step)) {
+                fault(start + "names \"" + step + "\" on " + owner.getSimpleName() + ", which is no association."
+                        + " End the path before it: a path covers every column of the entities on it." + known);
+                return;
+            }
+            String walked = String.join(".", steps.subList(0, i + 1));
+            if (!deps
+                    && !last
+                    && attribute.association()
+                    && spec.deps().stream().noneMatch(dep -> (dep + ".").startsWith(walked + "."))) {
+                fault(start + "leads through \"" + walked
+                        + "\", which deps doesn't cover. Add that to deps, or remove this path.");
+                return;
+            }
+            if (!attribute.isClear()) {
+                return;
+            }
+            owner = attribute.target();
+        }
+    }
+}

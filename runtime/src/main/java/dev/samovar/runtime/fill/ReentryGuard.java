@@ -1,0 +1,28 @@
+package dev.samovar.runtime.fill;
+
+import dev.samovar.runtime.definition.CacheSpec;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells a fill's own call of the annotated method from a read. A fill calls the bean, so it passes the interceptor, which
+ * must let that one call through.
+ */
+public final class ReentryGuard {
+    private static final ThreadLocal<@Nullable CacheSpec> EXPECTED = new ThreadLocal<>();
+
+    private ReentryGuard() {}
+
+    /** Says that this thread's next call of the definition's method is the fill. Null withdraws that. */
+    static void expect(@Nullable CacheSpec spec) {
+        EXPECTED.set(spec);
+    }
+
+    /** Whether this call of the definition's method is the fill. It is true once. */
+    public static boolean admits(CacheSpec spec) {
+        if (EXPECTED.get() != spec) {
+            return false;
+        }
+        EXPECTED.remove();
+        return true;
+    }
+}

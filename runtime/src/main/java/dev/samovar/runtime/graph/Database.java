@@ -1,0 +1,31 @@
+package dev.samovar.runtime.graph;
+
+import dev.samovar.runtime.sql.DatabaseTraits;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The database of one persistence unit. */
+public interface Database {
+    enum Tenancy {
+        NONE,
+        DATABASE,
+        SCHEMA,
+        DISCRIMINATOR
+    }
+
+    String name();
+
+    Tenancy tenancy();
+
+    DatabaseTraits traits();
+
+    default boolean hasTenants() {
+        return tenancy() != Tenancy.NONE;
+    }
+
+    /** Whether this tenant reads and writes the other tenants' rows too. */
+    boolean seesAllTenants(@Nullable String tenant);
+
+    /** Runs queries on a connection of their own. */
+    <T> T withConnection(@Nullable String tenant, Function<RowQueries, T> work);
+}

@@ -1,0 +1,18 @@
+package dev.samovar.runtime.graph;
+
+import java.sql.Connection;
+import java.util.Collection;
+import java.util.Set;
+import java.util.function.BiConsumer;
+
+/** Samovar's own queries, as plain SQL on one connection. They never flush, and load no entity. */
+public interface RowQueries {
+    /** The connection. Don't close it. */
+    Connection connection();
+
+    /** Returns the distinct tuples of {@code wanted} in the rows where {@code by} is among the keys. Stops soon after the limit. */
+    Set<Object> find(String table, Columns wanted, Columns by, Collection<Object> keys, int limit);
+
+    /** Passes on the far and near end of each link of the given far ends. Returns false if there are more than the limit. */
+    boolean links(JoinStep link, Collection<Object> far, boolean lock, int limit, BiConsumer<Object, Object> ends);
+}

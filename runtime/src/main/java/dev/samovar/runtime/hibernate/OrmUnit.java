@@ -1,0 +1,111 @@
+package dev.samovar.runtime.hibernate;
+
+import dev.samovar.runtime.graph.Database;
+import dev.samovar.runtime.graph.RowQueries;
+import dev.samovar.runtime.hibernate.mapping.MappedModel;
+import dev.samovar.runtime.sql.DatabaseTraits;
+import dev.samovar.runtime.support.Types;
+import io.quarkus.arc.Arc;
+import io.quarkus.hibernate.orm.PersistenceUnit;
+import io.quarkus.hibernate.orm.runtime.PersistenceUnitUtil;
+import jakarta.enterprise.inject.Default;
+import java.lang.annotation.Annotation;
+import java.lang.reflect.AccessibleObject;
+import java.util.Arrays;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.hibernate.Session;
+import org.hibernate.StatelessSession;
+import org.hibernate.StatelessSessionBuilder;
+import org.hibernate.annotations.TenantId;
+import org.hibernate.dialect.MySQLDialect;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.engine.spi.SessionImplementor;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.persister.entity.EntityPersister;
+import org.jspecify.annotations.Nullable;
+
+/** One persistence unit. */
+public record OrmUnit(
+        String name,
+        SessionFactoryImplementor factory,
+        Tenancy tenancy,
+        MappedModel model,
+        Session transactionalSession)
+        implements Database {
+    public static OrmUnit of(String name, SessionFactoryImplementor factory, Tenancy tenancy) {
+        return new OrmUnit(name, factory, tenancy, new MappedModel(name, factory), bean(name, Session.class));
+    }
+
+    private static <T> T bean(String name, Class<T> type) {
+        Annotation qualifier = PersistenceUnitUtil.isDefaultPersistenceUnit(name)
+                ? Default.Literal.INSTANCE
+                : new PersistenceUnit.PersistenceUnitLiteral(name);
+        return Arc.container().instance(type, qualifier).get();
+    }
+
+    /** The current transaction's session, which is the one that Panache and an injected {@code EntityManager} use. */
+    public SessionImplementor session() {
+        return transactionalSession.unwrap(SessionImplementor.class);
+    }
+
+    /** The current transaction's stateless session, which Jakarta Data repositories use. */
+    public StatelessSession statelessSession() {
+        return bean(name, StatelessSession.class);
+    }
+
+    @Override
+    public DatabaseTraits traits() {
+        return factory.getJdbcServices().getDialect() instanceof MySQLDialect
+                ? DatabaseTraits.MYSQL
+                : DatabaseTraits.STANDARD;
+    }
+
+    public @Nullable EntityPersister entity(Class<?> type) {
+        return factory.getMappingMetamodel().findEntityDescriptor(type);
+    }
+
+    /** Whether several tenants see the same rows of this entity. */
+    boolean isShared(EntityPersister entity) {
+        return switch (tenancy) {
+            case NONE, DATABASE -> false;
+            case SCHEMA -> entity.getMappedTableDetails().getTableName().contains(".");
+            case DISCRIMINATOR ->
+                Stream.<AccessibleObject>concat(
+                                Types.fields(entity.getMappedClass()).stream(),
+                                Arrays.stream(entity.getMappedClass().getMethods()))
+                        .noneMatch(member -> member.isAnnotationPresent(TenantId.class));
+        };
+    }
+
+    @Override
+    public boolean seesAllTenants(@Nullable String tenant) {
+        return tenancy == Tenancy.DISCRIMINATOR
+                && tenant != null
+                && factory.getCurrentTenantIdentifierResolver().isRoot(tenant);
+    }
+
+    @Override
+    public <T> T withConnection(@Nullable String tenant, Function<RowQueries, T> work) {
+        return withSession(tenant, session -> work.apply(new SessionRowQueries(session)));
+    }
+
+    /** Runs work in a stateless session of its own. */
+    public <T> T withSession(@Nullable String tenant, Function<SharedSessionContractImplementor, T> work) {
+        StatelessSessionBuilder options = factory.withStatelessOptions();
+        try (StatelessSession session =
+                (tenant == null ? options : options.tenantIdentifier((Object) tenant)).openStatelessSession()) {
+            return work.apply((SharedSessionContractImplementor) session);
+        }
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return this == other;
+    }
+
+    @Override
+    public int hashCode() {
+        return name.hashCode();
+    }
+}

@@ -1,0 +1,163 @@
+package dev.samovar.runtime.hibernate;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.samovar.runtime.graph.Columns;
+import dev.samovar.runtime.graph.JoinStep;
+import dev.samovar.runtime.graph.RowQueries;
+import dev.samovar.runtime.hibernate.mapping.HibernateColumns;
+import dev.samovar.runtime.sql.DatabaseTraits;
+import dev.samovar.runtime.support.Lists;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiConsumer;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.hibernate.LockMode;
+import org.hibernate.LockOptions;
+import org.hibernate.dialect.Dialect;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.metamodel.mapping.TableDetails;
+import org.hibernate.persister.entity.EntityPersister;
+import org.jspecify.annotations.Nullable;
+
+/** Runs Samovar's own queries on a session's connection, and locks rows for the sources that need their old values. */
+public record SessionRowQueries(SharedSessionContractImplementor session) implements RowQueries {
+
+    private enum Mode {
+        ALL,
+        DISTINCT,
+        LOCKED
+    }
+
+    @Override
+    public Connection connection() {
+        return session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection();
+    }
+
+    @Override
+    public Set<Object> find(String table, Columns wanted, Columns by, Collection<Object> keys, int limit) {
+        Set<Object> found = new HashSet<>();
+        query(table, wanted, by, keys, Mode.DISTINCT, limit, row -> {
+            Object tuple = Columns.tuple(row);
+            if (tuple != null) {
+                found.add(tuple);
+            }
+            return found.size() <= limit;
+        });
+        return found;
+    }
+
+    /** Locks the rows as an update would, in key order as Hibernate's updates are, and reads them as they now stand. */
+    public void lock(
+            String table, Columns wanted, Columns by, Collection<Object> keys, Predicate<List<@Nullable Object>> more) {
+        query(table, wanted, by, keys, Mode.LOCKED, Integer.MAX_VALUE, more);
+    }
+
+    public void lockEntity(EntityPersister entity, Object id) {
+        TableDetails table = entity.getIdentifierTableDetails();
+        Columns key = HibernateColumns.of(table.getKeyDetails().getKeyColumns());
+        lock(table.getTableName(), key, key, List.of(id), row -> true);
+    }
+
+    @Override
+    public boolean links(
+            JoinStep link, Collection<Object> far, boolean lock, int limit, BiConsumer<Object, Object> ends) {
+        int width = link.far().size();
+        AtomicInteger count = new AtomicInteger();
+        query(
+                link.sqlTable(),
+                link.far().plus(link.near()),
+                link.far(),
+                far,
+                lock ? Mode.LOCKED : Mode.ALL,
+                limit,
+                row -> {
+                    Object near = Columns.tuple(row.subList(width, row.size()));
+                    if (near != null) {
+                        ends.accept(requireNonNull(Columns.tuple(row.subList(0, width))), near);
+                    }
+                    return count.incrementAndGet() <= limit;
+                });
+        return count.get() <= limit;
+    }
+
+    @SuppressWarnings("unchecked")
+    private void query(
+            String table,
+            Columns wanted,
+            Columns by,
+            Collection<Object> keys,
+            Mode mode,
+            int limit,
+            Predicate<List<@Nullable Object>> more) {
+        for (List<Object> chunk : Lists.chunks(keys, DatabaseTraits.MAX_PARAMETERS / by.size())) {
+            // Padding to a power of two keeps the number of distinct statements small.
+            int padded =
+                    Math.min(Integer.highestOneBit(chunk.size() * 2 - 1), DatabaseTraits.MAX_PARAMETERS / by.size());
+            String sql = sql(table, wanted, by, padded, mode);
+            try (PreparedStatement statement = connection().prepareStatement(sql)) {
+                session.getJdbcServices().getSqlStatementLogger().logStatement(sql);
+                // One row of each chunk may be all nulls.
+                statement.setMaxRows(limit > Integer.MAX_VALUE - 2 ? 0 : limit + 2);
+                for (int i = 0; i < padded * by.size(); i++) {
+                    Object key = chunk.get(Math.min(i / by.size(), chunk.size() - 1));
+                    HibernateColumns.mapping(by, i % by.size())
+                            .getJdbcValueBinder()
+                            .bind(statement, by.value(key, i % by.size()), i + 1, session);
+                }
+                try (ResultSet rows = statement.executeQuery()) {
+                    while (rows.next()) {
+                        List<@Nullable Object> row = new ArrayList<>(wanted.size());
+                        for (int i = 0; i < wanted.size(); i++) {
+                            row.add(HibernateColumns.mapping(wanted, i)
+                                    .getJdbcValueExtractor()
+                                    .extract(rows, i + 1, session));
+                        }
+                        if (!more.test(row)) {
+                            return;
+                        }
+                    }
+                }
+            } catch (SQLException e) {
+                throw session.getJdbcServices()
+                        .getSqlExceptionHelper()
+                        .convert(e, "could not read rows before or after a write", sql);
+            }
+        }
+    }
+
+    @SuppressWarnings({"deprecation", "removal"})
+    private String sql(String table, Columns wanted, Columns by, int keys, Mode mode) {
+        String condition = by.size() == 1
+                ? "s_." + by.sql().get(0) + " in (" + String.join(",", Collections.nCopies(keys, "?")) + ")"
+                : String.join(
+                        " or ",
+                        Collections.nCopies(
+                                keys,
+                                by.sql().stream()
+                                        .map(column -> "s_." + column + "=?")
+                                        .collect(Collectors.joining(" and ", "(", ")"))));
+        if (mode != Mode.LOCKED) {
+            return (mode == Mode.DISTINCT ? "select distinct " : "select ") + list(wanted) + " from " + table
+                    + " s_ where " + condition;
+        }
+        Dialect dialect = session.getDialect();
+        return "select " + list(wanted) + " from "
+                + dialect.appendLockHint(new LockOptions(LockMode.PESSIMISTIC_WRITE), table + " s_") + " where "
+                + condition + (keys > 1 ? " order by " + list(by) : "") + dialect.getForUpdateString();
+    }
+
+    private static String list(Columns columns) {
+        return columns.sql().stream().map(column -> "s_." + column).collect(Collectors.joining(","));
+    }
+}

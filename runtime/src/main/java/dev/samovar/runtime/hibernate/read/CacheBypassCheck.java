@@ -1,0 +1,72 @@
+package dev.samovar.runtime.hibernate.read;
+
+import com.arjuna.ats.arjuna.coordinator.BasicAction;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.fill.CallerTransaction;
+import dev.samovar.runtime.graph.InvalidationTarget;
+import dev.samovar.runtime.hibernate.Tenants;
+import dev.samovar.runtime.transaction.UnitOfWork;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+
+/** Tells whether the caller's transaction has changed what one definition depends on. It never flushes. */
+final class CacheBypassCheck implements CallerTransaction {
+    private static final Object TRACKED_FILL = new Object();
+
+    private final OrmContext orm;
+    private final CacheSpec spec;
+    private final Tenants tenants;
+    private final Supplier<InvalidationTarget> target;
+    private final DirtySessionCheck dirtySessions;
+
+    CacheBypassCheck(OrmContext orm, CacheSpec spec, Tenants tenants, Supplier<InvalidationTarget> target) {
+        this.orm = orm;
+        this.spec = spec;
+        this.tenants = tenants;
+        this.target = target;
+        this.dirtySessions = new DirtySessionCheck(orm.units());
+    }
+
+    /** Notes that the current transaction is a fill whose value commits mark. */
+    static void beginTrackedFill(OrmContext orm) {
+        orm.registry().putResource(TRACKED_FILL, true);
+    }
+
+    /** Asks Narayana's thread state directly, because every hit calls this. */
+    @Override
+    public boolean isActive() {
+        return BasicAction.Current() != null;
+    }
+
+    @Override
+    public boolean seesAllTenants() {
+        return spec.dependsOnEntities() && tenants.exist() && tenants.isRoot();
+    }
+
+    @Override
+    public boolean changedDependency() {
+        if (!orm.changes().inTransaction()) {
+            return false;
+        }
+        // A fill that changes threads takes its transaction along, so a nested read is recognised by that.
+        if (spec.isKeptWarm() && orm.registry().getResource(TRACKED_FILL) != null) {
+            return true;
+        }
+        UnitOfWork written = orm.changes().written();
+        if (written != null && written.changes().affects(target.get())) {
+            return true;
+        }
+        return spec.dependsOnEntities()
+                && dirtySessions.mayChange(orm.dependencies().index(), target.get());
+    }
+
+    @Override
+    public boolean changedAnything() {
+        return orm.changes().inTransaction() && (orm.changes().written() != null || dirtySessions.mayChangeAnything());
+    }
+
+    @Override
+    public void repeatAfterCommit(Supplier<CompletableFuture<?>> eviction) {
+        orm.changes().evict(target.get(), eviction);
+    }
+}

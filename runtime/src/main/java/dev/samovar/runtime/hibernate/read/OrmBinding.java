@@ -1,0 +1,101 @@
+package dev.samovar.runtime.hibernate.read;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.samovar.runtime.config.AuditMode;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.WarmerSpec;
+import dev.samovar.runtime.fill.CallerTransaction;
+import dev.samovar.runtime.fill.EntitySupport;
+import dev.samovar.runtime.fill.FillDependencies;
+import dev.samovar.runtime.fill.FillScope;
+import dev.samovar.runtime.fill.RootQueries;
+import dev.samovar.runtime.graph.DependencyTree;
+import dev.samovar.runtime.graph.InvalidationTarget;
+import dev.samovar.runtime.hibernate.DependencyTreeBuilder;
+import dev.samovar.runtime.hibernate.OrmUnit;
+import dev.samovar.runtime.hibernate.Tenants;
+import dev.samovar.runtime.key.TenantSource;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Provides what one definition's reads and fills need from Narayana and Hibernate. */
+public final class OrmBinding implements TenantSource {
+    private final OrmContext orm;
+    private final CacheSpec spec;
+    private final Duration fillLimit;
+    private final @Nullable OrmUnit unit;
+    private final Tenants tenants;
+    private final EntityArguments entities;
+    private final LazyCollections lazyCollections;
+    private @Nullable InvalidationTarget target;
+    private @Nullable DependencyAuditor auditor;
+
+    public OrmBinding(OrmContext orm, CacheSpec spec, Duration fillLimit) {
+        this.orm = orm;
+        this.spec = spec;
+        this.fillLimit = fillLimit;
+        this.unit = DependencyTreeBuilder.unitOf(spec, orm.units());
+        this.tenants = new Tenants(unit == null ? orm.units() : List.of(unit));
+        this.lazyCollections = new LazyCollections(spec.valueType());
+        this.entities = new EntityArguments(orm.units(), spec.parameters(), lazyCollections);
+    }
+
+    /**
+     * Starts to watch what the definition declares. Call it once, before the first read.
+     *
+     * @return null if no commit marks the definition
+     */
+    public @Nullable DependencyTree watch(InvalidationTarget marks, boolean enabled) {
+        target = marks;
+        DependencyTree declared = spec.dependsOnEntities() ? DependencyTreeBuilder.build(marks, orm.units()) : null;
+        if (declared != null && enabled) {
+            auditor = spec instanceof WarmerSpec warmer && orm.audit() != AuditMode.OFF
+                    ? new DependencyAuditor(warmer, requireNonNull(unit), declared, orm)
+                    : null;
+            orm.dependencies().put(declared);
+        }
+        return declared;
+    }
+
+    @Override
+    public boolean hasTenants() {
+        return tenants.exist();
+    }
+
+    @Override
+    public @Nullable String tenant() {
+        String tenant = tenants.current(unit == null);
+        if (tenant == null && unit != null && tenants.exist()) {
+            throw spec.fault(
+                    "there is no current tenant. Call it with an active request scope, in which the TenantResolver can answer.");
+        }
+        return tenant;
+    }
+
+    public CallerTransaction caller() {
+        return new CacheBypassCheck(orm, spec, tenants, () -> requireNonNull(target));
+    }
+
+    public FillScope.Factory scopes() {
+        return (tenant, waitingForConnection) -> new TransactionalFillScope(orm, spec, auditor != null, lazyCollections)
+                .open(tenants.enter(tenant), fillLimit, unit, waitingForConnection);
+    }
+
+    public FillDependencies dependencies() {
+        return (keys, reads) -> {
+            if (auditor != null) {
+                auditor.check(keys, reads);
+            }
+        };
+    }
+
+    public EntitySupport entities() {
+        return entities;
+    }
+
+    public @Nullable RootQueries roots() {
+        return spec instanceof WarmerSpec warmer ? new HqlRootQueries(requireNonNull(unit), warmer) : null;
+    }
+}

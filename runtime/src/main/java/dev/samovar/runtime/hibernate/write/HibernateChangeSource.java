@@ -1,0 +1,40 @@
+package dev.samovar.runtime.hibernate.write;
+
+import dev.samovar.runtime.change.history.WriteHistory;
+import dev.samovar.runtime.change.lookup.ChangeLimits;
+import dev.samovar.runtime.change.lookup.DatabaseCascades;
+import dev.samovar.runtime.change.lookup.DependencyRegistry;
+import dev.samovar.runtime.hibernate.OrmUnit;
+import dev.samovar.runtime.hibernate.internals.HibernateVersionCheck;
+import dev.samovar.runtime.transaction.TransactionChanges;
+import java.util.List;
+import java.util.function.Consumer;
+import org.hibernate.sql.exec.spi.JdbcOperation;
+
+/** Installs the listeners that hear every write that goes through Hibernate. */
+public final class HibernateChangeSource {
+    private HibernateChangeSource() {}
+
+    /** @param queries hears every query that writes nothing */
+    public static void install(
+            List<OrmUnit> units,
+            DependencyRegistry dependencies,
+            TransactionChanges transactions,
+            WriteHistory history,
+            ChangeLimits limits,
+            Consumer<JdbcOperation> queries) {
+        DatabaseCascades cascades = new DatabaseCascades();
+        for (OrmUnit unit : units) {
+            WriteGuard guard = new WriteGuard(unit, history, cascades, limits);
+            HibernateVersionCheck.verify(unit.name(), unit.factory())
+                    .watch(new StatementInterceptor(unit, transactions, guard, history, queries));
+            new HibernateEventListener(
+                            unit,
+                            dependencies,
+                            transactions,
+                            guard,
+                            entity -> new EntityLayout(unit, entity, units, history))
+                    .install();
+        }
+    }
+}

@@ -1,0 +1,160 @@
+package dev.samovar.runtime.hibernate.write;
+
+import dev.samovar.runtime.change.lookup.RowDependents;
+import dev.samovar.runtime.graph.Columns;
+import dev.samovar.runtime.hibernate.SessionRowQueries;
+import dev.samovar.runtime.hibernate.mapping.EntityColumns;
+import dev.samovar.runtime.hibernate.mapping.HibernateColumns;
+import dev.samovar.runtime.sql.DatabaseTraits;
+import dev.samovar.runtime.sql.SqlNames;
+import dev.samovar.runtime.support.Lists;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.metamodel.mapping.TableDetails;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Rows as they stand just before a write, read under a lock.
+ *
+ * <p>A session's snapshot is not the row: another transaction may have changed it since, and an update of all columns
+ * silently undoes that. A flush announces its rows before it writes the first, so they are read in batches.
+ */
+final class LockedRows {
+    private static final int MAX_ANNOUNCED = 100_000;
+
+    /** Values by table and column. */
+    record Row(Map<String, @Nullable Object> values) {
+        /** Returns null if some of the columns weren't read. */
+        @Nullable
+        List<@Nullable Object> of(String table, Columns columns) {
+            if (!columns.names().stream().allMatch(name -> values.containsKey(table + "." + name))) {
+                return null;
+            }
+            return columns.names().stream()
+                    .<@Nullable Object>map(name -> values.get(table + "." + name))
+                    .toList();
+        }
+    }
+
+    /** Updates and deletes are locked apart, each in the order in which Hibernate takes their locks. */
+    private record Batch(
+            SharedSessionContractImplementor session,
+            EntityLayout layout,
+            RowDependents dependents,
+            boolean deleting) {}
+
+    private final Map<Batch, Set<Object>> announced = new HashMap<>();
+    private final Set<Batch> unsorted = new HashSet<>();
+    private final Map<Batch, Map<Object, Row>> read = new HashMap<>();
+
+    void announce(
+            SharedSessionContractImplementor session,
+            EntityLayout layout,
+            RowDependents dependents,
+            boolean deleting,
+            Object id) {
+        Batch batch = new Batch(session, layout, dependents, deleting);
+        unsorted.add(batch);
+        Set<Object> ids = announced.computeIfAbsent(batch, absent -> new LinkedHashSet<>());
+        if (ids.size() < MAX_ANNOUNCED) {
+            ids.add(id);
+        }
+    }
+
+    /** Null if there is no such row. */
+    @Nullable
+    Row take(
+            SharedSessionContractImplementor session,
+            EntityLayout layout,
+            RowDependents dependents,
+            boolean deleting,
+            Object id) {
+        Batch batch = new Batch(session, layout, dependents, deleting);
+        Map<Object, Row> rows = read.computeIfAbsent(batch, absent -> new HashMap<>());
+        Set<Object> waiting = announced.getOrDefault(batch, new HashSet<>());
+        waiting.remove(id);
+        if (!rows.containsKey(id)) {
+            if (!deleting && unsorted.remove(batch)) {
+                sort(waiting);
+            }
+            List<Object> ids = Lists.take(waiting.iterator(), DatabaseTraits.MAX_PARAMETERS - 1);
+            ids.forEach(waiting::remove);
+            ids.add(id);
+            read(batch, ids, rows);
+        }
+        return rows.remove(id);
+    }
+
+    /** Hibernate runs updates in the order of their ids. */
+    private static void sort(Set<Object> ids) {
+        if (ids.size() >= DatabaseTraits.MAX_PARAMETERS && ids.iterator().next() instanceof Comparable) {
+            List<Object> sorted = ids.stream().sorted().toList();
+            ids.clear();
+            ids.addAll(sorted);
+        }
+    }
+
+    private static void read(Batch batch, List<Object> ids, Map<Object, Row> rows) {
+        String identifying =
+                SqlNames.of(batch.layout.persister.getIdentifierTableDetails().getTableName());
+        List<TableDetails> tables = new ArrayList<>();
+        batch.layout.persister.forEachTableDetails(tables::add);
+        // The identifying table is read even if nothing is wanted from it, because another's row may not exist yet.
+        tables.sort(
+                Comparator.comparing(table -> !SqlNames.of(table.getTableName()).equals(identifying)));
+        for (TableDetails table : tables) {
+            String name = SqlNames.of(table.getTableName());
+            Columns key = HibernateColumns.of(table.getKeyDetails().getKeyColumns());
+            Columns wanted = wanted(batch, name, key);
+            if (table == tables.get(0) || wanted.size() > key.size()) {
+                read(new SessionRowQueries(batch.session), table.getTableName(), key, wanted, ids, rows);
+            }
+        }
+    }
+
+    /** Locks rows of one table, and adds their values to {@code rows}. The wanted columns begin with the key. */
+    static void read(
+            SessionRowQueries queries,
+            String sqlTable,
+            Columns key,
+            Columns wanted,
+            Collection<Object> ids,
+            Map<Object, Row> rows) {
+        String table = SqlNames.of(sqlTable);
+        queries.lock(sqlTable, wanted, key, ids, values -> {
+            Row row =
+                    rows.computeIfAbsent(Columns.tuple(values.subList(0, key.size())), id -> new Row(new HashMap<>()));
+            IntStream.range(0, values.size())
+                    .forEach(i -> row.values.put(table + "." + wanted.names().get(i), values.get(i)));
+            return true;
+        });
+    }
+
+    private static Columns wanted(Batch batch, String table, Columns key) {
+        Columns wanted = key;
+        for (RowDependents.Target target : batch.dependents.targets()) {
+            if (target.parentLink() != null && target.parentLink().table().equals(table)) {
+                wanted = wanted.plus(target.parentLink().near());
+            }
+            for (EntityColumns.Leaf leaf :
+                    batch.deleting || target.columns().isAll() ? List.<EntityColumns.Leaf>of() : batch.layout.leaves) {
+                if (leaf.table().equals(table)
+                        && !leaf.opaque()
+                        && leaf.columns().names().stream()
+                                .anyMatch(column -> target.columns().contains(table, column))) {
+                    wanted = wanted.plus(leaf.columns());
+                }
+            }
+        }
+        return wanted;
+    }
+}

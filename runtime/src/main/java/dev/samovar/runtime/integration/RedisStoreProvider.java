@@ -1,0 +1,67 @@
+package dev.samovar.runtime.integration;
+
+import dev.samovar.SamovarException;
+import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.redis.RedisStore;
+import io.quarkus.arc.InjectableInstance;
+import io.quarkus.redis.client.RedisClientName;
+import io.vertx.core.Context;
+import io.vertx.core.Vertx;
+import io.vertx.core.impl.VertxInternal;
+import io.vertx.redis.client.Redis;
+import jakarta.enterprise.inject.Any;
+import jakarta.enterprise.inject.Default;
+import jakarta.inject.Singleton;
+import java.lang.annotation.Annotation;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import org.eclipse.microprofile.config.ConfigProvider;
+
+/** Finds the application's Redis client. */
+@Singleton
+public class RedisStoreProvider implements OptionalExtensions.RedisSource {
+    /** Its injection point makes Quarkus create the default client, even if the application itself uses none. */
+    @Singleton
+    public static class DefaultClientRequest {
+        DefaultClientRequest(InjectableInstance<Redis> unused) {}
+    }
+
+    private final InjectableInstance<Redis> clients;
+    private final Vertx vertx;
+
+    RedisStoreProvider(@Any InjectableInstance<Redis> clients, Vertx vertx) {
+        this.clients = clients;
+        this.vertx = vertx;
+    }
+
+    @Override
+    public StoreServer connect(Optional<String> client, List<String> namespace) {
+        String prefix = "quarkus.redis." + client.map(name -> name + ".").orElse("");
+        Annotation qualifier =
+                client.<Annotation>map(RedisClientName.Literal::of).orElse(Default.Literal.INSTANCE);
+        InjectableInstance<Redis> chosen = clients.select(qualifier);
+        if (chosen.isUnsatisfied() || !chosen.getHandle().getBean().isActive()) {
+            throw new SamovarException(
+                    "quarkus.samovar.store is redis, but that client isn't set up. Set " + prefix + "hosts.");
+        }
+        if (!setting(prefix + "replicas", "never").equals("never")) {
+            throw new SamovarException(
+                    prefix + "replicas lets reads go to replicas, which may not have the latest marks. Give Samovar a"
+                            + " client without it, through quarkus.samovar.shared.redis-client.");
+        }
+        Context context = ((VertxInternal) vertx).createEventLoopContext();
+        return new RedisStore(
+                chosen.get(),
+                context,
+                setting(prefix + "client-type", "standalone").equals("cluster"),
+                namespace);
+    }
+
+    private static String setting(String key, String fallback) {
+        return ConfigProvider.getConfig()
+                .getOptionalValue(key, String.class)
+                .orElse(fallback)
+                .toLowerCase(Locale.ROOT);
+    }
+}

@@ -1,0 +1,229 @@
+package dev.samovar.runtime.key;
+
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.WarmerSpec;
+import dev.samovar.runtime.support.Text;
+import dev.samovar.runtime.support.Types;
+import io.smallrye.mutiny.Uni;
+import java.lang.reflect.Array;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.time.DayOfWeek;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.Flow;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns arguments into keys by value. The canonical text tags each value with its type and its length, so different
+ * values never have the same text, and it sorts sets and maps, so equal values have the same text on any node.
+ */
+public final class CanonicalKeys {
+    private static final Logger LOG = Logger.getLogger(CanonicalKeys.class);
+    private static final int MAX_PLAIN = 128;
+    private static final int SUSPICIOUSLY_LONG = 8192;
+    private static final int MAX_DEPTH = 64;
+
+    /** A key that is no single small value. */
+    public record Canonical(String text) {
+        @Override
+        public String toString() {
+            return text;
+        }
+    }
+
+    /** Recognises entities. */
+    public interface Entities {
+
+        /** An entity's type, id and version, or null for any other object. */
+        @Nullable
+        List<@Nullable Object> identify(Object value);
+    }
+
+    private static final ClassValue<List<Field>> FIELDS = new ClassValue<>() {
+        @Override
+        protected List<Field> computeValue(Class<?> type) {
+            List<Field> fields = Types.fields(type);
+            fields.forEach(field -> field.setAccessible(true));
+            return fields;
+        }
+    };
+
+    private static final ClassValue<Boolean> HAS_IDENTITY = new ClassValue<>() {
+        @Override
+        protected Boolean computeValue(Class<?> type) {
+            return comparesFields(type) && Types.transientField(type).isEmpty();
+        }
+    };
+
+    private final CacheSpec spec;
+    private final Entities entities;
+    private final AtomicBoolean warned = new AtomicBoolean();
+
+    public CanonicalKeys(CacheSpec spec, Entities entities) {
+        this.spec = spec;
+        this.entities = entities;
+    }
+
+    /** Whether the value is small and immutable, and so serves as its own key. */
+    public static boolean isOwnKey(@Nullable Object value) {
+        return value instanceof Long
+                || value instanceof Integer
+                || (value instanceof String text && text.length() <= MAX_PLAIN)
+                || value instanceof UUID
+                || value instanceof Enum;
+    }
+
+    public Object of(@Nullable Object value) {
+        return value != null && isOwnKey(value) ? value : new Canonical(text(value));
+    }
+
+    /** The canonical text, digested if it is long. */
+    public String text(@Nullable Object value) {
+        if (value instanceof Canonical canonical) {
+            return canonical.text();
+        }
+        StringBuilder text = new StringBuilder();
+        write(value, text, 0);
+        if (text.length() > SUSPICIOUSLY_LONG && !warned.getAndSet(true)) {
+            LOG.warn(spec.message("a key is " + text.length() + " characters long, and is digested on every call."
+                    + " Leave large arguments out with @KeyIgnore, or name a keyGenerator."));
+        }
+        return text.length() > MAX_PLAIN ? "#" + Text.digest(text.toString()) : text.toString();
+    }
+
+    private void write(@Nullable Object value, StringBuilder out, int depth) {
+        if (depth > MAX_DEPTH) {
+            throw spec.fault("an argument is cyclic, or nested more than " + MAX_DEPTH
+                    + " levels deep, so it can't be a key." + " Pass an id instead, or name a keyGenerator.");
+        }
+        if (value == null) {
+            out.append('_');
+            return;
+        }
+        Class<?> type = value.getClass();
+        Class<?> scalar = Scalars.family(type);
+        if (scalar != null) {
+
+            String text = Scalars.format(value);
+            out.append(scalar.getSimpleName()).append(text.length()).append('-').append(text);
+        } else if (value instanceof Enum<?> constant) {
+            sequence(constant.getDeclaringClass().getName(), List.of(constant.name()), out, depth);
+        } else if (value instanceof Class<?> named) {
+            sequence("Class", List.of(named.getName()), out, depth);
+        } else if (value instanceof Optional<?> optional) {
+            sequence("Optional", optional.stream().toList(), out, depth);
+        } else if (value instanceof Set<?> set) {
+            unordered("Set", set, out, depth);
+        } else if (value instanceof Map<?, ?> map) {
+            unordered("Map", map.entrySet(), out, depth);
+        } else if (value instanceof Map.Entry<?, ?> entry) {
+            sequence("Entry", Arrays.asList(entry.getKey(), entry.getValue()), out, depth);
+        } else if (value instanceof Collection<?> collection) {
+            sequence(value instanceof List ? "List" : "Collection", collection, out, depth);
+        } else if (value instanceof byte[] bytes) {
+            out.append("Bytes(").append(HexFormat.of().formatHex(bytes)).append(')');
+        } else if (type.isArray()) {
+            sequence(
+                    type.getTypeName(),
+                    IntStream.range(0, Array.getLength(value))
+                            .mapToObj(i -> Array.get(value, i))
+                            .toList(),
+                    out,
+                    depth);
+        } else {
+            List<@Nullable Object> entity = entities.identify(value);
+            sequence(entity == null ? type.getName() : "Entity", entity == null ? state(value) : entity, out, depth);
+        }
+    }
+
+    private void sequence(String tag, Collection<?> items, StringBuilder out, int depth) {
+        out.append(tag).append('(');
+        for (Object item : items) {
+            write(item, out, depth + 1);
+            out.append('.');
+        }
+        out.append(')');
+    }
+
+    private void unordered(String tag, Collection<?> items, StringBuilder out, int depth) {
+        List<String> texts = new ArrayList<>();
+        for (Object item : items) {
+            StringBuilder text = new StringBuilder();
+            write(item, text, depth + 1);
+            texts.add(text.toString());
+        }
+        Collections.sort(texts);
+        out.append(tag).append('(').append(String.join(".", texts)).append(')');
+    }
+
+    private List<@Nullable Object> state(Object value) {
+        if (!HAS_IDENTITY.get(value.getClass())) {
+            throw spec.fault(noIdentity(spec, value.getClass()));
+        }
+        return fields(value);
+    }
+
+    /** The values of an object's fields. */
+    public static List<@Nullable Object> fields(Object value) {
+        List<@Nullable Object> state = new ArrayList<>();
+        try {
+            for (Field field : FIELDS.get(value.getClass())) {
+                state.add(field.get(value));
+            }
+        } catch (IllegalAccessException e) {
+            throw new IllegalStateException(e);
+        }
+        return state;
+    }
+
+    /** Whether the class is a record, or has an {@code equals} of the application's own. */
+    public static boolean comparesFields(Class<?> type) {
+        try {
+            return type.isRecord()
+                    || !Types.isJdk(type.getMethod("equals", Object.class).getDeclaringClass());
+        } catch (NoSuchMethodException e) {
+            return false;
+        }
+    }
+
+    /** Whether a value of this declared class could be a key. Its actual class is checked on each call. */
+    public static boolean mayBeKey(Class<?> type) {
+        if (Scalars.family(type) != null
+                || type.isEnum()
+                || type.isSealed()
+                || Stream.of(Collection.class, Map.class, Map.Entry.class, Optional.class, Class.class)
+                        .anyMatch(container -> container.isAssignableFrom(type))
+                || Stream.of(String.class, Long.class, Instant.class, Duration.class, DayOfWeek.class)
+                        .anyMatch(type::isAssignableFrom)) {
+            return true;
+        }
+        boolean lazy = type.isAnnotationPresent(FunctionalInterface.class)
+                || Stream.of(Uni.class, Flow.Publisher.class, AutoCloseable.class)
+                        .anyMatch(kind -> kind.isAssignableFrom(type));
+        return !lazy && !Types.isJdk(type) && (Modifier.isAbstract(type.getModifiers()) || HAS_IDENTITY.get(type));
+    }
+
+    public static String noIdentity(CacheSpec spec, Class<?> type) {
+        return type.getName()
+                + " has no value identity, so it can't be part of a key. Use a record, or a class with equals"
+                + " and no transient field."
+                + (spec instanceof WarmerSpec
+                        ? ""
+                        : " Or leave the parameter out with @KeyIgnore, or name a keyGenerator.");
+    }
+}

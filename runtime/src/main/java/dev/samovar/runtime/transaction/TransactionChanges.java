@@ -1,0 +1,115 @@
+package dev.samovar.runtime.transaction;
+
+import dev.samovar.runtime.change.ChangeSet;
+import dev.samovar.runtime.change.mark.Invalidator;
+import dev.samovar.runtime.change.mark.Outbox;
+import dev.samovar.runtime.graph.InvalidationTarget;
+import jakarta.transaction.RollbackException;
+import jakarta.transaction.Status;
+import jakarta.transaction.SystemException;
+import jakarta.transaction.Transaction;
+import jakarta.transaction.TransactionManager;
+import jakarta.transaction.TransactionSynchronizationRegistry;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the {@link UnitOfWork} of the current thread's transaction. */
+public final class TransactionChanges {
+    private static final Logger LOG = Logger.getLogger(TransactionChanges.class);
+    /** Carries a write outside any transaction from the event before it to the event after it. */
+    private static final ThreadLocal<UnitOfWork> AUTOCOMMIT = new ThreadLocal<>();
+
+    private final TransactionManager transactions;
+    private final TransactionSynchronizationRegistry registry;
+    private final Supplier<ChangeSet> changeSets;
+    private final Invalidator invalidator;
+    private final @Nullable Outbox outbox;
+
+    public TransactionChanges(
+            TransactionManager transactions,
+            TransactionSynchronizationRegistry registry,
+            Supplier<ChangeSet> changeSets,
+            Invalidator invalidator,
+            @Nullable Outbox outbox) {
+        this.transactions = transactions;
+        this.registry = registry;
+        this.changeSets = changeSets;
+        this.invalidator = invalidator;
+        this.outbox = outbox;
+    }
+
+    /** Whether a transaction is open. If the thread is in a callback of one that has committed, that is published first. */
+    public boolean inTransaction() {
+        CommitListener.finishCommitted();
+        return isOpen(registry.getTransactionStatus());
+    }
+
+    /** Returns null if the current transaction has written nothing. Call it only inside one. */
+    public @Nullable UnitOfWork written() {
+        return (UnitOfWork) registry.getResource(this);
+    }
+
+    private static boolean isOpen(int status) {
+        return status == Status.STATUS_ACTIVE || status == Status.STATUS_MARKED_ROLLBACK;
+    }
+
+    /** Returns the current transaction's work. Outside a transaction, pass the result to {@link #publishIfAutocommit}. */
+    public UnitOfWork open() {
+        int status = registry.getTransactionStatus();
+        if (!isOpen(status)) {
+            UnitOfWork kept = AUTOCOMMIT.get();
+            AUTOCOMMIT.remove();
+            return kept != null ? kept : new UnitOfWork(changeSets.get(), false, invalidator, outbox);
+        }
+        UnitOfWork work = written();
+        if (work == null) {
+            work = new UnitOfWork(changeSets.get(), true, invalidator, outbox);
+            registry.putResource(this, work);
+            if (status == Status.STATUS_MARKED_ROLLBACK) {
+                work.finish(false);
+            } else {
+                register(work);
+            }
+        }
+        return work;
+    }
+
+    /**
+     * Prefers an ordinary synchronization, which runs after the pool has the writer's connection back for the walk to use.
+     * Once interposed synchronizations have begun to run, only another interposed one is accepted.
+     */
+    private void register(UnitOfWork work) {
+        Transaction transaction = null;
+        try {
+            transaction = transactions.getTransaction();
+            transaction.registerSynchronization(new CommitListener(work, transaction));
+        } catch (RollbackException e) {
+            work.finish(false);
+            LOG.trace("The transaction will roll back", e);
+        } catch (SystemException | IllegalStateException e) {
+            registry.registerInterposedSynchronization(new CommitListener(work, transaction));
+        }
+    }
+
+    /** Lets the next {@link #open} on this thread continue a write that commits by itself. */
+    public void keepIfAutocommit(UnitOfWork work) {
+        if (!work.isTransactional()) {
+            AUTOCOMMIT.set(work);
+        }
+    }
+
+    public void publishIfAutocommit(UnitOfWork work) {
+        if (!work.isTransactional()) {
+            work.finish(true);
+        }
+    }
+
+    /** Runs an eviction after the commit, or at once if there is no transaction. */
+    public void evict(InvalidationTarget target, Supplier<CompletableFuture<?>> eviction) {
+        UnitOfWork work = open();
+        work.changes().evict(target, eviction);
+        publishIfAutocommit(work);
+    }
+}
