@@ -16,6 +16,13 @@ import java.util.function.Function;
  * <p>The key is the bean's class, the method, the bean's {@link KeyState} and the arguments, all by value. The method
  * runs on worker threads, in a transaction and request scope of its own and with no security identity, unless it is
  * {@link #perCaller} or belongs to a short-lived bean with state: those run in the caller.
+ *
+ * <pre>{@code
+ * @Cached(name = "rate")
+ * public String rate(String currency) {
+ *     return bank.quote(currency);
+ * }
+ * }</pre>
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)

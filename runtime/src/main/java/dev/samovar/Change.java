@@ -5,6 +5,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * A committed change to one row of an {@link KeepWarm#alsoOn} entity. It is immutable and thread-safe. A to-one
  * association's value is its target's id.
+ *
+ * <pre>{@code
+ * public Collection<Object> apply(Change change) {
+ *     return Stream.of(change.before("homeId"), change.after("homeId")).filter(Objects::nonNull).toList();
+ * }
+ * }</pre>
  */
 public interface Change {
     /** The entity's class. */

@@ -10,6 +10,14 @@ import org.jspecify.annotations.Nullable;
  * one, sends those bytes with {@code ETag}, {@code Age} and {@code Cache-Status}. It answers a matching
  * {@code If-None-Match} with 304, and a null value with 404. A cup is immutable and thread-safe.
  *
+ * <pre>{@code
+ * @GET
+ * @Path("{id}")
+ * public Uni<Cup<List<View>>> show(long id) {
+ *     return views.pour(id);
+ * }
+ * }</pre>
+ *
  * @param <V> the value's type
  */
 public interface Cup<V> {

@@ -1,6 +1,6 @@
 package dev.samovar;
 
-import dev.samovar.runtime.definition.Draft;
+import dev.samovar.runtime.definition.DefinitionBuilder;
 import io.smallrye.mutiny.Uni;
 import jakarta.enterprise.util.TypeLiteral;
 import java.util.Collection;
@@ -20,27 +20,32 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Each method changes and returns this definition, so it is not thread-safe. Registering takes a copy.
  *
+ * <pre>{@code
+ * Warmer<String, String> quotes =
+ *         samovar.fill(Definition.of("quote", String.class, String.class).freshFor("1m").fill(bank::quote));
+ * }</pre>
+ *
  * @param <K> the key's type
  * @param <V> the value's type
  */
 public interface Definition<K, V> {
     /** Starts a definition. */
     static <K, V> Definition<K, V> of(String name, Class<K> keyType, Class<V> valueType) {
-        return new Draft<>(name, keyType, valueType);
+        return new DefinitionBuilder<>(name, keyType, valueType);
     }
 
     /** Starts a definition whose value has a generic type. */
     static <K, V> Definition<K, V> of(String name, Class<K> keyType, TypeLiteral<V> valueType) {
-        return new Draft<>(name, keyType, valueType.getType());
+        return new DefinitionBuilder<>(name, keyType, valueType.getType());
     }
 
-    /** Sets a plain fill. */
+    /** Sets a plain fill. It may return null, which is cached like any value. */
     Definition<K, V> fill(Function<? super K, ? extends @Nullable V> fill);
 
-    /** Sets an asynchronous fill. */
+    /** Sets an asynchronous fill. Its item may be null, but not the {@code Uni} itself. */
     Definition<K, V> fillAsync(Function<? super K, Uni<V>> fill);
 
-    /** Sets a batch fill. */
+    /** Sets a batch fill. A key that the map lacks is cached as null. */
     Definition<K, V> fillBatch(Function<Set<K>, Map<K, V>> fill);
 
     /** Sets a fill that also takes the arguments of {@link Warmer#variant}, which have the given types. */

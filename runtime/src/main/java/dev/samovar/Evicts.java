@@ -9,6 +9,13 @@ import java.lang.annotation.Target;
 /**
  * Evicts every value of the named caches when this bean method succeeds: after the commit if it runs in a transaction,
  * and otherwise at once. A {@code Uni} or {@code CompletionStage} succeeds when it yields its item.
+ *
+ * <pre>{@code
+ * @Evicts("rate")
+ * public void changeBank(String name) {
+ *     bank.use(name);
+ * }
+ * }</pre>
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)

@@ -7,6 +7,17 @@ import org.jspecify.annotations.Nullable;
 /**
  * Wraps every fill, for tracing, logging context or retries. Provide at most one, as a bean; by default there is none.
  * It is called on many threads at once, inside the fill's transaction and request scope.
+ *
+ * <pre>{@code
+ * public Object around(String name, List<Object> arguments, Callable<Object> fill) throws Exception {
+ *     heard.add(name + arguments);
+ *     try {
+ *         return fill.call();
+ *     } catch (ConnectException once) {
+ *         return fill.call();
+ *     }
+ * }
+ * }</pre>
  */
 public interface FillHook {
     /**

@@ -11,6 +11,14 @@ import java.lang.annotation.Target;
  * {@code "5m"} or {@code "PT1H"}.
  *
  * <p>Configuration for the method's name overrides what is written here, and that overrides global configuration.
+ *
+ * <pre>{@code
+ * @Cached
+ * @Freshness(freshFor = "1h", staleIfError = true)
+ * public String forecast(String currency) {
+ *     return bank.quote(currency);
+ * }
+ * }</pre>
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)

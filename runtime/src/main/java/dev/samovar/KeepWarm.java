@@ -24,6 +24,13 @@ import java.util.function.Predicate;
  *
  * <p>It runs on many threads at once, in a transaction of its own that is rolled back, with a new request scope and no
  * security identity. Callers share the value, so it should be immutable, and it must hold no entity.
+ *
+ * <pre>{@code
+ * @KeepWarm(name = "page", entity = Category.class, deps = "items.product")
+ * public CategoryView category(long id) {
+ *     return view(id);
+ * }
+ * }</pre>
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)

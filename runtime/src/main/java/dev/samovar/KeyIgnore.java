@@ -9,6 +9,13 @@ import java.lang.annotation.Target;
 /**
  * Leaves a parameter of a {@link Cached} method out of its key. The method still receives it, possibly on another
  * thread and after the call has returned.
+ *
+ * <pre>{@code
+ * @Cached
+ * public String tracedRate(String currency, @KeyIgnore String traceId) {
+ *     return bank.quote(currency);
+ * }
+ * }</pre>
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)

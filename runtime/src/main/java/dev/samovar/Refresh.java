@@ -10,6 +10,14 @@ import java.util.function.Supplier;
 /**
  * Fills the cold and stale values of a {@link KeepWarm} or {@link Cached} method on a schedule, at start-up, or both.
  * Runs never overlap, and nodes that share a store take each run once.
+ *
+ * <pre>{@code
+ * @Cached
+ * @Refresh(every = "10m", onStart = true)
+ * public String euro() {
+ *     return bank.quote("EUR");
+ * }
+ * }</pre>
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)

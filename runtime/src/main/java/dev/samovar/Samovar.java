@@ -2,7 +2,13 @@ package dev.samovar;
 
 import java.time.Duration;
 
-/** The entry point, available as a bean. It is thread-safe. */
+/**
+ * The entry point, available as a bean. It is thread-safe.
+ *
+ * <pre>{@code
+ * String dollar = samovar.drink("rate", "USD");
+ * }</pre>
+ */
 public interface Samovar {
     /**
      * Registers a definition. With a shared store, call it from a {@code StartupEvent} observer.
@@ -11,11 +17,11 @@ public interface Samovar {
      */
     <K, V> Warmer<K, V> fill(Definition<K, V> definition);
 
-    /** Reads a value, as {@link Warmer#drink} does. */
+    /** Reads a value, as {@link Warmer#drink} does. It is null if the fill returned null. */
     @SuppressWarnings("TypeParameterUnusedInFormals")
     <V> V drink(String name, Object key);
 
-    /** Registers the definition unless its name is known already, and then reads a value. */
+    /** Registers the definition unless its name is known already, and then reads a value, which may be null. */
     <K, V> V keepWarm(Definition<K, V> definition, K key);
 
     /**

@@ -14,6 +14,11 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Inside a transaction, {@link #refill}, {@link #evict} and {@link #evictAll} act at once and again after the commit.
  *
+ * <pre>{@code
+ * String euro = rates.drink("EUR");
+ * rates.evict("EUR");
+ * }</pre>
+ *
  * @param <K> the key's type
  * @param <V> the value's type; a value is null if the fill returned null
  */
@@ -29,7 +34,7 @@ public interface Warmer<K, V> {
     }
 
     /**
-     * Reads a value, and fills it if need be. The fill's own exception reaches the caller as itself.
+     * Reads a value, and fills it if need be. It is null if the fill returned null. The fill's own exception reaches the caller as itself.
      *
      * @throws SamovarException if the key is unusable, the fill passes its time limit, or the call would have to wait
      *     on an event loop
@@ -37,8 +42,8 @@ public interface Warmer<K, V> {
     V drink(K key);
 
     /**
-     * Reads a value without blocking, on each subscription, and resumes on the subscriber's Vert.x context. Cancelling
-     * leaves the fill running. A subscriber on a worker thread that is inside a transaction does block.
+     * Reads a value without blocking, on each subscription, and resumes on the subscriber's Vert.x context. The item
+     * may be null. Cancelling leaves the fill running. A subscriber on a worker thread that is inside a transaction does block.
      */
     Uni<V> drinkAsync(K key);
 

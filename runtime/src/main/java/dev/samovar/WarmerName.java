@@ -8,7 +8,15 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** Selects the {@link Warmer} to inject. A name from a {@link Definition} must be registered before the injection. */
+/**
+ * Selects the {@link Warmer} to inject. A name from a {@link Definition} must be registered before the injection.
+ *
+ * <pre>{@code
+ * @Inject
+ * @WarmerName("rate")
+ * Warmer<String, String> rates;
+ * }</pre>
+ */
 @Documented
 @Qualifier
 @Retention(RetentionPolicy.RUNTIME)

@@ -1,6 +1,7 @@
 package dev.samovar.test;
 
 import static io.restassured.RestAssured.given;
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.hamcrest.Matchers.contains;
 
 import dev.samovar.KeepWarm;
@@ -9,6 +10,10 @@ import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Servers;
 import dev.samovar.test.support.Transactions;
+import io.quarkus.cache.Cache;
+import io.quarkus.cache.CacheName;
+import io.quarkus.cache.CacheResult;
+import io.quarkus.narayana.jta.QuarkusTransaction;
 import io.quarkus.test.QuarkusUnitTest;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
@@ -113,11 +118,76 @@ class QuickStartTest {
         }
     }
 
+    public abstract static class Pages {
+        @Inject
+        EntityManager em;
+
+        CategoryView view(long id) {
+            return QuarkusTransaction.joiningExisting().call(() -> {
+                Category category = em.find(Category.class, id);
+                return new CategoryView(
+                        category.name,
+                        category.items.stream().map(item -> item.product.name).toList());
+            });
+        }
+    }
+
+    @ApplicationScoped
+    public static class ByHand extends Pages {
+        @CacheName("category")
+        Cache cache;
+
+        @CacheResult(cacheName = "category")
+        public CategoryView category(long id) {
+            return view(id);
+        }
+
+        public void renameProduct(long id, String name) {
+            List<Long> categories = QuarkusTransaction.requiringNew().call(() -> {
+                em.find(Product.class, id).name = name;
+                return em.createQuery("select category.id from Item where product.id = ?1", Long.class)
+                        .setParameter(1, id)
+                        .getResultList();
+            });
+            categories.forEach(category -> cache.invalidate(category).await().indefinitely());
+        }
+    }
+
+    @ApplicationScoped
+    public static class WithSamovar extends Pages {
+        @KeepWarm(name = "page", entity = Category.class, deps = "items.product")
+        public CategoryView category(long id) {
+            return view(id);
+        }
+
+        @Transactional
+        public void renameProduct(long id, String name) {
+            em.find(Product.class, id).name = name;
+        }
+    }
+
+    @Inject
+    ByHand byHand;
+
+    @Inject
+    WithSamovar withSamovar;
+
+    @Test
+    void bothWaysOnTheFirstScreenFollowTheirWriter() {
+        assertThat(byHand.category(1).products()).containsExactly("Darjeeling");
+        byHand.renameProduct(1, "Ceylon");
+        assertThat(byHand.category(1).products()).containsExactly("Ceylon");
+        assertThat(withSamovar.category(1).products()).containsExactly("Ceylon");
+        withSamovar.renameProduct(1, "Darjeeling");
+        assertThat(withSamovar.category(1).products()).containsExactly("Darjeeling");
+    }
+
     @Test
     void aCommitChangesThePage() {
         given().get("/categories/1").then().body("products", contains("Darjeeling"));
         given().put("/products/1/Assam").then().statusCode(204);
         given().get("/categories/1").then().body("products", contains("Assam"));
         given().get("/categories/9").then().statusCode(404);
+        given().put("/products/1/Darjeeling").then().statusCode(204);
     }
 }

@@ -52,6 +52,18 @@ class DocsTest {
     }
 
     @Test
+    void everyExampleInTheApiIsPartOfATest() throws IOException {
+        String tests = tests();
+        assertThat(read(name -> name.matches(".*/runtime/src/main/java/dev/samovar/(spi/)?\\w+\\.java")).stream()
+                        .flatMap(source -> Pattern.compile("<pre>\\{@code\n(.*?)}</pre>", Pattern.DOTALL)
+                                .matcher(source)
+                                .results())
+                        .map(match -> match.group(1).replaceAll("(?m)^ *\\*|\\s", "")))
+                .isNotEmpty()
+                .allMatch(tests::contains);
+    }
+
+    @Test
     void everyTestThatATableNamesExists() throws IOException {
         String tests = tests();
         assertThat(inManual("\\| `([a-z]\\w{16,})` \\|\n"))
