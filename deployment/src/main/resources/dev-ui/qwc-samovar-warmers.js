@@ -25,6 +25,8 @@ export class QwcSamovarWarmers extends LitElement {
         rect { fill: var(--lumo-primary-color-10pct); stroke: var(--lumo-primary-color); }
         path { fill: none; stroke: var(--lumo-contrast-50pct); }
         .whole { stroke-dasharray: 4; }
+        rect.learned { fill: var(--lumo-success-color-10pct); stroke: var(--lumo-success-color); }
+        code { font-size: 12px; overflow-wrap: anywhere; }
         text { fill: var(--lumo-body-text-color); font-size: 13px; text-anchor: middle; }
         ul { list-style: none; padding: 0; margin: 0; max-height: 280px; overflow: auto; }
         pre { white-space: pre-wrap; overflow-wrap: anywhere; max-height: 160px; overflow: auto; }
@@ -75,7 +77,9 @@ export class QwcSamovarWarmers extends LitElement {
                 .map(cell => html`<td>${cell}</td>`)}</tr>`;
     }
 
-    _detail({ name, origin, nodes, alsoOn, feed, findings, warming }) {
+    _detail({ name, origin, learns, nodes, alsoOn, tables, feed, findings, warming }) {
+        const whole = [...alsoOn.map(entity => ({ entity, label: 'alsoOn' })),
+            ...tables.filter(each => each.whole).map(each => ({ entity: each.table, label: 'any row', learned: true }))];
         const button = (action, label) => html`<vaadin-button id=${action} @click=${() => this._act(name, action)}>${label}</vaadin-button>`;
         return html`
             <h3>${name} <span class="quiet">${origin}</span></h3>
@@ -86,7 +90,10 @@ export class QwcSamovarWarmers extends LitElement {
             <div class="columns">
                 <div>
                     <h4>Depends on</h4>
-                    ${nodes.length + alsoOn.length ? this._graph(name, nodes, alsoOn) : html`<p class="quiet">Time alone.</p>`}
+                    ${nodes.length + whole.length ? this._graph(name, nodes, whole)
+                        : html`<p class="quiet">${learns ? 'Nothing learned yet.' : 'Time alone.'}</p>`}
+                    ${learns ? html`<p class="quiet">Blue is declared, and green is learned. A dashed box marks every value.</p>` : ''}
+                    <ul id="queries">${tables.map(({ table, query }) => html`<li><b>${table}</b> <code>${query || 'learned by another node'}</code></li>`)}</ul>
                     <h4>Auditor</h4>
                     ${findings.length ? findings.map(text => html`<p class="finding">${text}</p>`) : html`<p class="quiet">No findings.</p>`}
                 </div>
@@ -98,9 +105,9 @@ export class QwcSamovarWarmers extends LitElement {
     }
 
     /** A tree from left to right. Each leaf has a row of its own, and a parent shares its first child's. */
-    _graph(name, nodes, alsoOn) {
+    _graph(name, nodes, whole) {
         const root = nodes.find(node => node.parent === '-') ?? { path: '', entity: name };
-        const all = [...nodes, ...alsoOn.map(entity => ({ path: `:${entity}`, parent: '', entity, whole: true }))];
+        const all = [...nodes, ...whole.map(each => ({ ...each, path: `:${each.entity}`, parent: '', whole: true }))];
         const shapes = [];
         let rows = 0;
         let columns = 0;
@@ -108,10 +115,10 @@ export class QwcSamovarWarmers extends LitElement {
             const at = { x: depth * COLUMN + 1, y: rows * ROW + 8 };
             const kind = node.whole ? 'whole' : '';
             columns = Math.max(columns, depth);
-            shapes.push(svg`<rect class=${kind} x=${at.x} y=${at.y} width=${BOX} height="30" rx="6"></rect>
+            shapes.push(svg`<rect class="${kind} ${node.learned ? 'learned' : ''}" x=${at.x} y=${at.y} width=${BOX} height="30" rx="6"></rect>
                 <text x=${at.x + BOX / 2} y=${at.y + 20}>${node.entity}</text>`);
             if (from) {
-                const label = node.whole ? 'alsoOn' : node.path.slice(node.parent.length).replace(/^\./, '');
+                const label = node.whole ? node.label : node.path.slice(node.parent.length).replace(/^\./, '');
                 shapes.push(svg`<path class=${kind} d="M${from.x + BOX},${from.y + 15} h10 V${at.y + 15} H${at.x}"></path>
                     <text x=${at.x - (COLUMN - BOX - 10) / 2} y=${at.y + 10}>${label}</text>`);
             }

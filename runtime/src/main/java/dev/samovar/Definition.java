@@ -14,8 +14,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Builds what the annotations declare, for {@link Samovar#fill}. With an {@link #entity} it is a warmer, and without one
- * a function cached by time. Each option has the meaning and the default of its namesake in {@link KeepWarm},
+ * Builds what the annotations declare, for {@link Samovar#fill}. With an {@link #entity} or {@link #learn} it is a
+ * warmer, and otherwise a function cached by time. Each option has the meaning and the default of its namesake in {@link KeepWarm},
  * {@link Freshness} or {@link Refresh}.
  *
  * <p>Each method changes and returns this definition, so it is not thread-safe. Registering takes a copy.
@@ -53,6 +53,11 @@ public interface Definition<K, V> {
 
     /** See {@link KeepWarm#entity}. */
     Definition<K, V> entity(Class<?> root);
+
+    /** See {@link KeepWarm#learn}. It is true by default only with an {@link #entity}. */
+    default Definition<K, V> learn(boolean learn) {
+        throw new SamovarException("A definition must come from Definition.of.");
+    }
 
     /** Adds to {@link KeepWarm#deps}. */
     Definition<K, V> deps(String... paths);

@@ -6,14 +6,28 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 import java.util.Collection;
+import java.util.List;
 import java.util.function.Function;
 import java.util.function.Predicate;
 
 /**
- * Declares a warmer: a bean method whose value is built from one root entity, and rebuilt on a worker thread whenever a
- * transaction commits a change to anything it depends on. Calling the method reads through the cache.
+ * Declares a warmer: a bean method whose values are cached, and rebuilt on a worker thread whenever a transaction commits a change to
+ * anything that the method read. Samovar learns what that is, so nothing else need be declared.
  *
- * <p>The method has one of four shapes, where {@code K} is the root's id or {@link #lookupKey}:
+ * <pre>{@code
+ * @KeepWarm
+ * public List<String> search(String text, int page) {
+ *     return names(text, page);
+ * }
+ * }</pre>
+ *
+ * <p>The method takes the arguments and has the shapes of a {@link Cached} one. It runs on many threads at once, in a request scope of
+ * its own. It must not write, or read who is calling unless it is {@link #perCaller}. Callers share the value, so it should be
+ * immutable, and it must hold no entity. On a Quarkus REST {@code GET} or {@code HEAD} method the value is the finished response, so
+ * there the method may return entities.
+ *
+ * <p>With an {@link #entity}, values can be built ahead of their first read. The method then runs in a transaction that is rolled back,
+ * and has one of four shapes, where {@code K} is the root's id or {@link #lookupKey}:
  *
  * <ul>
  *   <li>{@code V f(K key)}
@@ -21,36 +35,44 @@ import java.util.function.Predicate;
  *   <li>{@code Map<K, V> f(Set<K> keys)}, a batch; a key that the map lacks is cached as null
  *   <li>{@code V f(K key, Locale locale, ...)}, one value for each variant; a change marks them all
  * </ul>
- *
- * <p>It runs on many threads at once, in a transaction of its own that is rolled back, with a new request scope and no
- * security identity. Callers share the value, so it should be immutable, and it must hold no entity.
- *
- * <pre>{@code
- * @KeepWarm(name = "page", entity = Category.class, deps = "items.product")
- * public CategoryView category(long id) {
- *     return view(id);
- * }
- * }</pre>
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.METHOD)
 public @interface KeepWarm {
-    /** The name used in {@link Samovar#drink}, in configuration and in metrics. Unique in the application. */
-    String name();
+    /** The name used in {@link Samovar#drink}, in configuration and in metrics. Unique in the application. By default, {@code bean.class.Name#method}. */
+    String name() default "";
 
-    /** The root entity. */
-    Class<?> entity();
+    /** The root entity, whose key is the first argument. By default there is none, and only what is cached is refilled. */
+    Class<?> entity() default void.class;
+
+    /** Whether what the fills read becomes a dependency. False says that {@link #deps} and {@link #alsoOn} are complete. */
+    boolean learn() default true;
+
+    /**
+     * Whether each caller has values of their own, by principal and roles. Only then may the method read the caller's identity, or a
+     * request-scoped bean that holds state. Such values are filled by their caller, and anonymous callers bypass the cache.
+     */
+    boolean perCaller() default false;
+
+    /** As {@link Cached#key}, for a warmer with no {@link #entity}. */
+    String key() default "";
+
+    /** As {@link Cached#keyGenerator}, for a warmer with no {@link #entity}. */
+    Class<? extends Function<List<Object>, ?>>[] keyGenerator() default {};
+
+    /** As {@link Cached#stateless}. A warmer needs it only if its bean is short-lived, and has fields that aren't injected. */
+    boolean stateless() default false;
 
     /**
      * Dotted association paths from the root. {@code "items.product"} covers the items, their products and both links.
-     * By default only the root counts.
+     * Learning adds to them.
      */
     String[] deps() default {};
 
     /**
      * Attribute paths that the value doesn't show, such as {@code "items.product.viewCount"}. A change to them alone
-     * marks nothing.
+     * marks nothing. With no {@link #entity}, start with the entity's name: {@code "Product.viewCount"}.
      */
     String[] ignore() default {};
 

@@ -11,7 +11,9 @@ import java.lang.reflect.Modifier;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Stream;
+import org.jboss.jandex.AnnotationInstance;
 import org.jboss.jandex.ClassInfo;
 import org.jboss.jandex.DotName;
 import org.jboss.jandex.IndexView;
@@ -30,6 +32,35 @@ final class Annotated {
     static boolean isDefinition(MethodInfo method) {
         return !method.isSynthetic()
                 && (method.hasDeclaredAnnotation(KEEP_WARM) || method.hasDeclaredAnnotation(CACHED));
+    }
+
+    /** Whether it is a warmer that may be keyed by whole calls. Only those can be secured. */
+    static boolean isWarmByCall(MethodInfo method) {
+        AnnotationInstance warm = method.declaredAnnotation(KEEP_WARM);
+        return warm != null && (warm.value("entity") == null || warm.value("perCaller") != null || isRestRead(method));
+    }
+
+    /** Whether it is a GET or HEAD method, by its own annotations or those of a method that it overrides. */
+    static boolean isRestRead(MethodInfo method) {
+        return supertypes(Types.load(method.declaringClass().name().toString()))
+                .flatMap(type -> Arrays.stream(type.getDeclaredMethods()))
+                .filter(each -> each.getName().equals(method.name())
+                        && each.getParameterCount() == method.parametersCount()
+                        && (each.getDeclaringClass().getTypeParameters().length > 0
+                                || Arrays.stream(each.getParameterTypes())
+                                        .map(Class::getName)
+                                        .toList()
+                                        .equals(parameterTypes(method))))
+                .flatMap(each -> Arrays.stream(each.getAnnotations()))
+                .anyMatch(annotation -> Set.of("jakarta.ws.rs.GET", "jakarta.ws.rs.HEAD")
+                        .contains(annotation.annotationType().getName()));
+    }
+
+    private static Stream<Class<?>> supertypes(Class<?> type) {
+        return Stream.concat(
+                Stream.of(type),
+                Stream.concat(Stream.ofNullable(type.getSuperclass()), Arrays.stream(type.getInterfaces()))
+                        .flatMap(Annotated::supertypes));
     }
 
     static boolean isInterceptable(MethodInfo method) {

@@ -2,9 +2,12 @@ package dev.samovar.deployment;
 
 import dev.samovar.runtime.cdi.CachedBinding;
 import dev.samovar.runtime.cdi.EvictsBinding;
+import dev.samovar.runtime.cdi.FillBinding;
 import io.quarkus.arc.deployment.AdditionalBeanBuildItem;
 import io.quarkus.arc.deployment.AnnotationsTransformerBuildItem;
 import io.quarkus.arc.deployment.UnremovableBeanBuildItem;
+import io.quarkus.deployment.Capabilities;
+import io.quarkus.deployment.Capability;
 import io.quarkus.deployment.annotations.BuildProducer;
 import io.quarkus.deployment.annotations.BuildStep;
 import io.quarkus.deployment.builditem.CombinedIndexBuildItem;
@@ -23,13 +26,16 @@ import org.jboss.jandex.MethodInfo;
 /** Binds the interceptors to annotated methods, and keeps the beans that those methods need. */
 class BeanSteps {
     @BuildStep
-    AnnotationsTransformerBuildItem bindInterceptors() {
+    AnnotationsTransformerBuildItem bindInterceptors(Capabilities capabilities) {
         return new AnnotationsTransformerBuildItem(AnnotationTransformation.forMethods()
                 .whenMethod(Annotated::isInterceptable)
                 .transform(context -> {
                     MethodInfo method = context.declaration().asMethod();
                     if (Annotated.isDefinition(method)) {
                         context.add(CachedBinding.class);
+                    }
+                    if (capabilities.isPresent(Capability.SECURITY) && Annotated.isWarmByCall(method)) {
+                        context.add(FillBinding.class);
                     }
                     if (method.hasDeclaredAnnotation(Annotated.EVICTS)) {
                         context.add(EvictsBinding.class);
@@ -68,7 +74,7 @@ class BeanSteps {
     void helperBeans(CombinedIndexBuildItem index, BuildProducer<AdditionalBeanBuildItem> beans) {
         Map.of(
                         Annotated.KEEP_WARM,
-                        List.of("filter", "alsoOnKeys"),
+                        List.of("filter", "alsoOnKeys", "keyGenerator"),
                         Annotated.CACHED,
                         List.of("keyGenerator"),
                         Annotated.REFRESH,

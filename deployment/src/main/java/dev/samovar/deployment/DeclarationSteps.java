@@ -1,9 +1,9 @@
 package dev.samovar.deployment;
 
 import dev.samovar.Cached;
+import dev.samovar.KeepWarm;
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.definition.CacheSpec;
-import dev.samovar.runtime.definition.MethodSpec;
 import dev.samovar.runtime.definition.annotation.AnnotatedMethod;
 import dev.samovar.runtime.definition.annotation.MethodDeclaration;
 import dev.samovar.runtime.definition.check.EntityReflection;
@@ -64,14 +64,18 @@ class DeclarationSteps {
             for (BeanInfo bean : owners) {
                 MethodDeclaration declaration = declaration(method, bean, owners.size() > 1);
                 AnnotatedMethod declared = AnnotatedMethod.read(declaration, Map.of());
+                if (capabilities.isPresent(Capability.RESTEASY_REACTIVE)
+                        && Annotated.isRestRead(method)
+                        && cachesItsResponse(declared, entities)) {
+                    declaration = declaration.asEndpoint();
+                    declared = AnnotatedMethod.read(declaration, Map.of());
+                }
                 declared.faults(entities).forEach(fault);
                 CacheSpec first = names.putIfAbsent(declared.spec().name(), declared.spec());
                 if (first != null) {
                     fault.accept(SpecValidator.duplicate(declared.spec(), first));
                 }
-                if (declared.spec() instanceof MethodSpec cached
-                        && cached.key().perCaller()
-                        && capabilities.isMissing(Capability.SECURITY)) {
+                if (declared.spec().isPerCaller() && capabilities.isMissing(Capability.SECURITY)) {
                     fault.accept(
                             declared.spec()
                                     .message(
@@ -92,6 +96,12 @@ class DeclarationSteps {
         Annotated.methods(index.getIndex(), Annotated.EVICTS)
                 .forEach(method -> checkEvicts(method, known, beans, fault));
         return new DeclarationsBuildItem(found);
+    }
+
+    /** A REST method with a name and an entity keeps its Java value if it can, since programs drink that. */
+    private static boolean cachesItsResponse(AnnotatedMethod declared, EntityReflection entities) {
+        return declared.spec().isKeptWarm()
+                && (declared.spec().guardsCaller() || !declared.faults(entities).isEmpty());
     }
 
     /** The beans on which the method is intercepted. An annotation that nothing would honour is a fault. */
@@ -136,12 +146,13 @@ class DeclarationSteps {
         AnnotationValue given = (warm != null ? warm : method.declaredAnnotation(Annotated.CACHED)).value("name");
         String beanClass = bean.getBeanClass().toString();
         String name;
-        if (given == null || (warm == null && given.asString().isEmpty())) {
+        if (given == null || (given.asString().isEmpty() && (warm == null || warm.value("entity") == null))) {
             boolean overloaded = Stream.<Class<?>>iterate(Types.load(beanClass), Objects::nonNull, Class::getSuperclass)
                     .flatMap(type ->
                             Stream.concat(Arrays.stream(type.getDeclaredMethods()), Arrays.stream(type.getMethods())))
                     .anyMatch(other -> other.getName().equals(method.name())
-                            && other.isAnnotationPresent(Cached.class)
+                            && (other.isAnnotationPresent(Cached.class)
+                                    || (warm != null && other.isAnnotationPresent(KeepWarm.class)))
                             && !other.isBridge()
                             && !Arrays.stream(other.getParameterTypes())
                                     .map(Class::getName)
@@ -150,7 +161,8 @@ class DeclarationSteps {
             name = beanClass + "#" + method.name()
                     + (overloaded ? "(" + String.join(",", Annotated.parameterTypes(method)) + ")" : "");
         } else {
-            name = given.asString() + (warm == null && inheritedBySeveral ? "#" + beanClass : "");
+            name = given.asString()
+                    + ((warm == null || warm.value("entity") == null) && inheritedBySeveral ? "#" + beanClass : "");
         }
         AnnotationInstance freshness = method.declaredAnnotation(Annotated.FRESHNESS);
         return new MethodDeclaration(
@@ -161,6 +173,8 @@ class DeclarationSteps {
                 method.name(),
                 Annotated.parameterTypes(method),
                 BuiltinScope.APPLICATION.is(bean.getScope()) || BuiltinScope.SINGLETON.is(bean.getScope()),
+                BeanState.holdsState(Types.load(beanClass), true),
+                false,
                 freshness == null
                         ? List.of()
                         : freshness.values().stream().map(AnnotationValue::name).toList());

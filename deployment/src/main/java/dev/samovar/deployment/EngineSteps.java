@@ -10,10 +10,13 @@ import dev.samovar.runtime.cdi.CacheInterceptor;
 import dev.samovar.runtime.cdi.CachedBinding;
 import dev.samovar.runtime.cdi.EvictInterceptor;
 import dev.samovar.runtime.cdi.EvictsBinding;
+import dev.samovar.runtime.cdi.FillBinding;
+import dev.samovar.runtime.cdi.SecuredFillInterceptor;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.spi.Codec;
 import dev.samovar.spi.Store;
 import io.quarkus.arc.deployment.AdditionalBeanBuildItem;
+import io.quarkus.arc.deployment.BeanDiscoveryFinishedBuildItem;
 import io.quarkus.arc.deployment.SyntheticBeanBuildItem;
 import io.quarkus.arc.deployment.UnremovableBeanBuildItem;
 import io.quarkus.deployment.Capabilities;
@@ -22,6 +25,7 @@ import io.quarkus.deployment.annotations.BuildProducer;
 import io.quarkus.deployment.annotations.BuildStep;
 import io.quarkus.deployment.annotations.ExecutionTime;
 import io.quarkus.deployment.annotations.Record;
+import io.quarkus.deployment.builditem.ApplicationIndexBuildItem;
 import io.quarkus.deployment.builditem.FeatureBuildItem;
 import io.quarkus.hibernate.orm.deployment.PersistenceUnitDescriptorBuildItem;
 import io.quarkus.hibernate.orm.deployment.integration.HibernateOrmIntegrationRuntimeConfiguredBuildItem;
@@ -53,6 +57,8 @@ class EngineSteps {
                         SamovarImpl.class,
                         CacheInterceptor.class,
                         EvictInterceptor.class,
+                        SecuredFillInterceptor.class,
+                        FillBinding.class,
                         CachedBinding.class,
                         EvictsBinding.class,
                         WarmerName.class)
@@ -80,7 +86,9 @@ class EngineSteps {
             SamovarRecorder recorder,
             DeclarationsBuildItem declarations,
             List<PersistenceUnitDescriptorBuildItem> units,
-            List<PouredBuildItem> poured) {
+            List<PouredBuildItem> poured,
+            BeanDiscoveryFinishedBuildItem beans,
+            ApplicationIndexBuildItem application) {
         BuildMetadata metadata = new BuildMetadata(
                 new ArrayList<>(declarations.declared.keySet()),
                 units.stream()
@@ -91,6 +99,7 @@ class EngineSteps {
                                         .name(),
                                 (one, same) -> one)),
                 poured.stream().map(item -> item.typeName).distinct().collect(Collectors.toCollection(ArrayList::new)),
+                BeanState.find(beans.getBeans(), application.getIndex()),
                 // A digest of the application's classes would miss a changed library or template.
                 UUID.randomUUID().toString());
         return SyntheticBeanBuildItem.configure(BuildMetadata.class)

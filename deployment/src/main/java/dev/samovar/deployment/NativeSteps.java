@@ -2,20 +2,28 @@ package dev.samovar.deployment;
 
 import dev.samovar.Definition;
 import dev.samovar.runtime.definition.annotation.AnnotatedMethod;
+import dev.samovar.runtime.hibernate.internals.SecondLevelCacheBypass;
 import dev.samovar.runtime.support.Types;
+import io.quarkus.arc.deployment.BeanDiscoveryFinishedBuildItem;
+import io.quarkus.deployment.Capabilities;
+import io.quarkus.deployment.Capability;
 import io.quarkus.deployment.annotations.BuildProducer;
 import io.quarkus.deployment.annotations.BuildStep;
 import io.quarkus.deployment.annotations.BuildSteps;
+import io.quarkus.deployment.builditem.ApplicationIndexBuildItem;
 import io.quarkus.deployment.builditem.CombinedIndexBuildItem;
+import io.quarkus.deployment.builditem.nativeimage.NativeImageProxyDefinitionBuildItem;
 import io.quarkus.deployment.builditem.nativeimage.ReflectiveClassBuildItem;
 import io.quarkus.deployment.pkg.steps.NativeOrNativeSourcesBuild;
 import io.quarkus.runtime.annotations.RegisterForReflection;
 import jakarta.persistence.Entity;
 import java.lang.reflect.Type;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jboss.jandex.AnnotationInstance;
 import org.jboss.jandex.ClassInfo;
 import org.jboss.jandex.IndexView;
@@ -73,11 +81,62 @@ class NativeSteps {
                 .anyMatch(user -> user.name().equals(type.name()));
     }
 
+    @BuildStep
+    void secondLevelCache(
+            BuildProducer<NativeImageProxyDefinitionBuildItem> proxies,
+            BuildProducer<ReflectiveClassBuildItem> classes) {
+        for (List<Class<?>> types : SecondLevelCacheBypass.PROXIES) {
+            proxies.produce(new NativeImageProxyDefinitionBuildItem(
+                    types.stream().map(Class::getName).toList()));
+            classes.produce(ReflectiveClassBuildItem.builder(types.toArray(Class<?>[]::new))
+                    .constructors(false)
+                    .methods()
+                    .build());
+        }
+    }
+
+    /** A fill that is per caller looks for entities in the beans that it borrows. */
+    @BuildStep
+    ReflectiveClassBuildItem borrowedBeans(
+            BeanDiscoveryFinishedBuildItem beans, ApplicationIndexBuildItem application) {
+        Set<String> state =
+                BeanState.find(beans.getBeans(), application.getIndex()).state();
+        return ReflectiveClassBuildItem.builder(beans.getBeans().stream()
+                        .filter(bean -> state.contains(bean.getIdentifier()))
+                        .map(bean -> bean.getImplClazz().name().toString())
+                        .toArray(String[]::new))
+                .constructors(false)
+                .fields()
+                .build();
+    }
+
+    @BuildStep
+    void endpoints(
+            Capabilities capabilities,
+            BuildProducer<NativeImageProxyDefinitionBuildItem> proxies,
+            BuildProducer<ReflectiveClassBuildItem> classes) {
+        if (capabilities.isPresent(Capability.RESTEASY_REACTIVE)) {
+            Stream.of(
+                            "io.vertx.ext.web.RoutingContext",
+                            "io.vertx.core.http.HttpServerRequest",
+                            "io.vertx.core.http.HttpServerResponse")
+                    .forEach(type -> proxies.produce(new NativeImageProxyDefinitionBuildItem(type)));
+            classes.produce(ReflectiveClassBuildItem.builder(
+                            "org.jboss.resteasy.reactive.server.handlers.ResourceResponseFilterHandler")
+                    .constructors(false)
+                    .fields()
+                    .build());
+        }
+    }
+
     /** Caffeine picks the classes of a cache with a size bound by name. */
     @BuildStep
     ReflectiveClassBuildItem caffeine() {
         return ReflectiveClassBuildItem.builder(
-                        "com.github.benmanes.caffeine.cache.SSMS", "com.github.benmanes.caffeine.cache.PSMS")
+                        "com.github.benmanes.caffeine.cache.SSMS",
+                        "com.github.benmanes.caffeine.cache.PSMS",
+                        "com.github.benmanes.caffeine.cache.SSMW",
+                        "com.github.benmanes.caffeine.cache.PSMW")
                 .methods()
                 .fields()
                 .build();

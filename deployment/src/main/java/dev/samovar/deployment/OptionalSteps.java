@@ -2,6 +2,7 @@ package dev.samovar.deployment;
 
 import dev.samovar.runtime.integration.OptionalExtensions;
 import io.quarkus.arc.deployment.AdditionalBeanBuildItem;
+import io.quarkus.bootstrap.classloading.QuarkusClassLoader;
 import io.quarkus.deployment.Capabilities;
 import io.quarkus.deployment.Capability;
 import io.quarkus.deployment.annotations.BuildProducer;
@@ -31,6 +32,13 @@ class OptionalSteps {
         }
         if (capabilities.isPresent(Capability.JACKSON)) {
             add.accept("integration.JacksonJson");
+        }
+        if (capabilities.isPresent(Capability.RESTEASY_REACTIVE)) {
+            add.accept("rest.RestResponseValues");
+            add.accept("rest.replay.RestReplay");
+        }
+        if (QuarkusClassLoader.isClassPresentAtRuntime("io.quarkus.qute.TemplateInstance")) {
+            add.accept("integration.QuteValues");
         }
         if (capabilities.isPresent(Capability.SECURITY)) {
             add.accept("integration.SecurityCaller");

@@ -89,7 +89,7 @@ class BuildFaultsTest {
             return "";
         }
 
-        @KeepWarm(name = "basic", entity = Category.class, deps = "name", ignore = "items.name")
+        @KeepWarm(name = "basic", entity = Category.class, deps = "name", ignore = "items.name", learn = false)
         String basic(long id) {
             return "";
         }

@@ -3,6 +3,7 @@ package dev.samovar.test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.InstanceOfAssertFactories.LIST;
 
+import dev.samovar.KeepWarm;
 import dev.samovar.runtime.observe.DevService;
 import dev.samovar.runtime.observe.DevStatistics;
 import dev.samovar.test.shop.Catalog;
@@ -12,6 +13,7 @@ import dev.samovar.test.support.Apps;
 import io.quarkus.arc.deployment.AdditionalBeanBuildItem;
 import io.quarkus.test.QuarkusUnitTest;
 import jakarta.inject.Inject;
+import jakarta.inject.Singleton;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -45,8 +47,42 @@ class DevServiceTest extends ShopFixture {
         assertThat(category()).containsEntry("hits", hits + 1);
         assertThat(category().get("nodes"))
                 .asInstanceOf(LIST)
-                .contains(Map.of("path", "items.product", "parent", "items", "entity", "Product"));
+                .contains(Map.of("path", "items.product", "parent", "items", "entity", "Product", "learned", false));
         assertThat(category().get("feed")).asString().contains("Product 1 name → items.product → category 1");
+    }
+
+    @Singleton
+    static class Undeclared {
+        @KeepWarm(name = "undeclared", entity = Shop.Category.class, onlyCached = true)
+        String page(long id) {
+            return Shop.category(id).store.name + Shop.Note.count();
+        }
+    }
+
+    @Test
+    void theCardShowsWhatWasLearnedAndTheQueryBehindEachTable() {
+        samovar.drink("undeclared", 1L);
+        Map<String, Object> card = service.definitions().stream()
+                .filter(each -> each.get("name").equals("undeclared"))
+                .findAny()
+                .orElseThrow();
+
+        assertThat(card.get("nodes"))
+                .asInstanceOf(LIST)
+                .containsExactly(
+                        Map.of("path", "", "parent", "-", "entity", "Category", "learned", false),
+                        Map.of("path", "store", "parent", "", "entity", "Store", "learned", true));
+        assertThat(card.get("tables"))
+                .asInstanceOf(LIST)
+                .containsExactly(
+                        Map.of("table", "note", "whole", true, "query", "select count(*) from Note n1_0"),
+                        Map.of(
+                                "table",
+                                "store",
+                                "whole",
+                                false,
+                                "query",
+                                "select s1_0.id,s1_0.name from Store s1_0 where s1_0.id=?"));
     }
 
     @Test

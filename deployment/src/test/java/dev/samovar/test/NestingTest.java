@@ -169,6 +169,7 @@ class NestingTest extends ShopFixture {
             Warmer<Long, String> audited =
                     samovar.fill(paths.apply(Definition.of(UUID.randomUUID().toString(), Long.class, String.class)
                             .entity(Category.class)
+                            .learn(false)
                             .onlyCached(true)
                             .fill(id -> String.valueOf(fill.apply(id)))));
             audited.drink(1L);

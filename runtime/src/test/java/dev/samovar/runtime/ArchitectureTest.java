@@ -51,6 +51,8 @@ class ArchitectureTest {
         "graph, store change transaction fill background read hibernate bootstrap cdi integration rest observe",
         "change, store transaction fill background read hibernate bootstrap cdi integration rest observe",
         "transaction, store fill background read hibernate bootstrap cdi integration rest observe",
+        "reads, store change transaction learn fill background read hibernate bootstrap cdi integration rest observe",
+        "learn, store.memory store.shared store.redis transaction background read hibernate bootstrap cdi integration rest observe",
         "hibernate.write, store fill background read hibernate.read bootstrap cdi integration rest observe",
         "fill, store.memory store.shared store.redis change transaction background read hibernate bootstrap cdi integration rest observe",
         "background read, store.memory store.shared store.redis change transaction hibernate bootstrap cdi integration rest observe"
@@ -69,8 +71,9 @@ class ArchitectureTest {
     void theEngineKnowsNoHibernate() {
         noClasses()
                 .that()
-                .resideInAnyPackage(packages(
-                        "support definition key config sql store graph change transaction fill background read rest"))
+                .resideInAnyPackage(
+                        packages(
+                                "support definition key config sql store graph change transaction reads learn request fill background read rest"))
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("org.hibernate..")
@@ -81,7 +84,7 @@ class ArchitectureTest {
     @Test
     void classesOfOptionalExtensionsAreReachableOnlyThroughOptionalBeans() {
         String optional =
-                ".*\\.(store\\.redis\\..*|rest\\..*|RedisStoreProvider.*|JacksonJson|SecurityCaller|Meters.*|SamovarHealth|Dev(Statistics|Service).*)";
+                ".*\\.(store\\.redis\\..*|rest\\..*|RedisStoreProvider.*|JacksonJson|QuteValues|SecurityCaller|Meters.*|SamovarHealth|Dev(Statistics|Service).*)";
         noClasses()
                 .that()
                 .haveNameNotMatching(optional)
@@ -89,7 +92,7 @@ class ArchitectureTest {
                 .dependOnClassesThat()
                 .haveNameMatching(
                         "dev\\.samovar" + optional
-                                + "|(io\\.vertx\\.redis|io\\.quarkus\\.(redis|security)|com\\.fasterxml|io\\.micrometer|org\\.eclipse\\.microprofile\\.health|jakarta\\.ws|org\\.jboss\\.resteasy)\\..*")
+                                + "|(io\\.vertx\\.redis|io\\.quarkus\\.(redis|security|qute)|com\\.fasterxml|io\\.micrometer|org\\.eclipse\\.microprofile\\.health|jakarta\\.ws|org\\.jboss\\.resteasy)\\..*")
                 .check(CLASSES);
     }
 
@@ -107,7 +110,7 @@ class ArchitectureTest {
     void nothingAfterTheChangeSetKnowsJta() {
         noClasses()
                 .that()
-                .resideInAnyPackage(packages("graph change store fill background read"))
+                .resideInAnyPackage(packages("graph change store reads learn fill background read"))
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("jakarta.transaction..", "com.arjuna..")
@@ -158,7 +161,10 @@ class ArchitectureTest {
                         .toList())
                 .collect(Collectors.toSet());
 
-        assertThat(cycles).anyMatch(cycle -> cycle.size() > 1).allMatch(cycle -> cycle.size() <= 3);
+        assertThat(cycles)
+                .anyMatch(cycle -> cycle.size() > 1)
+                .filteredOn(cycle -> cycle.size() > 3)
+                .isEmpty();
     }
 
     private static String topLevel(JavaClass type) {

@@ -17,6 +17,7 @@ import dev.samovar.runtime.store.shared.SharedSettings;
 import java.lang.reflect.Type;
 import java.time.Duration;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 
@@ -25,13 +26,14 @@ public final class TestRegion {
     public static final Policy POLICY = new Policy(
             true,
             Duration.ofMinutes(5),
+            Duration.ofMinutes(5),
             Duration.ofMinutes(30),
             Duration.ofMillis(300),
             false,
             false,
             "default",
             1000,
-            4,
+            OptionalInt.of(4),
             100,
             Duration.ofSeconds(30),
             3,
@@ -52,7 +54,8 @@ public final class TestRegion {
         List<Type> parameters =
                 Stream.concat(Stream.<Type>of(Long.class), Stream.of(variants)).toList();
         FillSignature fill = new FillSignature(parameters, value, FillShape.PLAIN, arguments -> null);
-        return new WarmerSpec(plain.common(), fill, plain.entity(), "", List.of(), List.of(), null, null, false);
+        return new WarmerSpec(
+                plain.common(), fill, plain.entity(), "", List.of(), List.of(), null, null, false, false, false);
     }
 
     public static Definition<?, ?> definition(String name, Class<?> key, Type value, Class<?>... variants) {

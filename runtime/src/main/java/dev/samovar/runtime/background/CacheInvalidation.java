@@ -15,6 +15,7 @@ import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.key.MethodCall;
 import dev.samovar.runtime.key.RootKeyConverter;
 import dev.samovar.runtime.store.CacheRegion;
+import dev.samovar.runtime.support.Futures;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -24,6 +25,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -107,34 +109,59 @@ public final class CacheInvalidation implements InvalidationTarget {
     }
 
     private void refill(List<EntryKey> keys, boolean checkRootFirst, long now) {
-        if (!keys.isEmpty()) {
+        if (!keys.isEmpty() && !spec.runsInCaller()) {
             flights.refillMarked(keys, checkRootFirst, now);
         }
     }
 
     /** Marks one key's slot and refills it, whatever the filter says. */
-    public CompletableFuture<Void> refill(EntryKey key, boolean hasVariant, @Nullable MethodCall call) {
-        return tracked(context.region().mark(List.of(key), false).thenAccept(marked -> {
-            Set<EntryKey> keys = new LinkedHashSet<>(spec.variantTypes().isEmpty() ? List.of() : marked.entries());
-            if (hasVariant) {
-                keys.add(key);
-            }
-            if (!spec.runsInCaller() && !spec.isSecured()) {
-                flights.refillRequested(keys, call);
-            }
-        }));
+    public CompletableFuture<?> refill(EntryKey key, boolean hasVariant, @Nullable MethodCall call) {
+        return clear(
+                key,
+                slot -> context.region().mark(List.of(slot), false).thenAccept(marked -> {
+                    Set<EntryKey> keys = new LinkedHashSet<>(spec.hasVariants() ? marked.entries() : List.of());
+                    if (!spec.runsInCaller() && (spec.isKeptWarm() || !spec.isSecured())) {
+                        if (hasVariant) {
+                            keys.remove(slot);
+                            flights.refillRequested(List.of(slot), call);
+                        }
+                        flights.refillRequested(keys, null);
+                    }
+                }));
     }
 
-    public CompletableFuture<Void> evict(EntryKey key) {
-        return tracked(context.region()
-                .mark(List.of(key), true)
-                .thenAccept(removed -> flights.cancel(refillable(List.of(key), removed))));
+    public CompletableFuture<?> evict(EntryKey key) {
+        return clear(
+                key,
+                slot -> context.region()
+                        .mark(List.of(slot), true)
+                        .thenAccept(removed -> flights.cancel(refillable(List.of(slot), removed))));
+    }
+
+    /** Another node may have learned to keep the same call in another slot. */
+    private CompletableFuture<?> clear(EntryKey key, Function<EntryKey, CompletableFuture<Void>> clearing) {
+        return passOn(clearing.apply(key)
+                .thenCompose(cleared -> context.dependencies().catchUp())
+                .thenCompose(caughtUp -> {
+                    EntryKey current = context.keys().current(key);
+                    return current.equals(key) ? Futures.done() : clearing.apply(current);
+                }));
+    }
+
+    /** Goes on to the warmers whose values may hold what was cleared. */
+    private <T> CompletableFuture<T> passOn(CompletableFuture<T> clearing) {
+        return tracked(
+                clearing.thenCompose(result -> context.dependencies().cleared().thenApply(passed -> result)));
+    }
+
+    public CompletableFuture<Boolean> evictGroup(@Nullable String tenant, Object group) {
+        return passOn(context.region().evictGroup(tenant, group));
     }
 
     @Override
     public CompletableFuture<Boolean> markAll(WholeMarkCause cause, boolean rootsGone) {
         context.listener().markedAll(cause);
-        return tracked(context.region().markAll(rootsGone).thenApply(delivered -> {
+        return passOn(context.region().markAll(rootsGone).thenApply(delivered -> {
             refillStale();
             return delivered;
         }));
@@ -142,7 +169,7 @@ public final class CacheInvalidation implements InvalidationTarget {
 
     @Override
     public Optional<Set<Object>> keysFor(@Nullable String tenant, List<Change> changes) {
-        WarmerSpec warmer = (WarmerSpec) spec;
+        WarmerSpec warmer = requireNonNull(spec.root());
         Set<Object> keys = new HashSet<>();
         try (FillScope scope = context.openScope(tenant)) {
             for (Change change : changes) {
@@ -164,13 +191,13 @@ public final class CacheInvalidation implements InvalidationTarget {
 
     /** Starts or extends the pass over what is cached. */
     public void refillStale() {
-        if (spec.isKeptWarm()) {
+        if (spec.isKeptWarm() && !spec.runsInCaller()) {
             staleKeys.request();
         }
     }
 
     @Override
     public CompletableFuture<Boolean> evictAll() {
-        return tracked(context.region().evictAll());
+        return passOn(context.region().evictAll());
     }
 }

@@ -117,7 +117,7 @@ public final class ShadowVerifier {
                                                 .message(
                                                         "the fresh value of key " + key
                                                                 + " differs from what its fill returns, and is being"
-                                                                + " repaired. Look for a missing deps path, a write that Hibernate can't see, or a fill that uses the time."));
+                                                                + " repaired. Look for a read or a write that Hibernate can't see, or a fill that uses the time."));
                                 Futures.always(
                                         sampled.invalidation.mark(
                                                 key.tenant(), Set.of(key.subject()), Set.of(key.subject())),
@@ -127,11 +127,12 @@ public final class ShadowVerifier {
     }
 
     private boolean matches(CacheContext context, FillInvoker invoker, EntryKey key, Entry entry) {
-        try (FillScope scope = context.openScope(key.tenant())) {
+        try (FillScope scope = context.openFillScope(key)) {
             try {
                 return same.test(
                         entry.value(),
-                        invoker.values(List.of(key), null, stack -> {}).get(0));
+                        invoker.values(List.of(key), context.keys().callFor(key), stack -> {})
+                                .get(0));
             } catch (Exception e) {
                 // A fill may throw for a root that has gone unseen. Any other failure says nothing about the value.
                 RootQueries roots = context.roots();

@@ -15,17 +15,21 @@ import dev.samovar.runtime.config.AuditMode;
 import dev.samovar.runtime.config.PolicyResolver;
 import dev.samovar.runtime.config.SamovarConfig;
 import dev.samovar.runtime.definition.check.EntityReflection;
+import dev.samovar.runtime.fill.ResponseValues;
 import dev.samovar.runtime.fill.SharedServices;
 import dev.samovar.runtime.fill.queue.FillScheduler;
 import dev.samovar.runtime.graph.Database;
 import dev.samovar.runtime.hibernate.OrmUnit;
 import dev.samovar.runtime.hibernate.Tenants;
+import dev.samovar.runtime.hibernate.mapping.MappedSchema;
 import dev.samovar.runtime.hibernate.mapping.MappedTables;
-import dev.samovar.runtime.hibernate.read.DependencyAuditor;
 import dev.samovar.runtime.hibernate.read.OrmContext;
+import dev.samovar.runtime.hibernate.read.QueryReader;
 import dev.samovar.runtime.hibernate.write.HibernateChangeSource;
 import dev.samovar.runtime.hibernate.write.ManualChangeSource;
 import dev.samovar.runtime.integration.OptionalExtensions;
+import dev.samovar.runtime.key.Caller;
+import dev.samovar.runtime.learn.Learners;
 import dev.samovar.runtime.read.http.BodyRenderer;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.client.StoreServer;
@@ -78,7 +82,7 @@ final class Bootstrap {
     final List<OptionalExtensions.ListenerFactory> listeners =
             OptionalExtensions.beans(OptionalExtensions.ListenerFactory.class);
     final Optional<BodyRenderer.Json> json = OptionalExtensions.bean(BodyRenderer.Json.class);
-    final Optional<OptionalExtensions.Caller> caller = OptionalExtensions.bean(OptionalExtensions.Caller.class);
+    final Optional<Caller> caller = OptionalExtensions.bean(Caller.class);
     final @Nullable ShadowVerifier shadow;
     final @Nullable Outbox outbox;
 
@@ -121,7 +125,7 @@ final class Bootstrap {
                 () -> Arc.container().instance(Scheduler.class).get(),
                 task -> realTime.after(config.shared().leaseTime(), task));
         this.history = new WriteHistory(config.trustVersions().orElse(!backend.isShared()));
-        this.orm = listenForWrites(units);
+        this.orm = listenForWrites(units, metadata, timers);
         this.manualChanges = new ManualChangeSource(units, orm.changes(), history);
         Duration grace = config.commitWait().multipliedBy(4);
         this.shadow = config.verifyEvery()
@@ -146,7 +150,7 @@ final class Bootstrap {
     }
 
     /** Connects the sources of changes, the change set and the marks. */
-    private OrmContext listenForWrites(List<OrmUnit> units) {
+    private OrmContext listenForWrites(List<OrmUnit> units, BuildMetadata metadata, Timers timers) {
         ChangeLimits limits = new ChangeLimits(config.maxChanges(), config.maxRoots(), config.commitWait());
         TransactionManager transactions =
                 Arc.container().instance(TransactionManager.class).get();
@@ -154,13 +158,17 @@ final class Bootstrap {
                 .instance(TransactionSynchronizationRegistry.class)
                 .get();
         DependencyRegistry dependencies = new DependencyRegistry();
+        List<MappedSchema> schemas = units.stream()
+                .map(unit -> new MappedSchema(unit, unit.factory(), unit.model(), unit::isShared))
+                .toList();
+        AuditMode audit = config.audit().orElse(LaunchMode.current().isDevOrTest() ? AuditMode.WARN : AuditMode.OFF);
+        Learners learners = new Learners(dependencies, backend, List.copyOf(schemas), audit, timers);
         TransactionChanges changes = new TransactionChanges(
                 transactions,
                 registry,
                 () -> new ChangeSet(dependencies, limits),
-                new Invalidator(limits, walkers, realTime, inFlight),
+                new Invalidator(limits, walkers, realTime, inFlight, learners::learnedElsewhere),
                 outbox);
-        AuditMode audit = config.audit().orElse(LaunchMode.current().isDevOrTest() ? AuditMode.WARN : AuditMode.OFF);
         units.forEach(Tenants::install);
         HibernateChangeSource.install(
                 units,
@@ -168,8 +176,17 @@ final class Bootstrap {
                 changes,
                 history,
                 limits,
-                audit == AuditMode.OFF ? query -> {} : DependencyAuditor.observer(units));
-        return new OrmContext(units, transactions, registry, changes, dependencies, audit);
+                unit -> new QueryReader(schemas.get(units.indexOf(unit))));
+        return new OrmContext(
+                units,
+                transactions,
+                registry,
+                changes,
+                dependencies,
+                schemas,
+                learners,
+                metadata.callerBeans(),
+                responseValues());
     }
 
     private List<String> namespace() {
@@ -235,5 +252,14 @@ final class Bootstrap {
         Stream.of(workers, chores, walkers).forEach(Threads::stop);
         backend.close();
         realTime.close();
+    }
+
+    private static ResponseValues responseValues() {
+        Optional<BodyRenderer.Json> json = OptionalExtensions.bean(BodyRenderer.Json.class);
+        return new ResponseValues(OptionalExtensions.beans(ResponseValues.Wrapper.class), entity -> {
+            if (json.isPresent()) {
+                json.get().write(entity, entity.getClass());
+            }
+        });
     }
 }

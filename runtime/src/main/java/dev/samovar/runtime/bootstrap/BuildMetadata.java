@@ -1,6 +1,7 @@
 package dev.samovar.runtime.bootstrap;
 
 import dev.samovar.runtime.definition.annotation.MethodDeclaration;
+import dev.samovar.runtime.request.CallerBeans;
 import java.util.List;
 import java.util.Map;
 
@@ -12,4 +13,8 @@ import java.util.Map;
  * @param build identifies this build of the application
  */
 public record BuildMetadata(
-        List<MethodDeclaration> declarations, Map<String, String> tenancies, List<String> poured, String build) {}
+        List<MethodDeclaration> declarations,
+        Map<String, String> tenancies,
+        List<String> poured,
+        CallerBeans callerBeans,
+        String build) {}

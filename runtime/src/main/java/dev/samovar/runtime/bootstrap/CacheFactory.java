@@ -10,6 +10,7 @@ import dev.samovar.runtime.fill.FillRunner;
 import dev.samovar.runtime.graph.DependencyTree;
 import dev.samovar.runtime.hibernate.read.OrmBinding;
 import dev.samovar.runtime.key.CanonicalKeys;
+import dev.samovar.runtime.key.KeyFactories;
 import dev.samovar.runtime.key.KeyFactory;
 import dev.samovar.runtime.read.WarmerImpl;
 import dev.samovar.runtime.read.http.BodyRenderer;
@@ -37,6 +38,7 @@ final class CacheFactory {
                     "a refresh can't list the tenants. Call warmAll for each of them from a @Scheduled method instead.");
         }
         CanonicalKeys keys = new CanonicalKeys(spec, orm.entities());
+        KeyFactory keyFactory = KeyFactories.of(spec, orm, keys, shared.caller::orElseThrow);
         CompletableFuture<CacheInvalidation> ready = new CompletableFuture<>();
         CacheRegion region = policy.enabled()
                 ? shared.backend.open(
@@ -54,27 +56,24 @@ final class CacheFactory {
                 listener,
                 orm.caller(),
                 orm.scopes(),
-                orm.dependencies(),
+                keyFactory,
+                orm::dependencies,
                 orm.entities(),
                 orm.roots(),
                 shared.services);
         FillRunner runner = new FillRunner(context);
         CacheInvalidation invalidation = new CacheInvalidation(context, runner.flights());
-        DependencyTree declared = orm.watch(invalidation, policy.enabled());
+        DependencyTree declared = orm.watch(invalidation, policy, keyFactory);
         ready.complete(invalidation);
         WarmerImpl<Object, Object> handle = new WarmerImpl<>(
-                context,
-                runner,
-                invalidation,
-                KeyFactory.of(spec, orm, keys, () -> shared.caller.orElseThrow().name()),
-                new BodyRenderer(spec, () -> shared.json.orElse(null)));
+                context, runner, invalidation, keyFactory, new BodyRenderer(spec, () -> shared.json.orElse(null)));
         if (metadata.poured()
                 .contains(Types.resolve(spec.valueType(), Object.class).getTypeName())) {
             handle.renderOnFill();
         }
-        if (shared.shadow != null && spec.isKeptWarm()) {
+        if (shared.shadow != null && spec.isKeptWarm() && !spec.runsInCaller()) {
             shared.shadow.add(context, runner.invoker(), invalidation);
         }
-        return new RegisteredCache(handle, policy, invalidation, runner.flights(), declared);
+        return new RegisteredCache(handle, policy, invalidation, runner.flights(), declared, orm.learner());
     }
 }

@@ -56,7 +56,7 @@ public final class CacheRegistry {
         }
     }
 
-    RegisteredCache named(@Nullable String name) {
+    public RegisteredCache named(@Nullable String name) {
         RegisteredCache known = name == null ? null : byName.get(name);
         if (known == null) {
             throw new SamovarException("There is no warmer named \"" + Text.forLog(name) + "\"."

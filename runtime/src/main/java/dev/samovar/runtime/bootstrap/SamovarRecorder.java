@@ -1,5 +1,6 @@
 package dev.samovar.runtime.bootstrap;
 
+import dev.samovar.runtime.hibernate.internals.SecondLevelCacheBypass;
 import dev.samovar.runtime.hibernate.internals.WatchingJdbcServices;
 import io.quarkus.hibernate.orm.runtime.integration.HibernateOrmIntegrationRuntimeInitListener;
 import io.quarkus.runtime.RuntimeValue;
@@ -32,7 +33,7 @@ public class SamovarRecorder {
 
             @Override
             public List<StandardServiceInitiator<?>> contributeServiceInitiators() {
-                return List.of(new WatchingJdbcServices.Initiator());
+                return List.of(new WatchingJdbcServices.Initiator(), new SecondLevelCacheBypass());
             }
         };
     }

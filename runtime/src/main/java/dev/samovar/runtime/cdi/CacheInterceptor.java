@@ -57,7 +57,8 @@ public class CacheInterceptor {
         if (hit != null) {
             return hit.value();
         }
-        if (ReentryGuard.admits(handle.spec())) {
+        // An endpoint is read by its handler. A call from Java gets the method's own result.
+        if (ReentryGuard.admits(handle.spec()) || handle.spec().isEndpoint()) {
             return call.proceed();
         }
         FillFunction onThisBean = arguments -> {

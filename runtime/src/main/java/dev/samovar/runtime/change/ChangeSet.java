@@ -97,18 +97,29 @@ public final class ChangeSet {
     public DependencyIndex index() {
         DependencyIndex current = dependencies.index();
         if (current != index) {
-            for (DependencyTree tree : current.trees()) {
-                if (!index.trees().contains(tree)
-                        && (mayHaveDeleted || !Collections.disjoint(tree.tables(), writtenTables))) {
-                    affected.widen(
-                            tree,
-                            WholeMarkCause.RECOVERY,
-                            mayHaveDeleted || writtenTables.stream().anyMatch(tree::holdsRoots));
-                }
-            }
+            missed().forEach((tree, rootsGone) -> affected.widen(tree, WholeMarkCause.RECOVERY, rootsGone));
             index = current;
         }
         return current;
+    }
+
+    /** Returns the trees that are newer than the last {@link #index} and may depend on the writes, and whether roots may have gone. */
+    public Map<DependencyTree, Boolean> missed() {
+        Map<DependencyTree, Boolean> missed = new LinkedHashMap<>();
+        for (DependencyTree tree : dependencies.index().trees()) {
+            if (!index.trees().contains(tree)
+                    && (mayHaveDeleted
+                            || (tree.queried().everything() && !writtenTables.isEmpty())
+                            || !Collections.disjoint(tree.tables(), writtenTables))) {
+                missed.put(tree, mayHaveDeleted || writtenTables.stream().anyMatch(tree::holdsRoots));
+            }
+        }
+        return missed;
+    }
+
+    /** Whether anything was written, whether or not a definition is known to depend on it. */
+    public boolean wroteAnything() {
+        return mayHaveDeleted || !writtenTables.isEmpty();
     }
 
     /** Whether the definition is marked whole already, so that a source needn't read old rows for it. */

@@ -61,7 +61,7 @@ public final class PolicyResolver {
                 "max-entries",
                 Optional.of(defaults.maxEntries()),
                 "max-variants",
-                Optional.of(defaults.maxVariants()),
+                boxed(defaults.maxVariants()),
                 "batch-size",
                 Optional.of(defaults.batchSize())));
         notNegative.putAll(Map.of(
@@ -134,6 +134,10 @@ public final class PolicyResolver {
                         own(spec, SamovarConfig.Options::freshFor),
                         declared.freshFor(),
                         defaults.freshFor().orElse(spec.isKeptWarm() ? WARMER_FRESH_FOR : CACHED_FRESH_FOR)),
+                duration(
+                        own(spec, SamovarConfig.Options::freshFor),
+                        declared.freshFor(),
+                        defaults.freshFor().orElse(CACHED_FRESH_FOR)),
                 duration(own(spec, SamovarConfig.Options::staleFor), declared.staleFor(), defaults.staleFor()),
                 duration(own(spec, SamovarConfig.Options::timeout), declared.timeout(), defaults.timeout()),
                 own(spec, SamovarConfig.Options::mustRevalidate)
@@ -142,7 +146,9 @@ public final class PolicyResolver {
                         .orElse(Objects.requireNonNullElse(declared.staleIfError(), defaults.staleIfError())),
                 spec.queue(),
                 own(spec, SamovarConfig.Options::maxEntries).orElse(defaults.maxEntries()),
-                own(spec, SamovarConfig.Options::maxVariants).orElse(defaults.maxVariants()),
+                own(spec, SamovarConfig.Options::maxVariants)
+                        .map(OptionalInt::of)
+                        .orElse(defaults.maxVariants()),
                 own(spec, SamovarConfig.Options::batchSize).orElse(defaults.batchSize()),
                 Durations.capped(own(spec, SamovarConfig.Options::fillLimit).orElse(defaults.fillLimit())),
                 own(spec, SamovarConfig.Options::retries).orElse(defaults.retries()),

@@ -78,7 +78,7 @@ public interface SamovarConfig {
     Duration drain();
 
     /**
-     * What to do when a warmer's fill reads something that its paths don't cover. By default, `warn` in dev and test
+     * What to do when a fill reads something that its declarations don't cover. By default, `warn` in dev and test
      * mode, and `off` in production.
      */
     Optional<AuditMode> audit();
@@ -122,13 +122,15 @@ public interface SamovarConfig {
         @WithDefault("false")
         boolean staleIfError();
 
-        /** The most keys that the in-process store holds for one definition. */
+        /** The most keys that the in-process store holds for one definition. A key counts once for each 32 variants. */
         @WithDefault("100000")
         long maxEntries();
 
-        /** The most variants that are kept warm for one root. */
-        @WithDefault("32")
-        int maxVariants();
+        /**
+         * The most variants that are kept warm for one key. By default the in-process store keeps up to `max-entries`, and a
+         * shared store keeps all and refills the latest 256.
+         */
+        OptionalInt maxVariants();
 
         /** The most keys in one batch fill, or one page of warming. */
         @WithDefault("1000")

@@ -7,6 +7,7 @@ import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
 import java.lang.reflect.Type;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** One immutable definition, from annotations or from the builder. */
 public sealed interface CacheSpec permits WarmerSpec, MethodSpec {
@@ -16,6 +17,32 @@ public sealed interface CacheSpec permits WarmerSpec, MethodSpec {
 
     /** Whether commits refill its values, as opposed to their expiring by time. */
     boolean isKeptWarm();
+
+    /** Whether what its fills read becomes a dependency. */
+    boolean learns();
+
+    /** The root entity and its paths, or null if there is none. */
+    @Nullable
+    WarmerSpec root();
+
+    /** The attribute paths whose changes mark nothing. */
+    List<String> ignore();
+
+    /** Whether a fill that reads its caller's identity or request fails. Otherwise it finds nobody there. */
+    boolean guardsCaller();
+
+    /** Whether several entries can share one slot. */
+    boolean hasVariants();
+
+    /** Whether its values are the finished responses of a REST method. */
+    default boolean isEndpoint() {
+        return false;
+    }
+
+    /** Whether its keys include the caller. */
+    default boolean isPerCaller() {
+        return false;
+    }
 
     /** Whether any commit can mark its values. */
     default boolean dependsOnEntities() {

@@ -7,11 +7,13 @@ import java.util.List;
  *
  * @param declaredName the name that the user wrote; it differs from {@code name} when several beans inherit one method
  * @param origin where it was declared, for messages
+ * @param beanId the identifier of the bean that has the method; empty for a builder's definition
  */
 public record CommonOptions(
         String name,
         String declaredName,
         String origin,
+        String beanId,
         List<Class<?>> alsoOn,
         String queue,
         String version,

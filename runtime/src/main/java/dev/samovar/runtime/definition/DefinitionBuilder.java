@@ -30,6 +30,7 @@ public final class DefinitionBuilder<K, V> implements Definition<K, V> {
     private FillShape shape = FillShape.PLAIN;
     private @Nullable FillFunction function;
     private @Nullable Class<?> entity;
+    private @Nullable Boolean learn;
     private List<String> deps = List.of();
     private List<String> ignore = List.of();
     private List<Class<?>> alsoOn = List.of();
@@ -67,12 +68,17 @@ public final class DefinitionBuilder<K, V> implements Definition<K, V> {
                         && deps.equals(warmer.deps())
                         && ignore.equals(warmer.ignore())
                         && lookupKey.equals(warmer.lookupKey())
-                : entity == null && deps.isEmpty() && ignore.isEmpty() && lookupKey.isEmpty();
+                : entity == null && deps.isEmpty() && ignore.equals(registered.ignore()) && lookupKey.isEmpty();
         return sameRoot
+                && learns() == registered.learns()
                 && registered.origin().equals(ORIGIN)
                 && valueType.equals(registered.valueType())
                 && parameters.equals(registered.parameters())
                 && alsoOn.equals(registered.alsoOn());
+    }
+
+    private boolean learns() {
+        return learn != null ? learn : entity != null;
     }
 
     public CacheSpec build() {
@@ -80,6 +86,7 @@ public final class DefinitionBuilder<K, V> implements Definition<K, V> {
                 name,
                 name,
                 ORIGIN,
+                "",
                 alsoOn,
                 queue,
                 version,
@@ -88,8 +95,15 @@ public final class DefinitionBuilder<K, V> implements Definition<K, V> {
                 new RefreshOptions(refreshCron, refreshEvery, refreshOnStart, refreshKeys));
         FillSignature fill = new FillSignature(parameters, valueType, shape, function);
         return entity == null
-                ? new MethodSpec(common, fill, MethodSpec.KeyOptions.ARGUMENTS_ONLY, MethodSpec.RunsOn.SAME_BEAN, false)
-                : new WarmerSpec(common, fill, entity, lookupKey, deps, ignore, alsoOnKeys, filter, onlyCached);
+                ? new MethodSpec(
+                        common,
+                        fill,
+                        MethodSpec.KeyOptions.ARGUMENTS_ONLY,
+                        MethodSpec.RunsOn.SAME_BEAN,
+                        false,
+                        learns() ? new MethodSpec.Warm(true, ignore, null, List.of(0), null) : null)
+                : new WarmerSpec(
+                        common, fill, entity, lookupKey, deps, ignore, alsoOnKeys, filter, onlyCached, learns(), false);
     }
 
     /** The options that were set although they need a root and there is none. The built definition no longer has them. */
@@ -97,7 +111,11 @@ public final class DefinitionBuilder<K, V> implements Definition<K, V> {
         if (entity != null) {
             return List.of();
         }
-        if (!deps.isEmpty() || !ignore.isEmpty() || !lookupKey.isEmpty() || filter != null || alsoOnKeys != null) {
+        if (!deps.isEmpty()
+                || (!ignore.isEmpty() && !learns())
+                || !lookupKey.isEmpty()
+                || filter != null
+                || alsoOnKeys != null) {
             return List.of(
                     build().message("deps, ignore, lookupKey, filter and alsoOnKeys need a root. Set the entity."));
         }
@@ -152,6 +170,12 @@ public final class DefinitionBuilder<K, V> implements Definition<K, V> {
     @Override
     public Definition<K, V> entity(Class<?> root) {
         this.entity = root;
+        return this;
+    }
+
+    @Override
+    public Definition<K, V> learn(boolean learn) {
+        this.learn = learn;
         return this;
     }
 

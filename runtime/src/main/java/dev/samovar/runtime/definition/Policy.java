@@ -1,18 +1,24 @@
 package dev.samovar.runtime.definition;
 
 import java.time.Duration;
+import java.util.OptionalInt;
 
-/** The settings of one definition, after annotation, configuration and defaults have been combined. */
+/**
+ * The settings of one definition, after annotation, configuration and defaults have been combined.
+ *
+ * @param freshForByTime for a warmer's value that can change with no commit
+ */
 public record Policy(
         boolean enabled,
         Duration freshFor,
+        Duration freshForByTime,
         Duration staleFor,
         Duration timeout,
         boolean mustRevalidate,
         boolean staleIfError,
         String queue,
         long maxEntries,
-        int maxVariants,
+        OptionalInt maxVariants,
         int batchSize,
         Duration fillLimit,
         int retries,

@@ -22,8 +22,21 @@ public record WarmerSpec(
         List<String> ignore,
         @Nullable Function<Change, ? extends @Nullable Collection<?>> alsoOnKeys,
         @Nullable Predicate<Object> filter,
-        boolean onlyCached)
+        boolean onlyCached,
+        boolean learns,
+        boolean guardsCaller)
         implements CacheSpec {
+
+    @Override
+    public WarmerSpec root() {
+        return this;
+    }
+
+    @Override
+    public boolean hasVariants() {
+        return parameters().size() > 1;
+    }
+
     @Override
     public boolean isKeptWarm() {
         return true;

@@ -10,5 +10,6 @@ public enum WholeMarkCause {
     CHANGED,
     OVERLOAD,
     WALK_FAILED,
-    RECOVERY
+    RECOVERY,
+    QUERY
 }

@@ -4,8 +4,10 @@ import dev.samovar.SamovarException;
 import dev.samovar.runtime.definition.CacheListener;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.Policy;
+import dev.samovar.runtime.fill.check.FillDependencies;
 import dev.samovar.runtime.fill.queue.PendingFill;
 import dev.samovar.runtime.key.EntryKey;
+import dev.samovar.runtime.key.KeyFactory;
 import dev.samovar.runtime.store.CacheRegion;
 import dev.samovar.runtime.support.InFlightCounter;
 import dev.samovar.runtime.support.Timers;
@@ -17,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What the reads and fills of one definition work with.
  *
+ * @param learner answers once the definition is registered
  * @param roots null unless the definition has a root entity
  */
 public record CacheContext(
@@ -26,10 +29,15 @@ public record CacheContext(
         CacheListener listener,
         CallerTransaction caller,
         FillScope.Factory scopes,
-        FillDependencies dependencies,
+        KeyFactory keys,
+        Supplier<FillDependencies> learner,
         EntitySupport entities,
         @Nullable RootQueries roots,
         SharedServices services) {
+    public FillDependencies dependencies() {
+        return learner.get();
+    }
+
     public Timers timers() {
         return services.timers();
     }
@@ -55,12 +63,19 @@ public record CacheContext(
 
     /** Opens a scope for work that no reader waits for. */
     public FillScope openScope(@Nullable String tenant) {
-        return scopes.open(tenant, waiting -> {});
+        return scopes.open(tenant, false, waiting -> {});
     }
 
-    FillScope openScope(List<PendingFill> batch) {
+    /** Opens the scope that a fill of the key would have. */
+    public FillScope openFillScope(EntryKey key) {
+        return scopes.open(key.tenant(), true, waiting -> {});
+    }
+
+    FillScope openScope(List<PendingFill> batch, boolean forFill) {
         return scopes.open(
-                batch.get(0).key().tenant(), waiting -> batch.forEach(fill -> fill.setWaitingForConnection(waiting)));
+                batch.get(0).key().tenant(),
+                forFill,
+                waiting -> batch.forEach(fill -> fill.setWaitingForConnection(waiting)));
     }
 
     public SamovarException overdue(EntryKey key) {

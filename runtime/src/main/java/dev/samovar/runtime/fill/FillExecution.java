@@ -1,14 +1,15 @@
 package dev.samovar.runtime.fill;
 
 import dev.samovar.runtime.definition.CacheListener;
+import dev.samovar.runtime.fill.check.FillDependencies;
+import dev.samovar.runtime.fill.check.Verdict;
 import dev.samovar.runtime.fill.queue.FillResult;
 import dev.samovar.runtime.fill.queue.FillScheduler;
 import dev.samovar.runtime.fill.queue.PendingFill;
 import dev.samovar.runtime.fill.queue.SingleFlight;
 import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.key.MethodCall;
-import dev.samovar.runtime.store.Entry;
-import dev.samovar.runtime.store.Lease;
+import dev.samovar.runtime.reads.ReadSet;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Timers;
 import java.util.ArrayList;
@@ -17,7 +18,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +33,7 @@ final class FillExecution {
             SingleFlight flights,
             RootCheck roots,
             FillRetries retries,
-            Function<@Nullable Object, Entry.@Nullable Rendered> renderer) {}
+            FilledValues values) {}
 
     private final Parts parts;
     private final CacheContext context;
@@ -47,6 +47,9 @@ final class FillExecution {
     private final AtomicBoolean settled = new AtomicBoolean();
     private final List<PendingFill> all;
     private volatile List<PendingFill> filling = List.of();
+    /** Whether a fill that failed had read something unwatched. */
+    private volatile boolean failedUnwatched;
+
     private boolean closed;
 
     FillExecution(Parts parts, List<PendingFill> all, FillScheduler.@Nullable Job job) {
@@ -66,7 +69,7 @@ final class FillExecution {
         filling = List.of(fill);
         Futures.then(parts.invoker.start(fill.key(), fill.call()), (value, failure) -> {
             if (failure == null) {
-                store(Collections.singletonList(value), key -> keyHolds(key, fill.call()));
+                store(Collections.singletonList(value), key -> keyHolds(key, fill.call()), Verdict.FRESH);
             } else {
                 fail(failure);
             }
@@ -90,10 +93,16 @@ final class FillExecution {
     void fill(List<PendingFill> batch, boolean isolated, boolean storable) throws Exception {
         filling = batch;
         List<EntryKey> keys = batch.stream().map(fill -> fill.key()).toList();
+        MethodCall given = batch.get(0).call() != null
+                ? batch.get(0).call()
+                : context.keys().callFor(keys.get(0));
+        List<@Nullable Object> arguments = given == null ? List.of() : given.arguments();
+        FillDependencies.Check check = (isolated ? context.dependencies() : FillDependencies.NONE).begin();
         List<@Nullable Object> values;
         Predicate<EntryKey> stores;
-        try (FillScope scope = isolated ? context.openScope(batch) : null) {
-            MethodCall call = batch.get(0).call();
+        ReadSet reads = ReadSet.NONE;
+        try (FillScope scope = isolated ? context.openScope(batch, true) : null) {
+            MethodCall call = given;
             boolean loaded = true;
             if (call != null && isolated) {
                 List<@Nullable Object> reloaded = context.entities().reload(call.arguments());
@@ -104,38 +113,42 @@ final class FillExecution {
                 settle(() -> releaseAnd(() -> flights.end(batch, i -> FillResult.NOTHING)));
                 return;
             }
-
             try {
                 values = parts.invoker.values(keys, call, stack -> batch.forEach(fill -> fill.entered(stack)));
+            } catch (Exception e) {
+                failedUnwatched = scope != null && !check.wasWatched(keys, arguments, scope.reads());
+                throw scope == null ? e : scope.explain(e);
             } finally {
                 batch.forEach(PendingFill::left);
+            }
+            if (scope != null) {
+                scope.finish(values);
+                reads = scope.reads();
+            } else {
+                context.entities().loadLazyCollections(values);
             }
             boolean holds = storable && keyHolds(keys.get(0), call);
             Set<Object> misspelt = parts.roots.misspelt(batch);
             stores = key -> holds && !misspelt.contains(key.subject());
             if (scope != null) {
-                context.dependencies().check(keys, scope.finish(values));
                 scope.succeed();
-            } else {
-                context.entities().loadLazyCollections(values);
             }
         }
-        store(values, stores);
+        store(values, stores, check.judge(keys, arguments, reads));
     }
 
-    private void store(List<@Nullable Object> values, Predicate<EntryKey> stores) {
+    private void store(List<@Nullable Object> values, Predicate<EntryKey> stores, Verdict verdict) {
         settle(() -> {
             long now = timers.nanos();
             listener.filled(true, now - startedAt);
-            List<CompletableFuture<Entry>> puts = new ArrayList<>();
+            if (verdict.kind() == Verdict.Kind.ONE_BY_ONE) {
+                releaseAnd(() -> flights.requeue(filling, true));
+                return;
+            }
+            List<CompletableFuture<FillResult>> puts = new ArrayList<>();
             for (int i = 0; i < filling.size(); i++) {
                 PendingFill fill = filling.get(i);
-                Lease lease = fill.lease();
-                Object value = values.get(i);
-                puts.add(
-                        stores.test(fill.key())
-                                ? lease.put(value, parts.renderer.apply(value))
-                                : lease.release().thenApply(released -> new Entry(value, null, now)));
+                puts.add(parts.values.store(fill, values.get(i), stores.test(fill.key()), verdict));
                 Long markedAt = fill.markedAt();
                 if (markedAt != null) {
                     listener.caughtUp(now - markedAt);
@@ -143,9 +156,8 @@ final class FillExecution {
             }
             Futures.then(
                     Futures.list(puts),
-                    (entries, failure) -> flights.end(
-                            filling,
-                            i -> failure == null ? FillResult.of(entries.get(i)) : FillResult.failed(failure)));
+                    (results, failure) ->
+                            flights.end(filling, i -> failure == null ? results.get(i) : FillResult.failed(failure)));
         });
     }
 
@@ -158,8 +170,8 @@ final class FillExecution {
                 return;
             }
             List<PendingFill> failed = filling.isEmpty() ? all : filling;
-            List<PendingFill> unseen = parts.retries.unseen(failed, job != null);
-            releaseAnd(() -> parts.retries.end(failed, unseen, failure));
+            List<PendingFill> unseen = parts.retries.unseen(failed, failure, job != null);
+            releaseAnd(() -> parts.retries.end(failed, unseen, failure, failedUnwatched));
         });
     }
 
@@ -175,8 +187,9 @@ final class FillExecution {
             List<PendingFill> failed = filling.isEmpty() ? all : filling;
             releaseAnd(() -> parts.retries.end(
                     failed,
-                    parts.retries.unseen(failed, false),
-                    context.overdue(failed.get(0).key())));
+                    parts.retries.unseen(failed, null, false),
+                    context.overdue(failed.get(0).key()),
+                    false));
         });
     }
 

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
 
 /** Ends failed fills. A reader's failure goes to the reader alone. A refill's failure is logged once, and retried. */
 final class FillRetries {
@@ -29,9 +30,11 @@ final class FillRetries {
     }
 
     /** Returns the failed fills whose failure no reader sees. One whose root was deleted is evicted instead. */
-    List<PendingFill> unseen(List<PendingFill> failed, boolean mayQuery) {
+    List<PendingFill> unseen(List<PendingFill> failed, @Nullable Throwable failure, boolean mayQuery) {
         List<PendingFill> unseen = new ArrayList<>(flights.select(failed, PendingFill::failsUnseen));
-        Set<PendingFill> rootless = mayQuery && !context.isStopped() ? roots.withoutRoot(unseen, null) : Set.of();
+        Set<PendingFill> rootless = saysRowIsGone(failure)
+                ? Set.copyOf(unseen)
+                : mayQuery && !context.isStopped() ? roots.withoutRoot(unseen, null) : Set.of();
         if (!rootless.isEmpty()) {
             unseen.removeAll(rootless);
             context.inFlight()
@@ -41,7 +44,7 @@ final class FillRetries {
         return unseen;
     }
 
-    void end(List<PendingFill> failed, List<PendingFill> unseen, Throwable failure) {
+    void end(List<PendingFill> failed, List<PendingFill> unseen, Throwable failure, boolean provisional) {
         for (PendingFill fill : context.isStopped() ? List.<PendingFill>of() : unseen) {
             boolean retries = fill.isBackground()
                     && !context.spec().runsInCaller()
@@ -61,7 +64,7 @@ final class FillRetries {
                 retryLater(fill);
             }
         }
-        flights.end(failed, i -> FillResult.failed(failure));
+        flights.end(failed, i -> FillResult.failed(failure).provisionalIf(provisional));
     }
 
     private void retryLater(PendingFill failed) {
@@ -72,5 +75,16 @@ final class FillRetries {
             retriesDue.decrementAndGet();
             context.inFlight().end();
         });
+    }
+
+    /** With no root to look for, only the method's exception can tell that its row was deleted. */
+    private boolean saysRowIsGone(@Nullable Throwable failure) {
+        return failure != null
+                && context.spec().isKeptWarm()
+                && context.spec().root() == null
+                && failure.getClass()
+                        .getSimpleName()
+                        .matches(
+                                ".*NotFound(Exception)?|NoResultException|EmptyResultException|NoSuchElementException");
     }
 }

@@ -39,7 +39,12 @@ public final class FillRunner {
                 job -> run(job.fills(), job));
         this.roots = new RootCheck(context, flights);
         this.parts = new FillExecution.Parts(
-                context, invoker, flights, roots, new FillRetries(context, flights, roots), this::render);
+                context,
+                invoker,
+                flights,
+                roots,
+                new FillRetries(context, flights, roots),
+                new FilledValues(context, flights, this::render));
     }
 
     public SingleFlight flights() {

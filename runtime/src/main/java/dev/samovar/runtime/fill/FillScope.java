@@ -1,5 +1,6 @@
 package dev.samovar.runtime.fill;
 
+import dev.samovar.runtime.reads.ReadSet;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -8,12 +9,21 @@ import org.jspecify.annotations.Nullable;
 public interface FillScope extends AutoCloseable {
     /** Opens the scopes of one definition's fills. */
     interface Factory {
-        /** @param waitingForConnection told when the fill starts and stops waiting for a database connection */
-        FillScope open(@Nullable String tenant, Consumer<Boolean> waitingForConnection);
+        /**
+         * @param forFill false for other work, such as a query for roots, which always gets a transaction
+         * @param waitingForConnection told when the fill starts and stops waiting for a database connection
+         */
+        FillScope open(@Nullable String tenant, boolean forFill, Consumer<Boolean> waitingForConnection);
     }
 
-    /** Loads the lazy collections that the values hold, and returns all that the fill has read. */
-    ReadSet finish(List<@Nullable Object> values);
+    /** Loads the lazy collections that the values hold. It throws if the fill did what it must not. */
+    void finish(List<@Nullable Object> values);
+
+    /** Returns the failure, or a fault that explains it if the fill did what it must not. */
+    Exception explain(Exception failure);
+
+    /** All that the fill has read so far. */
+    ReadSet reads();
 
     /** Commits what a cached method wrote. A warmer's transaction is always rolled back. */
     void succeed() throws Exception;

@@ -17,6 +17,11 @@ public final class ReentryGuard {
         EXPECTED.set(spec);
     }
 
+    /** Whether this thread's next call of the definition's method is the fill. */
+    public static boolean expects(CacheSpec spec) {
+        return EXPECTED.get() == spec;
+    }
+
     /** Whether this call of the definition's method is the fill. It is true once. */
     public static boolean admits(CacheSpec spec) {
         if (EXPECTED.get() != spec) {

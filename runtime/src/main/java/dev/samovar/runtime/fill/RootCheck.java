@@ -39,7 +39,7 @@ final class RootCheck {
         if (roots == null || batch.isEmpty()) {
             return Set.of();
         }
-        try (FillScope scope = context.openScope(batch)) {
+        try (FillScope scope = context.openScope(batch, false)) {
             Set<Object> existing = roots.existing(subjects(batch), filter);
             return batch.stream()
                     .filter(fill -> !existing.contains(fill.key().subject()))

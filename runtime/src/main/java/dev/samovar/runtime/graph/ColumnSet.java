@@ -13,6 +13,7 @@ import java.util.stream.Collectors;
  */
 public record ColumnSet(boolean allButListed, Set<String> listed) {
     public static final ColumnSet ALL = new ColumnSet(true, Set.of());
+    public static final ColumnSet NONE = new ColumnSet(false, Set.of());
 
     public ColumnSet {
         listed = Set.copyOf(listed);

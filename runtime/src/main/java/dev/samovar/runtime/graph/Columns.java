@@ -19,6 +19,10 @@ public record Columns(List<String> sql, List<String> names, List<ColumnType> typ
         return sql.size();
     }
 
+    public Columns column(int index) {
+        return new Columns(List.of(sql.get(index)), List.of(names.get(index)), List.of(types.get(index)));
+    }
+
     public Columns plus(Columns more) {
         return new Columns(join(sql, more.sql), join(names, more.names), join(types, more.types));
     }
@@ -36,7 +40,8 @@ public record Columns(List<String> sql, List<String> names, List<ColumnType> typ
                 : values.stream().map(Columns::comparable).toList();
     }
 
-    private static @Nullable Object comparable(@Nullable Object value) {
+    /** The tuple of a single column's value. */
+    public static @Nullable Object comparable(@Nullable Object value) {
         if (value instanceof BigDecimal decimal) {
             return decimal.stripTrailingZeros();
         }

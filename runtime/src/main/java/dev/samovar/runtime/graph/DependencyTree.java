@@ -26,7 +26,18 @@ public final class DependencyTree {
      */
     public record Roots(Database database, Set<String> tables, Function<Object, Object> toKey) {}
 
+    /**
+     * What queries read whose rows can't be traced to keys. A change there marks every value.
+     *
+     * @param tables with the columns that matter in each
+     * @param everything whether any table may be read
+     */
+    public record Queried(Map<String, ColumnSet> tables, boolean everything) {
+        public static final Queried NOTHING = new Queried(Map.of(), false);
+    }
+
     private final InvalidationTarget target;
+    private final Queried queried;
     private final @Nullable Roots roots;
     private final List<DependencyNode> nodes;
     private final Map<DependencyNode, ColumnSet> columns = new HashMap<>();
@@ -46,8 +57,10 @@ public final class DependencyTree {
             @Nullable Roots roots,
             Map<DependencyNode, ColumnSet> nodes,
             Map<String, WholeMarkCause> wholeTables,
-            List<MappedEntity> mappedByUser) {
+            List<MappedEntity> mappedByUser,
+            Queried queried) {
         this.target = target;
+        this.queried = queried;
         this.roots = roots;
         this.nodes = List.copyOf(nodes.keySet());
         this.wholeTables = Map.copyOf(wholeTables);
@@ -64,6 +77,7 @@ public final class DependencyTree {
         mappedByUser.forEach(entity -> userTables.addAll(entity.tables().keySet()));
         tables.addAll(userTables);
         tables.addAll(wholeTables.keySet());
+        tables.addAll(queried.tables.keySet());
     }
 
     /** A column that holds a link always matters, even if it is ignored under another attribute's name. */
@@ -89,6 +103,14 @@ public final class DependencyTree {
     /** The database of the nodes, or null if there are none. */
     public @Nullable Database database() {
         return roots == null ? null : roots.database;
+    }
+
+    public @Nullable Roots roots() {
+        return roots;
+    }
+
+    public Queried queried() {
+        return queried;
     }
 
     public List<DependencyNode> nodes() {
@@ -117,7 +139,7 @@ public final class DependencyTree {
         return mappedByUser;
     }
 
-    /** Every table that matters in any way. */
+    /** Every table that matters in any way, unless {@link Queried#everything} does. */
     public Set<String> tables() {
         return Collections.unmodifiableSet(tables);
     }
@@ -153,6 +175,10 @@ public final class DependencyTree {
             print(top(), "  ", lines);
         }
         new TreeMap<>(wholeTables).forEach((table, cause) -> lines.add("  any row of " + table + " (" + cause + ")"));
+        queried.tables.forEach((table, read) -> lines.add("  any row of " + table + ", " + read));
+        if (queried.everything) {
+            lines.add("  any table");
+        }
         mappedByUser.forEach(entity -> lines.add("  " + entity + " through alsoOnKeys"));
         return lines.toString();
     }

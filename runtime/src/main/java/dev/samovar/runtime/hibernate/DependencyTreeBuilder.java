@@ -14,7 +14,6 @@ import dev.samovar.runtime.graph.DependencyTree;
 import dev.samovar.runtime.graph.InvalidationTarget;
 import dev.samovar.runtime.graph.JoinStep;
 import dev.samovar.runtime.graph.MappedEntity;
-import dev.samovar.runtime.hibernate.internals.HibernateInternals;
 import dev.samovar.runtime.hibernate.mapping.EntityColumns;
 import dev.samovar.runtime.hibernate.mapping.HibernateColumns;
 import dev.samovar.runtime.hibernate.mapping.IgnoredAttributes;
@@ -87,7 +86,8 @@ public final class DependencyTreeBuilder {
 
     /** The unit of a warmer's root: the first that has it. Writes through any other widen the mark. */
     public static @Nullable OrmUnit unitOf(CacheSpec spec, List<OrmUnit> units) {
-        Class<?> root = spec instanceof WarmerSpec warmer ? warmer.entity() : null;
+        WarmerSpec warmer = spec.root();
+        Class<?> root = warmer == null ? null : warmer.entity();
         return root == null
                 ? null
                 : units.stream()
@@ -99,14 +99,16 @@ public final class DependencyTreeBuilder {
     public static DependencyTree build(InvalidationTarget target, List<OrmUnit> units) {
         CacheSpec spec = target.spec();
         DependencyTreeBuilder builder = new DependencyTreeBuilder(spec, unitOf(spec, units), units);
-        DependencyTree.Roots roots = spec instanceof WarmerSpec warmer ? builder.addPaths(warmer) : null;
+        WarmerSpec warmer = spec.root();
+        DependencyTree.Roots roots = warmer == null ? null : builder.addPaths(warmer);
         spec.alsoOn().forEach(builder::alsoOn);
         Map<DependencyNode, ColumnSet> nodes = new LinkedHashMap<>();
         for (DependencyNode node : builder.nodes) {
             IgnoredAttributes ignored = builder.ignored.get(node);
             nodes.put(node, ignored == null ? ColumnSet.ALL : ignored.remainingColumns());
         }
-        return new DependencyTree(target, roots, nodes, builder.wholeTables, builder.mappedByUser);
+        return new DependencyTree(
+                target, roots, nodes, builder.wholeTables, builder.mappedByUser, DependencyTree.Queried.NOTHING);
     }
 
     private DependencyTree.Roots addPaths(WarmerSpec warmer) {
@@ -151,7 +153,7 @@ public final class DependencyTreeBuilder {
                     : link(
                             column.getContainingTableExpression(),
                             HibernateColumns.of(List.of(column)),
-                            keyIn(root, column.getContainingTableExpression()));
+                            MappedTables.keyIn(root, column.getContainingTableExpression()));
             node = link == null ? null : add("", add("", null, null, null, false), link, root, true);
         }
         places.put("", enter(node, root));
@@ -294,12 +296,12 @@ public final class DependencyTreeBuilder {
         if (owner != null) {
             String table = key.getKeyTable();
             if (inverse) {
-                link = link(table, toId(key, owner), keyIn(target, table));
+                link = link(table, MappedTables.toId(key, owner), MappedTables.keyIn(target, table));
             } else {
                 link = link(
                         table,
-                        from.collection() != null ? from.collection().near() : keyIn(owner, table),
-                        toId(key, target));
+                        from.collection() != null ? from.collection().near() : MappedTables.keyIn(owner, table),
+                        MappedTables.toId(key, target));
             }
         }
         if (link == null && inverse) {
@@ -313,7 +315,7 @@ public final class DependencyTreeBuilder {
         String table = key.getKeyTable();
         DependencyNode parent = from.node();
         EntityPersister owner = persister(parent);
-        Columns near = owner == null ? null : toId(key, owner);
+        Columns near = owner == null ? null : MappedTables.toId(key, owner);
         boolean inverse = plural.getCollectionDescriptor().isInverse();
         CollectionPart element = plural.getElementDescriptor();
         EntityPersister target = element instanceof EntityValuedModelPart entity
@@ -322,8 +324,8 @@ public final class DependencyTreeBuilder {
         Columns far = Columns.NONE;
         if (target != null) {
             far = plural.getCollectionDescriptor().isOneToMany()
-                    ? keyIn(target, table)
-                    : toId(((EntityAssociationMapping) element).getForeignKeyDescriptor(), target);
+                    ? MappedTables.keyIn(target, table)
+                    : MappedTables.toId(((EntityAssociationMapping) element).getForeignKeyDescriptor(), target);
         }
         JoinStep link = link(table, near, far);
         if (link == null) {
@@ -360,35 +362,6 @@ public final class DependencyTreeBuilder {
         return near == null || far == null ? null : new JoinStep(table, near, far);
     }
 
-    /** An entity's key columns in one of its tables. With a table for each class, no one table has all its rows. */
-    private static @Nullable Columns keyIn(EntityPersister entity, String table) {
-        return HibernateInternals.isTablePerClass(entity)
-                ? null
-                : MappedTables.ofFamily(entity).get(SqlNames.of(table));
-    }
-
-    /** A foreign key's columns in the order of the target's id, or null if they refer to something else. */
-    private static @Nullable Columns toId(@Nullable ForeignKeyDescriptor key, EntityPersister target) {
-        if (key == null) {
-            return null;
-        }
-        List<SelectableMapping> columns = HibernateColumns.selectables(key.getKeyPart());
-        List<String> referred = HibernateColumns.of(HibernateColumns.selectables(key.getTargetPart()))
-                .names();
-        Columns id = MappedTables.ofFamily(target).get(SqlNames.of(key.getTargetTable()));
-        if (id == null || !id.names().containsAll(referred)) {
-            id = HibernateColumns.of(HibernateColumns.selectables(target.getIdentifierMapping()));
-        }
-        if (columns.size() != id.size()
-                || !referred.containsAll(id.names())
-                || columns.stream().anyMatch(SelectableMapping::isFormula)) {
-            return null;
-        }
-        return HibernateColumns.of(id.names().stream()
-                .map(name -> columns.get(referred.indexOf(name)))
-                .toList());
-    }
-
     /** A path that ends in a collection of values, or beyond a step that can't be walked back, ignores nothing. */
     private void ignore(String path) {
         String owner = path;
@@ -415,7 +388,8 @@ public final class DependencyTreeBuilder {
             }
             boolean sameTenant =
                     this.unit != null && (unit == this.unit ? !unit.isShared(entity) : !this.unit.hasTenants());
-            if (spec instanceof WarmerSpec warmer && warmer.alsoOnKeys() != null && sameTenant) {
+            WarmerSpec warmer = spec.root();
+            if (warmer != null && warmer.alsoOnKeys() != null && sameTenant) {
                 mappedByUser.add(unit.model().of(entity));
             } else {
                 widen(entity, WholeMarkCause.ALSO_ON);

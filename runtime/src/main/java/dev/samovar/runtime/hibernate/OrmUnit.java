@@ -66,7 +66,7 @@ public record OrmUnit(
     }
 
     /** Whether several tenants see the same rows of this entity. */
-    boolean isShared(EntityPersister entity) {
+    public boolean isShared(EntityPersister entity) {
         return switch (tenancy) {
             case NONE, DATABASE -> false;
             case SCHEMA -> entity.getMappedTableDetails().getTableName().contains(".");

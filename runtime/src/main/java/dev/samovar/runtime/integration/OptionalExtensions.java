@@ -10,7 +10,6 @@ import io.quarkus.arc.InjectableInstance;
 import io.quarkus.arc.InstanceHandle;
 import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /** What Samovar uses from extensions that may be absent. The build adds a bean for each one that is present. */
 public final class OptionalExtensions {
@@ -24,12 +23,6 @@ public final class OptionalExtensions {
     /** Provided with the Redis client. */
     public interface RedisSource {
         StoreServer connect(Optional<String> client, List<String> namespace);
-    }
-
-    /** Provided with Quarkus Security. */
-    public interface Caller {
-        @Nullable
-        String name();
     }
 
     /** Provided with Micrometer, and in dev mode. */

@@ -1,14 +1,17 @@
 package dev.samovar.runtime.integration;
 
 import dev.samovar.SamovarException;
+import dev.samovar.runtime.key.Caller;
 import io.quarkus.arc.Arc;
 import io.quarkus.security.identity.SecurityIdentity;
 import jakarta.inject.Singleton;
+import java.security.Principal;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The caller's principal, for keys that are per caller. */
 @Singleton
-public class SecurityCaller implements OptionalExtensions.Caller {
+public class SecurityCaller implements Caller {
     private final SecurityIdentity identity;
 
     SecurityCaller(SecurityIdentity identity) {
@@ -26,5 +29,15 @@ public class SecurityCaller implements OptionalExtensions.Caller {
                     "The caller's principal has no name, so a perCaller key can't tell it from others. Pass the user's id as an argument instead.");
         }
         return name;
+    }
+
+    @Override
+    public @Nullable Principal principal() {
+        return identity.isAnonymous() ? null : identity.getPrincipal();
+    }
+
+    @Override
+    public Set<String> roles() {
+        return Arc.container().requestContext().isActive() ? identity.getRoles() : Set.of();
     }
 }

@@ -2,9 +2,7 @@ package dev.samovar.runtime.key;
 
 import dev.samovar.runtime.definition.FillFunction;
 import dev.samovar.runtime.definition.MethodSpec;
-import dev.samovar.runtime.support.Text;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -12,7 +10,6 @@ import java.util.UUID;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -71,19 +68,6 @@ final class CallKeyFactory extends KeyFactory {
         return options.stateOf() == null || bean == null
                 ? null
                 : keys.of(options.stateOf().apply(bean));
-    }
-
-    /** A cached method's arguments, from a handle's key. */
-    private List<@Nullable Object> arguments(@Nullable Object key) {
-        int count = spec.parameters().size();
-        List<?> given = count == 1 ? Collections.singletonList(key) : key instanceof List<?> list ? list : null;
-        if (given == null || given.size() != count) {
-            throw spec.fault("its key is a List of its " + count + " arguments, and not \"" + Text.forLog(key) + "\".");
-        }
-        return IntStream.range(0, count)
-                .<@Nullable Object>mapToObj(
-                        i -> converted(given.get(i), spec.parameters().get(i)))
-                .toList();
     }
 
     private FillRequest request(

@@ -5,31 +5,22 @@ import dev.samovar.SamovarException;
 import dev.samovar.Warmer;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.FillFunction;
-import dev.samovar.runtime.definition.MethodSpec;
-import dev.samovar.runtime.definition.WarmerSpec;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
 import java.lang.reflect.Type;
+import java.util.Collections;
 import java.util.List;
-import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Turns what callers pass into the keys of one definition. */
-public abstract sealed class KeyFactory permits RootKeyFactory, CallKeyFactory {
+public abstract class KeyFactory {
     private final CacheSpec spec;
     private final TenantSource tenants;
 
     KeyFactory(CacheSpec spec, TenantSource tenants) {
         this.spec = spec;
         this.tenants = tenants;
-    }
-
-    /** @param principal gives the caller's name, for a definition that is per caller */
-    public static KeyFactory of(
-            CacheSpec spec, TenantSource tenants, CanonicalKeys keys, Supplier<@Nullable String> principal) {
-        return spec instanceof WarmerSpec warmer
-                ? new RootKeyFactory(warmer, tenants, keys)
-                : new CallKeyFactory((MethodSpec) spec, tenants, keys, principal);
     }
 
     /** The class of arguments that are a whole key as they come, which lets a hit allocate nothing. Null if there is none. */
@@ -62,6 +53,47 @@ public abstract sealed class KeyFactory permits RootKeyFactory, CallKeyFactory {
     /** The key of a bean's declared state, or null if it declares none. */
     public @Nullable Object group(@Nullable Object bean) {
         return null;
+    }
+
+    /** Whether the present caller has no entries, and so bypasses the cache. */
+    public boolean excludesCaller() {
+        return false;
+    }
+
+    /** Returns the call that fills a key with no caller's help, or null if the key gives none or needs none. */
+    public @Nullable MethodCall callFor(EntryKey key) {
+        return null;
+    }
+
+    /** The positions of the arguments that {@link #slotByArgument} can take. */
+    public List<Integer> slotCandidates() {
+        return List.of();
+    }
+
+    /** From now on, calls that agree in this argument share a slot, so that one mark reaches them all. With -1 none do. */
+    public void slotByArgument(int position) {}
+
+    /** The subject of the slot for a value of that argument. */
+    public Object slotOf(Object value) {
+        return value;
+    }
+
+    /** Returns the key that the same call would have now. */
+    public EntryKey current(EntryKey key) {
+        return key;
+    }
+
+    /** A method's arguments, from a handle's key. */
+    final List<@Nullable Object> arguments(@Nullable Object key) {
+        int count = spec.parameters().size();
+        List<?> given = count == 1 ? Collections.singletonList(key) : key instanceof List<?> list ? list : null;
+        if (given == null || given.size() != count) {
+            throw spec.fault("its key is a List of its " + count + " arguments, and not \"" + Text.forLog(key) + "\".");
+        }
+        return IntStream.range(0, count)
+                .<@Nullable Object>mapToObj(
+                        i -> converted(given.get(i), spec.parameters().get(i)))
+                .toList();
     }
 
     final SamovarException wrongVariant(List<?> arguments) {

@@ -1,11 +1,14 @@
 package dev.samovar.runtime.observe;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.Samovar;
 import dev.samovar.runtime.bootstrap.Engine;
 import dev.samovar.runtime.bootstrap.RegisteredCache;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.WarmerSpec;
 import dev.samovar.runtime.graph.DependencyTree;
+import dev.samovar.runtime.learn.Learner;
 import dev.samovar.runtime.read.WarmerImpl;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.LookupResult;
@@ -13,6 +16,8 @@ import dev.samovar.runtime.support.Futures;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 
 /** What the Dev UI's page calls. It is a bean in dev mode only. */
 public class DevService {
@@ -40,25 +45,51 @@ public class DevService {
         description.put("kind", spec.isKeptWarm() ? "warmer" : "cached");
         description.put(
                 "alsoOn", spec.alsoOn().stream().map(Class::getSimpleName).toList());
-        DependencyTree tree = registered.declared();
-        description.put(
-                "nodes",
-                tree == null
-                        ? List.of()
-                        : tree.nodes().stream()
-                                .filter(node -> node.entity() != null || node.parent() != null)
-                                .map(node -> Map.of(
-                                        "path", node.path(),
-                                        "parent",
-                                                node.isRoot() || node.parent() == null
-                                                        ? "-"
-                                                        : node.parent().path(),
-                                        "entity",
-                                                node.entity() == null
-                                                        ? "values"
-                                                        : node.entity().toString()))
-                                .toList());
+        DependencyTree declared = registered.declared();
+        Learner learner = registered.learner();
+        DependencyTree tree = learner == null ? declared : learner.tree();
+        description.put("learns", spec.learns());
+        description.put("nodes", tree == null ? List.of() : nodes(tree, requireNonNull(declared)));
+        description.put("tables", learner == null ? List.of() : tables(learner));
         return description;
+    }
+
+    private static List<Map<String, Object>> nodes(DependencyTree tree, DependencyTree declared) {
+        return tree.nodes().stream()
+                .filter(node -> node.entity() != null
+                        || node.parent() != null
+                        || tree.spec().root() == null)
+                .map(node -> Map.<String, Object>of(
+                        "path",
+                        node.path(),
+                        "parent",
+                        node.isRoot() || node.parent() == null
+                                ? "-"
+                                : node.parent().path(),
+                        "entity",
+                        node.entity() == null
+                                ? (node.parent() == null ? "argument" : "values")
+                                : node.entity().toString(),
+                        "learned",
+                        !declared.nodes().contains(node)))
+                .toList();
+    }
+
+    /** The tables that fills were seen to read, each with what a change to it marks. */
+    private static List<Map<String, Object>> tables(Learner learner) {
+        DependencyTree.Queried queried = learner.tree().queried();
+        Map<String, String> queries = learner.queries();
+        Set<String> names = new TreeSet<>(queries.keySet());
+        names.addAll(queried.tables().keySet());
+        return names.stream()
+                .map(table -> Map.<String, Object>of(
+                        "table",
+                        table.isEmpty() ? "any table" : table,
+                        "whole",
+                        table.isEmpty() || queried.tables().containsKey(table),
+                        "query",
+                        queries.getOrDefault(table, "")))
+                .toList();
     }
 
     /** @param action one of look, refill, evict and warm */

@@ -12,10 +12,12 @@ import dev.samovar.runtime.fill.CacheContext;
 import dev.samovar.runtime.fill.CallerTransaction;
 import dev.samovar.runtime.fill.FillInvoker;
 import dev.samovar.runtime.fill.FillRunner;
+import dev.samovar.runtime.fill.check.FillDependencies;
 import dev.samovar.runtime.fill.queue.FillStack;
 import dev.samovar.runtime.fill.queue.SingleFlight;
 import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.key.MethodCall;
+import dev.samovar.runtime.reads.ReadRecorder;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.LookupResult;
 import dev.samovar.runtime.support.Futures;
@@ -45,6 +47,9 @@ final class CacheReader {
     private final FillInvoker invoker;
     private final CacheSpec spec;
     private final CallerTransaction caller;
+    private final boolean learns;
+    /** Whether a fill needs its caller's thread, and blocks it. */
+    private final boolean blocksCaller;
 
     CacheReader(CacheContext context, FillRunner runner) {
         this.context = context;
@@ -53,18 +58,24 @@ final class CacheReader {
         this.invoker = runner.invoker();
         this.spec = context.spec();
         this.caller = context.caller();
+        this.learns = spec.learns();
+        this.blocksCaller = spec.runsInCaller() && (!spec.isAsync() || spec.isKeptWarm());
     }
 
     /** Whether the caller must run the fill itself and store nothing, as when its transaction has changed what the fill reads. */
     private boolean bypasses(@Nullable MethodCall call) {
         FillStack stack = FillStack.current();
-        if ((spec.isKeptWarm() && stack != null && stack.tracksEntities()) || caller.seesAllTenants()) {
+        if ((spec.isKeptWarm() && stack != null && stack.tracksEntities())
+                || caller.seesAllTenants()
+                || (spec.guardsCaller()
+                        && (!context.policy().enabled() || context.keys().excludesCaller()))) {
             return true;
         }
         if (!caller.isActive()) {
             return false;
         }
         return !context.policy().enabled()
+                || spec.isEndpoint()
                 || caller.changedDependency()
                 || (call != null
                         && (spec.runsInCaller() || context.entities().holdsEntity(call.arguments()))
@@ -72,15 +83,39 @@ final class CacheReader {
     }
 
     ReadResult read(EntryKey key, @Nullable MethodCall call, boolean forValue) {
+        Object dependencies = dependenciesInTransaction();
         if (bypasses(call)) {
             return counted(runHere(List.of(key), call).get(0));
         }
         Entry entry = context.region().peek(key);
+        ReadResult result = entry != null
+                ? ReadResult.of(entry, CacheListener.Read.HIT)
+                : fetch(List.of(key), Collections.singletonList(call), forValue).get(0);
         return counted(
-                entry != null
-                        ? ReadResult.of(entry, CacheListener.Read.HIT)
-                        : fetch(List.of(key), Collections.singletonList(call), forValue)
-                                .get(0));
+                dependencies != null && mayLackOwnWrites(dependencies, List.of(result))
+                        ? runHere(List.of(key), call).get(0)
+                        : result);
+    }
+
+    /** Returns null unless what is learned during this read could matter to the caller's transaction. */
+    private @Nullable Object dependenciesInTransaction() {
+        return learns && caller.isActive() ? context.dependencies().version() : null;
+    }
+
+    /** Whether the caller has changed something that the values rest on, although that wasn't known when the read began. */
+    private boolean mayLackOwnWrites(Object dependenciesBefore, List<ReadResult> results) {
+        boolean provisional = false;
+        for (ReadResult result : results) {
+            provisional |= result.provisional();
+        }
+        FillDependencies dependencies = context.dependencies();
+        if ((provisional || dependencies.mayLag()) && caller.changedAnything()) {
+            if (provisional) {
+                return true;
+            }
+            await(dependencies.catchUp());
+        }
+        return dependencies.version() != dependenciesBefore && caller.changedDependency();
     }
 
     List<ReadResult> readAll(List<EntryKey> keys, List<@Nullable MethodCall> calls) {
@@ -92,6 +127,7 @@ final class CacheReader {
                     .mapToObj(i -> read(keys.get(i), calls.get(i), true))
                     .toList();
         }
+        Object dependencies = dependenciesInTransaction();
         if (bypasses(null)) {
             return runHere(keys, null).stream().map(this::counted).toList();
         }
@@ -112,12 +148,30 @@ final class CacheReader {
                     true);
             IntStream.range(0, chunk.size()).forEach(i -> results[chunk.get(i)] = fetched.get(i));
         }
-        return Arrays.stream(results).map(this::counted).toList();
+        List<ReadResult> all = Arrays.asList(results);
+        return (dependencies != null && mayLackOwnWrites(dependencies, all) ? runHere(keys, null) : all)
+                .stream().map(this::counted).toList();
     }
 
     private ReadResult counted(ReadResult served) {
         context.listener().read(served.how());
+        if (!spec.isKeptWarm() && served.how() != CacheListener.Read.BYPASS) {
+            tellOuterFill(served);
+        }
         return served;
+    }
+
+    /** A warmer's value that holds a cached result stays fresh no longer than that result. */
+    private void tellOuterFill(ReadResult served) {
+        ReadRecorder outer = ReadRecorder.current();
+        Entry entry = served.entry();
+        if (outer != null) {
+            outer.addCachedResult(
+                    spec.name(),
+                    entry == null || served.how() == CacheListener.Read.STALE
+                            ? context.timers().nanos()
+                            : entry.filledAt() + context.policy().freshFor().toNanos());
+        }
     }
 
     private List<ReadResult> fetch(List<EntryKey> keys, List<@Nullable MethodCall> calls, boolean forValue) {
@@ -192,8 +246,11 @@ final class CacheReader {
                 "this read would have to wait on an event loop. Use drinkAsync, or call it from a worker thread.");
     }
 
-    /** Runs the fill in the caller's own transaction, and stores nothing. */
+    /** Runs the fill in the caller's own transaction, and stores nothing. An endpoint gives null, and its handler runs the method. */
     private List<ReadResult> runHere(List<EntryKey> keys, @Nullable MethodCall call) {
+        if (spec.isEndpoint()) {
+            return List.of(unstored(null));
+        }
         List<ReadResult> results = new ArrayList<>();
         for (List<EntryKey> batch : Lists.chunks(
                 keys, spec.shape() == FillShape.BATCH ? context.policy().batchSize() : 1)) {
@@ -214,8 +271,7 @@ final class CacheReader {
 
     /** Call it on the subscriber's thread. */
     Uni<ReadResult> readAsync(EntryKey key, @Nullable MethodCall call, boolean forValue) {
-        if (Threads.mayBlock()
-                && (FillStack.current() != null || caller.isActive() || (spec.runsInCaller() && !spec.isAsync()))) {
+        if (Threads.mayBlock() && (FillStack.current() != null || caller.isActive() || blocksCaller)) {
             return Uni.createFrom().item(read(key, call, forValue));
         }
         if (bypasses(call)) {
@@ -226,7 +282,7 @@ final class CacheReader {
             return Uni.createFrom().item(counted(ReadResult.of(entry, CacheListener.Read.HIT)));
         }
         Context origin = Vertx.currentContext();
-        if (spec.runsInCaller() && !spec.isAsync()) {
+        if (blocksCaller) {
             return onWorker(() -> read(key, call, forValue), origin);
         }
         long arrival = flights.ticket();

@@ -101,13 +101,14 @@ final class PendingRead {
     private void ended(FillResult outcome) {
         Throwable failure = outcome.failure();
         if (outcome.entry() != null) {
-            served.complete(ReadResult.of(outcome.entry(), CacheListener.Read.MISS));
+            served.complete(
+                    ReadResult.of(outcome.entry(), CacheListener.Read.MISS).provisionalIf(outcome.provisional()));
         } else if (failure == null) {
             served.complete(ReadResult.RUN_YOURSELF);
         } else if (stale != null && policy.staleIfError()) {
             fallBack(fallback -> served.complete(fallback != null ? fallback : ReadResult.failed(failure)));
         } else {
-            served.complete(ReadResult.failed(failure));
+            served.complete(ReadResult.failed(failure).provisionalIf(outcome.provisional()));
         }
     }
 

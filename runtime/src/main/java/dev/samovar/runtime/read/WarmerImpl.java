@@ -11,6 +11,8 @@ import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.FillFunction;
 import dev.samovar.runtime.definition.FillShape;
 import dev.samovar.runtime.definition.MethodSpec;
+import dev.samovar.runtime.definition.WarmerSpec;
+import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.fill.CacheContext;
 import dev.samovar.runtime.fill.CallerTransaction;
 import dev.samovar.runtime.fill.FillRunner;
@@ -219,17 +221,50 @@ public final class WarmerImpl<K, V> implements Warmer<K, V> {
         return spec.shape() == FillShape.UNI ? value : value.subscribeAsCompletionStage();
     }
 
+    /** Reads an endpoint's value. It is null if the handler must run the method itself. */
+    public Served serve(List<@Nullable Object> arguments) {
+        FillRequest request = keyFactory.forCall(this, arguments, spec.function());
+        return served(reader.read(request.key(), request.call(), true));
+    }
+
+    /** As {@link #serve}, for an event loop. */
+    public Uni<Served> serveAsync(List<@Nullable Object> arguments) {
+        FillRequest request = keyFactory.forCall(this, arguments, spec.function());
+        return reader.readAsync(request.key(), request.call(), true).map(WarmerImpl::served);
+    }
+
+    private static Served served(ReadResult result) {
+        return new Served(result.orThrow().value(), result.how());
+    }
+
     /** For a read. */
     private FillRequest request(@Nullable Object key) {
         requireReadable();
-        return keyFactory.forKey(keyFactory.tenant(), key, variant, bean);
+        return wholeKey(key);
+    }
+
+    /** A root's key alone names a slot, and no entry, if the method takes more. */
+    private FillRequest wholeKey(@Nullable Object key) {
+        FillRequest request = address(key);
+        if (spec instanceof MethodSpec && request.call() == null) {
+            throw spec.fault("its key is a List of its " + spec.parameters().size() + " arguments.");
+        }
+        return request;
     }
 
     private FillRequest address(@Nullable Object key) {
         return keyFactory.forKey(keyFactory.tenant(), key, variant, bean);
     }
 
+    private void requireMethod() {
+        if (spec.isEndpoint()) {
+            throw spec.fault(
+                    "its values are HTTP responses, which only a request can name. Send one; this handle can refill and evict.");
+        }
+    }
+
     private void requireReadable() {
+        requireMethod();
         if (spec.isSecured()) {
             throw spec.fault("the method is secured, and a handle would pass by that check. Call the method instead.");
         }
@@ -248,8 +283,9 @@ public final class WarmerImpl<K, V> implements Warmer<K, V> {
     @Override
     public State state(K key) {
         requireVariant();
+        requireMethod();
         LookupResult lookup =
-                reader.await(region.lookUp(List.of(address(key).key()), false)).get(0);
+                reader.await(region.lookUp(List.of(wholeKey(key).key()), false)).get(0);
         return lookup.fresh() ? State.FRESH : lookup.entry() == null ? State.COLD : State.STALE;
     }
 
@@ -260,14 +296,24 @@ public final class WarmerImpl<K, V> implements Warmer<K, V> {
 
     @Override
     public void refill(K key) {
+        if (spec.isEndpoint() && spec.root() == null) {
+            clear(() -> invalidation.markAll(WholeMarkCause.CHANGED, false));
+            return;
+        }
         FillRequest request = address(key);
         // A background fill runs on the default bean, whose state may be another.
-        boolean fills = (variant != null || spec.variantTypes().isEmpty()) && bean == null;
+        boolean fills = (variant != null || spec.variantTypes().isEmpty())
+                && bean == null
+                && (request.call() != null || spec instanceof WarmerSpec);
         clear(() -> invalidation.refill(request.key(), fills, request.call()));
     }
 
     @Override
     public void evict(K key) {
+        if (spec.isEndpoint() && spec.root() == null) {
+            evictAll();
+            return;
+        }
         EntryKey entry = address(key).key();
         clear(() -> invalidation.evict(entry));
     }
@@ -276,7 +322,7 @@ public final class WarmerImpl<K, V> implements Warmer<K, V> {
     public void evictAll() {
         Object group = bean == null ? null : keyFactory.group(bean);
         String tenant = group == null ? null : keyFactory.tenant();
-        clear(() -> group == null ? invalidation.evictAll() : region.evictGroup(tenant, group));
+        clear(() -> group == null ? invalidation.evictAll() : invalidation.evictGroup(tenant, group));
     }
 
     /** A fill that runs before the caller's commit reads the old rows, so the commit clears again. */

@@ -12,11 +12,10 @@ import org.jspecify.annotations.Nullable;
 
 /** A cup's status, headers and body. They become a {@link Response} only if something, such as a filter, asks for one. */
 final class CupResponse implements LazyResponse {
-    private static final AsciiString CACHE_STATUS = AsciiString.cached("Cache-Status");
+
     private static final AsciiString ETAG = AsciiString.cached(HttpHeaders.ETAG);
     private static final AsciiString AGE = AsciiString.cached("Age");
     private static final AsciiString CONTENT_TYPE = AsciiString.cached(HttpHeaders.CONTENT_TYPE);
-    private static final AsciiString HIT = AsciiString.cached("Samovar; hit");
 
     private final CupImpl<?> cup;
     private final int status;
@@ -40,14 +39,7 @@ final class CupResponse implements LazyResponse {
     }
 
     void headers(BiConsumer<CharSequence, CharSequence> header) {
-        header.accept(
-                CACHE_STATUS,
-                switch (cup.how()) {
-                    case HIT -> HIT;
-                    case STALE -> "Samovar; hit; detail=stale";
-                    case BYPASS -> "Samovar; fwd=bypass";
-                    case MISS, ERROR -> "Samovar; fwd=miss";
-                });
+        header.accept(CacheStatus.NAME, CacheStatus.of(cup.how()));
         if (!cup.isEmpty()) {
             header.accept(ETAG, cup.etag());
             header.accept(AGE, Long.toString(TimeUnit.NANOSECONDS.toSeconds(cup.ageNanos())));

@@ -14,7 +14,7 @@ import org.jboss.resteasy.reactive.server.spi.ServerRequestContext;
 import org.jboss.resteasy.reactive.server.vertx.VertxResteasyReactiveRequestContext;
 
 /** Hands the stored array to the network without copying it. */
-final class CupWriter extends ServerMessageBodyWriter.AllWriteableMessageBodyWriter {
+public final class CupWriter extends ServerMessageBodyWriter.AllWriteableMessageBodyWriter {
     @Override
     public void writeResponse(Object bytes, Type type, ServerRequestContext context) {
         ResteasyReactiveRequestContext request = (ResteasyReactiveRequestContext) context;
@@ -22,10 +22,14 @@ final class CupWriter extends ServerMessageBodyWriter.AllWriteableMessageBodyWri
             request.serverResponse().setPreCommitListener(null);
             response.headers(request.serverResponse()::setResponseHeader);
         }
+        end(request, (byte[]) bytes);
+    }
+
+    public static void end(ResteasyReactiveRequestContext request, byte[] body) {
         if (request instanceof VertxResteasyReactiveRequestContext vertx) {
-            vertx.vertxServerResponse().end(Buffer.buffer(Unpooled.wrappedBuffer((byte[]) bytes)));
+            vertx.vertxServerResponse().end(Buffer.buffer(Unpooled.wrappedBuffer(body)));
         } else {
-            request.serverResponse().end((byte[]) bytes);
+            request.serverResponse().end(body);
         }
     }
 

@@ -3,13 +3,13 @@ package dev.samovar.runtime.rest;
 import java.util.List;
 
 /** The {@code If-None-Match} header of RFC 9110. A malformed or huge one matches nothing. */
-final class IfNoneMatch {
+public final class IfNoneMatch {
     private static final int MAX_LENGTH = 8192;
 
     private IfNoneMatch() {}
 
     /** Compares weakly, as this header must. */
-    static boolean matches(List<String> lines, String etag) {
+    public static boolean matches(List<String> lines, String etag) {
         if (lines.isEmpty()) {
             return false;
         }

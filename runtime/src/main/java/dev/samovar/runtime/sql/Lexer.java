@@ -7,7 +7,7 @@ import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** Splits SQL into tokens in one pass. It gives up wherever databases disagree on where a string or comment ends. */
-final class Lexer {
+public final class Lexer {
     private static final int MAX_TOKENS = 50_000;
 
     private final String sql;
@@ -20,7 +20,7 @@ final class Lexer {
     }
 
     /** Null if it gave up, or the statement is very long. */
-    static @Nullable List<Token> tokens(String sql) {
+    public static @Nullable List<Token> tokens(String sql) {
         Lexer lexer = new Lexer(sql);
         while (lexer.at < sql.length()) {
             if (lexer.tokens.size() > MAX_TOKENS || !lexer.next()) {

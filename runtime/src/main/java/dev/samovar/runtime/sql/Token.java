@@ -17,22 +17,22 @@ public record Token(Kind kind, String text) {
         SYMBOL
     }
 
-    static final Token END = new Token(Kind.SYMBOL, ";");
+    public static final Token END = new Token(Kind.SYMBOL, ";");
 
     /** Whether it is this keyword or symbol. */
-    boolean is(String keyword) {
+    public boolean is(String keyword) {
         return (kind == Kind.WORD || kind == Kind.SYMBOL) && text.equals(keyword);
     }
 
-    boolean isOneOf(Set<String> keywords) {
+    public boolean isOneOf(Set<String> keywords) {
         return (kind == Kind.WORD || kind == Kind.SYMBOL) && keywords.contains(text);
     }
 
-    boolean isName() {
+    public boolean isName() {
         return kind == Kind.WORD || kind == Kind.QUOTED;
     }
 
-    boolean isValue() {
+    public boolean isValue() {
         return kind == Kind.STRING || kind == Kind.NUMBER || kind == Kind.PARAMETER;
     }
 }

@@ -64,23 +64,6 @@ public final class WriteAnalyzer {
         return SqlNames.occurs("cascade", text) && (SqlNames.occurs("truncate", text) || SqlNames.occurs("drop", text));
     }
 
-    /** The names that stand where a query's tables do. */
-    public static Set<String> tablesRead(String sql) {
-        WriteAnalyzer reader = new WriteAnalyzer(Objects.requireNonNullElse(Lexer.tokens(sql), List.of()));
-        Set<String> tables = new HashSet<>();
-        for (int i = 0; i < reader.tokens.size(); i++) {
-            reader.at = i + 1;
-            for (boolean more = reader.token(i).is("from") || reader.token(i).is("join");
-                    more;
-                    more = reader.take(",")) {
-                reader.take("(");
-                tables.add(Objects.toString(reader.name(), ""));
-                reader.alias(Set.of(","));
-            }
-        }
-        return tables;
-    }
-
     /** Whether Hibernate's text for a stored procedure could be this one. */
     public static boolean isCall(String sql) {
         // This is asked of every statement.

@@ -29,6 +29,18 @@ public interface CacheBackend extends AutoCloseable {
      */
     CompletableFuture<Optional<Lock>> tryLock(String name, long tick, Duration gap);
 
+    /** Opens the log of a definition whose region is open. The listener may be called at once. */
+    LearnedLog openLearned(CacheSpec spec, LearnedLog.Listener listener);
+
+    /**
+     * Tells the logs' listeners what other nodes have learned. It gives false if the store can't be reached.
+     *
+     * @param afterCommit whether a failure must be made good later, by marking whole what has learned something meanwhile
+     */
+    default CompletableFuture<Boolean> refreshLearned(boolean afterCommit) {
+        return completedFuture(true);
+    }
+
     /** Whether other nodes use it too. */
     boolean isShared();
 

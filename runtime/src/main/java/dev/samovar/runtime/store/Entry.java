@@ -1,5 +1,6 @@
 package dev.samovar.runtime.store;
 
+import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Timers;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -7,7 +8,11 @@ import org.jspecify.annotations.Nullable;
 /** A value as one fill produced it. */
 public class Entry {
     /** A value's body for HTTP, with its entity tag. */
-    public record Rendered(byte[] bytes, String etag) {}
+    public record Rendered(byte[] bytes, String etag) {
+        public static String etagOf(byte[] bytes) {
+            return '"' + Text.digest(bytes).substring(0, 27) + '"';
+        }
+    }
 
     private final @Nullable Object value;
     private final long filledAt;

@@ -4,6 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Timers;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -45,9 +46,15 @@ public interface Lease {
      * Offers the fill's value and ends the lease. The value is fresh if no mark came after the lease. If one did, it
      * still replaces an older value. After an eviction, or behind a later lease's value, it is dropped.
      *
+     * @param freshFor a shorter time than the policy's, or null. Zero stores the value as stale.
      * @return the entry for the fill's own readers, stored or not
      */
-    CompletableFuture<Entry> put(@Nullable Object value, Entry.@Nullable Rendered rendered);
+    CompletableFuture<Entry> put(
+            @Nullable Object value, Entry.@Nullable Rendered rendered, @Nullable Duration freshFor);
+
+    default CompletableFuture<Entry> put(@Nullable Object value, Entry.@Nullable Rendered rendered) {
+        return put(value, rendered, null);
+    }
 
     /** Ends the lease with no value. */
     CompletableFuture<Void> release();
@@ -56,7 +63,8 @@ public interface Lease {
     static Lease none(Timers timers) {
         return new Lease() {
             @Override
-            public CompletableFuture<Entry> put(@Nullable Object value, Entry.@Nullable Rendered rendered) {
+            public CompletableFuture<Entry> put(
+                    @Nullable Object value, Entry.@Nullable Rendered rendered, @Nullable Duration freshFor) {
                 return completedFuture(new Entry(value, rendered, timers.nanos()));
             }
 

@@ -142,7 +142,8 @@ class ChangeSetTest {
                 new DependencyTree.Roots(database, Set.of("category"), Function.identity()),
                 nodes,
                 Map.of(),
-                List.of());
+                List.of(),
+                DependencyTree.Queried.NOTHING);
     }
 
     private static RowImage inCategory(long id) {
@@ -156,7 +157,8 @@ class ChangeSetTest {
     }
 
     private List<String> commit() {
-        assertThat(new Invalidator(LIMITS, Runnable::run, new FakeTimers(), new InFlightCounter()).publish(changes))
+        assertThat(new Invalidator(LIMITS, Runnable::run, new FakeTimers(), new InFlightCounter(), () -> null)
+                        .publish(changes))
                 .isCompletedWithValue(true);
         return marks;
     }

@@ -58,7 +58,7 @@ class MemoryStoreTest extends RegionContract {
     void variantsAreBounded() {
         IntStream.range(0, 10)
                 .forEach(page -> values.fill(TestRegion.key(1).with(new Variant("page" + page, List.of(page))), "a"));
-        assertThat(size()).isEqualTo(TestRegion.POLICY.maxVariants());
+        assertThat(size()).isEqualTo(TestRegion.POLICY.maxVariants().getAsInt());
     }
 
     @Test

@@ -11,6 +11,10 @@ import dev.samovar.runtime.definition.MethodSpec;
 import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.key.Variant;
 import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.format.LearnedFacts;
+import dev.samovar.runtime.store.format.LearnedIndex;
+import dev.samovar.runtime.store.format.ValueRecord;
+import dev.samovar.runtime.store.format.VersionStamp;
 import dev.samovar.runtime.store.shared.SharedBackend;
 import dev.samovar.spi.Store;
 import dev.samovar.testing.FakeTimers;
@@ -114,7 +118,8 @@ class StoredFormatTest {
                 new FillSignature(List.of(Set.class, DayOfWeek.class), String.class, FillShape.PLAIN, null),
                 MethodSpec.KeyOptions.ARGUMENTS_ONLY,
                 MethodSpec.RunsOn.SAME_BEAN,
-                false);
+                false,
+                null);
         return new TestRegion(backend, spec);
     }
 
@@ -162,6 +167,32 @@ class StoredFormatTest {
                             HexFormat.of().parseHex(line.substring(line.indexOf(' ') + 1))));
         }
         assertTheyOpen();
+    }
+
+    /** The records of learning, which came later within version 1. */
+    @Test
+    void learnedRecordsOfFormatOneOpen() {
+        LearnedFacts facts = new LearnedFacts(7, List.of(List.of("table", "maker", "name"), List.of("everything")));
+        LearnedIndex index = new LearnedIndex(List.of(new LearnedIndex.Listing("pages", "print", "paths", 7, 2, THEN)));
+        ValueRecord brief = new ValueRecord(
+                new VersionStamp(1, 2, 3, 4, 5), 6, THEN, ValueRecord.Packed.of(new byte[] {1}), null, "", 300_000);
+
+        assertThat(
+                        LearnedFacts.read(
+                                "key",
+                                HexFormat.of()
+                                        .parseHex(
+                                                "440107020300057461626c6500056d616b657200046e616d6501000a65766572797468696e67f8e572e2")))
+                .isEqualTo(facts);
+        assertThat(LearnedIndex.read(
+                        "key",
+                        HexFormat.of()
+                                .parseHex("4c01010005706167657300057072696e7400057061746873070280a0f1c2b134bf94630e")))
+                .isEqualTo(index);
+        assertThat(ValueRecord.read(
+                        "key", HexFormat.of().parseHex("570101020304050680a0f1c2b13401000101000000e0a712d6c58f66")))
+                .usingRecursiveComparison()
+                .isEqualTo(brief);
     }
 
     private void assertTheyOpen() {

@@ -3,6 +3,7 @@ package dev.samovar.runtime.change.lookup;
 import static java.util.Objects.requireNonNull;
 
 import dev.samovar.runtime.definition.WholeMarkCause;
+import dev.samovar.runtime.graph.ColumnSet;
 import dev.samovar.runtime.graph.Columns;
 import dev.samovar.runtime.graph.DependencyNode;
 import dev.samovar.runtime.graph.DependencyTree;
@@ -35,7 +36,10 @@ public final class CollectionDependents {
         this.table = collection.table();
         // An inverse collection writes nothing, except its order or keys.
         if (!collection.inverse() || collection.index().size() > 0) {
-            trees.stream().filter(tree -> tree.tables().contains(table)).forEach(this::add);
+            trees.stream()
+                    .filter(tree ->
+                            tree.tables().contains(table) || tree.queried().everything())
+                    .forEach(this::add);
         }
     }
 
@@ -49,6 +53,16 @@ public final class CollectionDependents {
     }
 
     private void add(DependencyTree tree) {
+        ColumnSet queried = tree.queried().everything()
+                ? ColumnSet.ALL
+                : tree.queried().tables().get(table);
+        if (queried != null
+                && (!collection.inElementTable()
+                        || collection.ownerKey().plus(collection.index()).names().stream()
+                                .anyMatch(column -> queried.contains(table, column)))) {
+            untraceable.put(tree, WholeMarkCause.QUERY);
+            return;
+        }
         if (tree.needsMoreThanPaths(table)) {
             untraceable.put(tree, tree.wholeTables().getOrDefault(table, WholeMarkCause.ALSO_ON));
             return;

@@ -16,6 +16,7 @@ public final class DependencyIndex {
     private record Table(Database database, String name) {}
 
     private final List<DependencyTree> trees;
+    private final boolean mayGrow;
     private final Set<String> tables = new HashSet<>();
     private final Map<MappedEntity, RowDependents> byEntity = new ConcurrentHashMap<>();
     private final Map<Table, RowDependents> byTable = new ConcurrentHashMap<>();
@@ -23,7 +24,13 @@ public final class DependencyIndex {
 
     DependencyIndex(List<DependencyTree> trees) {
         this.trees = trees;
+        this.mayGrow = trees.stream().anyMatch(tree -> tree.spec().learns());
         trees.forEach(tree -> tables.addAll(tree.tables()));
+    }
+
+    /** Whether fills may add to these dependencies. */
+    public boolean mayGrow() {
+        return mayGrow;
     }
 
     public List<DependencyTree> trees() {
@@ -43,10 +50,10 @@ public final class DependencyIndex {
     }
 
     public RowDependents of(Database database, String table) {
-        return tables.contains(table)
-                ? byTable.computeIfAbsent(
-                        new Table(database, table), absent -> RowDependents.ofTable(database, table, trees))
-                : RowDependents.NONE;
+        // All tables that no tree names have the same dependents.
+        return byTable.computeIfAbsent(
+                new Table(database, tables.contains(table) ? table : ""),
+                known -> RowDependents.ofTable(database, known.name, trees));
     }
 
     public CollectionDependents of(MappedCollection collection) {

@@ -141,7 +141,9 @@ final class ForeignKeyRules {
      * delete has marked already.
      */
     private static boolean isOnlyWayIn(DependencyTree tree, Rule rule) {
-        if (!tree.tables().contains(rule.child) || tree.needsMoreThanPaths(rule.child)) {
+        if (!tree.tables().contains(rule.child)
+                || tree.needsMoreThanPaths(rule.child)
+                || tree.queried().tables().containsKey(rule.child)) {
             return false;
         }
         return tree.nodes().stream()

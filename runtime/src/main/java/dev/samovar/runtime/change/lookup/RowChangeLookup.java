@@ -6,6 +6,7 @@ import dev.samovar.Change;
 import dev.samovar.runtime.change.row.RowChange;
 import dev.samovar.runtime.change.row.RowImage;
 import dev.samovar.runtime.definition.WholeMarkCause;
+import dev.samovar.runtime.graph.ColumnSet;
 import dev.samovar.runtime.graph.Columns;
 import dev.samovar.runtime.graph.DependencyNode;
 import dev.samovar.runtime.graph.DependencyTree;
@@ -32,19 +33,24 @@ public final class RowChangeLookup {
                 change.entity() != null ? index.of(change.entity()) : index.of(change.database(), change.table());
         RowChangeLookup lookup = new RowChangeLookup(change, affected);
         dependents.untraceable().forEach(lookup::widen);
+        for (RowDependents.Queried queried : dependents.queried()) {
+            if (matters(change, queried.columns())) {
+                lookup.widen(queried.tree(), WholeMarkCause.QUERY);
+            }
+        }
         dependents.targets().forEach(lookup::trace);
         dependents.mappedByUser().forEach(lookup::passToUser);
     }
 
     /** Whether the change matters at the target, and may end the link to its parent. A source then should read the old link. */
     public static boolean needsOldLink(RowChange change, RowDependents.Target target) {
-        return target.parentLink() != null && matters(change, target) && mayEndLink(change, target.node());
+        return target.parentLink() != null && matters(change, target.columns()) && mayEndLink(change, target.node());
     }
 
-    private static boolean matters(RowChange change, RowDependents.Target target) {
+    private static boolean matters(RowChange change, ColumnSet columns) {
         return change.operation() != RowChange.Operation.UPDATE
-                || target.columns().isAll()
-                || change.mayChange(target.columns()::contains);
+                || columns.isAll()
+                || change.mayChange(columns::contains);
     }
 
     private static boolean mayEndLink(RowChange change, DependencyNode node) {
@@ -92,7 +98,7 @@ public final class RowChangeLookup {
         DependencyTree tree = target.tree();
         DependencyNode node = target.node();
         Object key = change.key();
-        if (!matters(change, target)) {
+        if (!matters(change, target.columns())) {
             return;
         }
         // After an unknown operation, a link that this row holds or owns may have led anywhere.

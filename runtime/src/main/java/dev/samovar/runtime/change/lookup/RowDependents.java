@@ -22,7 +22,6 @@ import org.jspecify.annotations.Nullable;
 
 /** What depends on the rows of one entity class, or of one table. */
 public final class RowDependents {
-    static final RowDependents NONE = new RowDependents();
 
     /**
      * A node that the row can be at.
@@ -36,28 +35,41 @@ public final class RowDependents {
             @Nullable JoinStep parentLink,
             ColumnSet columns) {}
 
+    /** A tree that a change to some columns of any row marks whole. */
+    public record Queried(DependencyTree tree, ColumnSet columns) {}
+
+    private final List<Queried> queried = new ArrayList<>();
     private final List<Target> targets = new ArrayList<>();
     private final Map<DependencyTree, WholeMarkCause> untraceable = new LinkedHashMap<>();
     private final List<DependencyTree> mappedByUser = new ArrayList<>();
+
+    private List<ColumnSet> partialColumns = List.of();
 
     private RowDependents() {}
 
     static RowDependents ofEntity(MappedEntity entity, List<DependencyTree> trees) {
         RowDependents dependents = new RowDependents();
         trees.forEach(tree -> dependents.addEntity(entity, tree));
+        dependents.partialColumns = Stream.concat(
+                        dependents.targets.stream().map(Target::columns),
+                        dependents.queried.stream().map(Queried::columns))
+                .filter(columns -> !columns.isAll())
+                .distinct()
+                .toList();
         return dependents;
     }
 
     static RowDependents ofTable(Database database, String table, List<DependencyTree> trees) {
         RowDependents dependents = new RowDependents();
-        trees.stream()
-                .filter(tree -> tree.tables().contains(table))
-                .forEach(tree -> dependents.addTable(database, table, tree));
+        trees.forEach(tree -> dependents.addTable(database, table, tree));
         return dependents;
     }
 
     private void addEntity(MappedEntity entity, DependencyTree tree) {
         Set<String> tables = entity.ownTables().keySet();
+        if (addQueried(tables, tree)) {
+            return;
+        }
         Optional<WholeMarkCause> cause = tables.stream()
                 .map(tree.wholeTables()::get)
                 .filter(Objects::nonNull)
@@ -78,6 +90,25 @@ public final class RowDependents {
         }
     }
 
+    /** Returns true if every write marks the tree whole, so that nothing else about it matters. */
+    private boolean addQueried(Set<String> tables, DependencyTree tree) {
+        ColumnSet columns = tree.queried().everything()
+                ? ColumnSet.ALL
+                : tables.stream()
+                        .map(tree.queried().tables()::get)
+                        .filter(Objects::nonNull)
+                        .reduce(ColumnSet::plus)
+                        .orElse(null);
+        if (columns != null && columns.isAll()) {
+            untraceable.put(tree, WholeMarkCause.QUERY);
+            return true;
+        }
+        if (columns != null) {
+            queried.add(new Queried(tree, columns));
+        }
+        return false;
+    }
+
     /** Whether the tree reads one of the entity's tables as another entity, or as a join table. */
     private static boolean reachesAsSomethingElse(DependencyTree tree, MappedEntity entity) {
         Set<String> tables = entity.ownTables().keySet();
@@ -92,6 +123,12 @@ public final class RowDependents {
     }
 
     private void addTable(Database database, String table, DependencyTree tree) {
+        if (addQueried(Set.of(table), tree)
+                || (!tree.needsMoreThanPaths(table)
+                        && tree.nodes().stream()
+                                .noneMatch(node -> node.tables().containsKey(table) || node.hasLinkRowsIn(table)))) {
+            return;
+        }
         if (!database.equals(tree.database())
                 || tree.needsMoreThanPaths(table)
                 || tree.nodes().stream().anyMatch(node -> node.hasLinkRowsIn(table))) {
@@ -108,6 +145,15 @@ public final class RowDependents {
         return targets;
     }
 
+    public List<Queried> queried() {
+        return queried;
+    }
+
+    /** For an entity, the sets of columns for which it matters whether an update changed them. */
+    public List<ColumnSet> partialColumns() {
+        return partialColumns;
+    }
+
     /** The trees that any write marks whole, and why. */
     Map<DependencyTree, WholeMarkCause> untraceable() {
         return untraceable;
@@ -119,12 +165,13 @@ public final class RowDependents {
     }
 
     public boolean isEmpty() {
-        return targets.isEmpty() && untraceable.isEmpty() && mappedByUser.isEmpty();
+        return targets.isEmpty() && queried.isEmpty() && untraceable.isEmpty() && mappedByUser.isEmpty();
     }
 
     public boolean concerns(DependencyTree tree) {
         return untraceable.containsKey(tree)
                 || mappedByUser.contains(tree)
+                || queried.stream().anyMatch(each -> each.tree == tree)
                 || targets.stream().anyMatch(target -> target.tree == tree);
     }
 }

@@ -26,6 +26,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiConsumer;
+import java.util.function.Supplier;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -45,10 +46,21 @@ public final class Invalidator {
     private final Executor walkers;
     private final Timers timers;
     private final InFlightCounter inFlight;
+    private final Supplier<@Nullable CompletableFuture<Boolean>> learnedElsewhere;
     private final AtomicBoolean warned = new AtomicBoolean();
 
-    /** @param timers real time, since it bounds a writer's wait */
-    public Invalidator(ChangeLimits limits, Executor walkers, Timers timers, InFlightCounter inFlight) {
+    /**
+     * @param timers real time, since it bounds a writer's wait
+     * @param learnedElsewhere starts to fetch what other nodes have learned, and tells whether that worked; it gives null if
+     *     there can be nothing
+     */
+    public Invalidator(
+            ChangeLimits limits,
+            Executor walkers,
+            Timers timers,
+            InFlightCounter inFlight,
+            Supplier<@Nullable CompletableFuture<Boolean>> learnedElsewhere) {
+        this.learnedElsewhere = learnedElsewhere;
         this.limits = limits;
         this.finder = new KeyFinder(limits);
         this.walkers = walkers;
@@ -62,8 +74,10 @@ public final class Invalidator {
      * @return whether every mark reached the store; it may complete after this method has returned
      */
     public CompletableFuture<Boolean> publish(ChangeSet changes) {
+        List<DependencyTree> trees = changes.index().trees();
         Map<DependencyTree, DefinitionChanges> affected = changes.affected();
-        if (affected.isEmpty() && changes.evictions().isEmpty()) {
+        CompletableFuture<Boolean> news = changes.wroteAnything() ? learnedElsewhere.get() : null;
+        if (affected.isEmpty() && changes.evictions().isEmpty() && news == null) {
             return completedFuture(true);
         }
         List<CompletableFuture<Boolean>> outstanding = new ArrayList<>();
@@ -103,6 +117,15 @@ public final class Invalidator {
                     walked.thenCompose(found ->
                             mark(task, found.getOrDefault(task, KeyFinder.widened(WholeMarkCause.WALK_FAILED))))));
         });
+        if (news != null) {
+            CompletableFuture<Boolean> marked =
+                    news.thenCompose(reached -> markMissed(changes).thenApply(all -> all && reached));
+            outstanding.add(marked);
+            if (trees.stream()
+                    .anyMatch(tree -> tree.spec().learns() && tree.spec().readYourWrites())) {
+                awaited.add(marked);
+            }
+        }
         if (outstanding.isEmpty()) {
             return completedFuture(true);
         }
@@ -113,6 +136,13 @@ public final class Invalidator {
             Futures.succeeds(Futures.all(awaited), limits.commitWait().multipliedBy(2));
         }
         return delivered;
+    }
+
+    private static CompletableFuture<Boolean> markMissed(ChangeSet changes) {
+        return Futures.list(changes.missed().entrySet().stream()
+                        .map(missed -> missed.getKey().target().markAll(WholeMarkCause.RECOVERY, missed.getValue()))
+                        .toList())
+                .thenApply(results -> !results.contains(false));
     }
 
     private CompletableFuture<Map<KeyFinder.Task, KeyFinder.Found>> walk(

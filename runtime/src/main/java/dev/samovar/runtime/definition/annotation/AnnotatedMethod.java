@@ -36,19 +36,22 @@ public record AnnotatedMethod(
     public static AnnotatedMethod read(MethodDeclaration declaration, Map<String, Invoker<Object, Object>> invokers) {
         BeanMethod source = new BeanMethod(declaration, new BeanCalls(declaration.beanId(), invokers));
         KeepWarm warm = source.method.getAnnotation(KeepWarm.class);
-        if (warm != null) {
-            return of(source, new WarmerReader(source, warm).read(), null);
+        if (warm != null && source.method.isAnnotationPresent(Cached.class)) {
+            source.fault("the method has both @KeepWarm and @Cached. Keep one.");
         }
-        CachedReader reader = new CachedReader(source, source.method.getAnnotation(Cached.class));
-        return of(source, reader.read(), reader.stateMethod());
-    }
-
-    private static AnnotatedMethod of(BeanMethod source, CacheSpec spec, @Nullable Method stateMethod) {
+        CacheSpec spec;
+        if (warm == null) {
+            spec = CachedReader.read(source, source.method.getAnnotation(Cached.class));
+        } else if (warm.entity() == void.class || warm.perCaller() || declaration.endpoint()) {
+            spec = new WarmMethodReader(source, warm).read();
+        } else {
+            spec = new WarmerReader(source, warm).read();
+        }
         return new AnnotatedMethod(
                 source.beanClass,
                 source.method,
                 spec,
-                stateMethod,
+                source.stateMethod,
                 List.copyOf(source.helpers),
                 List.copyOf(source.keyTypes),
                 source.faults.stream().map(spec::message).toList());

@@ -3,6 +3,7 @@ package dev.samovar.runtime.definition.annotation;
 import dev.samovar.Cached;
 import dev.samovar.Freshness;
 import dev.samovar.KeepWarm;
+import dev.samovar.KeyState;
 import dev.samovar.Refresh;
 import dev.samovar.runtime.definition.CommonOptions;
 import dev.samovar.runtime.definition.FillShape;
@@ -55,6 +56,9 @@ final class BeanMethod {
     final List<Type> keyTypes = new ArrayList<>();
     /** Sentences that still lack the definition's name. */
     final List<String> faults = new ArrayList<>();
+    /** The bean's {@link KeyState} method, if it counts for this method. */
+    @Nullable
+    Method stateMethod;
 
     BeanMethod(MethodDeclaration declaration, BeanCalls calls) {
         this.declaration = declaration;
@@ -81,7 +85,13 @@ final class BeanMethod {
                 ? FillShape.UNI
                 : raw == CompletionStage.class || raw == CompletableFuture.class ? FillShape.STAGE : FillShape.PLAIN;
         Type valueType = shape == FillShape.PLAIN ? returned : Types.argument(returned, raw, 0);
-        checkCacheable(Types.raw(valueType));
+        if (!declaration.endpoint()) {
+            checkCacheable(Types.raw(valueType));
+        }
+        if (Modifier.isPrivate(method.getModifiers()) || Modifier.isStatic(method.getModifiers())) {
+            fault("the method is " + (Modifier.isPrivate(method.getModifiers()) ? "private" : "static")
+                    + ", so it can't be intercepted. Make it a non-private instance method, or use Definition.");
+        }
         return new FillSignature(
                 Arrays.stream(method.getGenericParameterTypes())
                         .map(type -> Types.resolve(type, beanClass))
@@ -107,10 +117,6 @@ final class BeanMethod {
             fault("the method returns a " + value.getSimpleName()
                     + ", which can be read only once. Return a List, a byte[] or a Uni of one.");
         }
-        if (Modifier.isPrivate(method.getModifiers()) || Modifier.isStatic(method.getModifiers())) {
-            fault("the method is " + (Modifier.isPrivate(method.getModifiers()) ? "private" : "static")
-                    + ", so it can't be intercepted. Make it a non-private instance method, or use Definition.");
-        }
     }
 
     /** @param givenName the annotation's name, which may be empty */
@@ -119,6 +125,7 @@ final class BeanMethod {
                 declaration.name(),
                 givenName.isEmpty() ? declaration.name() : givenName,
                 beanClass.getSimpleName() + "#" + method.getName(),
+                declaration.beanId(),
                 List.of(alsoOn),
                 queue,
                 version,

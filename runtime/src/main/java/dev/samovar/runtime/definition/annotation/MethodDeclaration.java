@@ -7,6 +7,8 @@ import java.util.List;
  *
  * @param name unique among the declarations, if the application is right
  * @param applicationWide whether one instance of the bean serves everyone
+ * @param holdsState whether the bean has fields that aren't injected
+ * @param endpoint whether the value is the finished response of this REST method
  * @param freshnessGiven the members of {@code @Freshness} that were written out
  */
 public record MethodDeclaration(
@@ -17,4 +19,20 @@ public record MethodDeclaration(
         String method,
         List<String> parameterTypes,
         boolean applicationWide,
-        List<String> freshnessGiven) {}
+        boolean holdsState,
+        boolean endpoint,
+        List<String> freshnessGiven) {
+    public MethodDeclaration asEndpoint() {
+        return new MethodDeclaration(
+                name,
+                beanId,
+                beanClass,
+                declaringClass,
+                method,
+                parameterTypes,
+                applicationWide,
+                holdsState,
+                true,
+                freshnessGiven);
+    }
+}

@@ -1,9 +1,9 @@
 package dev.samovar.runtime.definition.annotation;
 
-import dev.samovar.Cached;
 import dev.samovar.Change;
 import dev.samovar.KeepWarm;
 import dev.samovar.KeyIgnore;
+import dev.samovar.runtime.definition.CommonOptions;
 import dev.samovar.runtime.definition.FillShape;
 import dev.samovar.runtime.definition.FillSignature;
 import dev.samovar.runtime.definition.WarmerSpec;
@@ -22,8 +22,12 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 
-/** Reads {@link KeepWarm}. */
+/** Reads a {@link KeepWarm} whose key is that of a root entity. */
 final class WarmerReader {
+    static final String NO_PARAMETER = "the method has no parameter. Give it the root's key, or remove the entity.";
+    static final String KEY_OPTIONS =
+            "key, keyGenerator and @KeyIgnore don't go with an entity, whose key is the first argument. Remove them, or the entity.";
+
     private final BeanMethod source;
     private final Method method;
     private final KeepWarm warm;
@@ -35,20 +39,32 @@ final class WarmerReader {
     }
 
     WarmerSpec read() {
-        Supplier<Predicate<Object>> filter = source.helper("filter", warm.filter());
-        Supplier<Function<Change, Collection<?>>> alsoOnKeys = source.helper("alsoOnKeys", warm.alsoOnKeys());
         checkFilter();
         checkMethod();
+        FillSignature fill = signature();
+        if (warm.name().isEmpty()) {
+            WarmMethodReader.checkNoResponse(source, fill.valueType());
+        }
+        return spec(
+                source.common(warm.name(), warm.alsoOn(), warm.queue(), warm.version(), warm.readYourWrites()), fill);
+    }
+
+    /** One with a name finds no caller, and doesn't fail for looking: programs rely on that. */
+    WarmerSpec spec(CommonOptions common, FillSignature fill) {
+        Supplier<Predicate<Object>> filter = source.helper("filter", warm.filter());
+        Supplier<Function<Change, Collection<?>>> alsoOnKeys = source.helper("alsoOnKeys", warm.alsoOnKeys());
         return new WarmerSpec(
-                source.common(warm.name(), warm.alsoOn(), warm.queue(), warm.version(), warm.readYourWrites()),
-                signature(),
+                common,
+                fill,
                 warm.entity(),
                 warm.lookupKey(),
                 List.of(warm.deps()),
                 List.of(warm.ignore()),
                 alsoOnKeys == null ? null : change -> alsoOnKeys.get().apply(change),
                 filter == null ? null : root -> filter.get().test(root),
-                warm.onlyCached());
+                warm.onlyCached(),
+                warm.learn(),
+                warm.name().isEmpty());
     }
 
     private void fault(String sentence) {
@@ -58,7 +74,7 @@ final class WarmerReader {
     private FillSignature signature() {
         FillSignature plain = source.signature();
         if (plain.parameters().isEmpty()) {
-            fault("the method has no parameter. Give it the root's key.");
+            fault(NO_PARAMETER);
             return plain;
         }
         Class<?> keyType = Types.raw(plain.parameters().get(0));
@@ -92,14 +108,14 @@ final class WarmerReader {
     private void checkMethod() {
         if (Arrays.stream(method.getParameters()).anyMatch(each -> each.isAnnotationPresent(KeyIgnore.class))) {
             fault(
-                    "@KeyIgnore is for @Cached, since a refill has no caller to pass that argument. Remove the parameter.");
+                    "@KeyIgnore is for @Cached and warmers with no entity, since a new root has no caller to pass that argument. Remove the parameter.");
         }
         if (source.isSecured()) {
             fault(
                     "the method has a security annotation, but a refill has no identity and a drink passes no interceptor. Secure the resource instead.");
         }
-        if (method.isAnnotationPresent(Cached.class)) {
-            fault("the method has both @KeepWarm and @Cached. Keep one.");
+        if (!warm.key().isEmpty() || warm.keyGenerator().length > 0) {
+            fault(KEY_OPTIONS);
         }
         Transactional transactional = Objects.requireNonNullElse(
                         method.getAnnotation(Transactional.class) != null ? method : null,

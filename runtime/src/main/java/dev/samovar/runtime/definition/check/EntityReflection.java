@@ -53,6 +53,10 @@ public final class EntityReflection {
         return entities.contains(type);
     }
 
+    Set<Class<?>> all() {
+        return entities;
+    }
+
     Set<String> names() {
         return entities.stream().map(Class::getSimpleName).collect(Collectors.toSet());
     }

@@ -27,11 +27,13 @@ public final class SpecValidator {
         check.durations();
         check.schedule();
         check.value();
-        if (spec instanceof WarmerSpec warmer) {
-            if (check.isEntity("the root", warmer.entity())) {
-                check.faults.addAll(WarmerValidator.faults(warmer, entities));
-            }
-        } else if (spec instanceof MethodSpec method && method.key().keyOf() == null) {
+        WarmerSpec root = spec.root();
+        if (root == null) {
+            check.faults.addAll(WarmerValidator.ignoreFaults(spec, entities));
+        } else if (check.isEntity("the root", root.entity())) {
+            check.faults.addAll(WarmerValidator.faults(root, entities));
+        }
+        if (spec instanceof MethodSpec method && method.key().keyOf() == null) {
             spec.parameters().forEach(parameter -> check.faults.addAll(KeyValidator.faults(spec, parameter, entities)));
         }
         return check.faults;
@@ -97,7 +99,7 @@ public final class SpecValidator {
         if (!spec.refresh().cron().isEmpty() && !spec.refresh().every().isEmpty()) {
             fault("its refresh has both cron and every. Keep one.");
         }
-        if (!spec.refresh().isScheduled()) {
+        if (!spec.refresh().isScheduled() || spec.isEndpoint()) {
             return;
         }
         if (spec instanceof MethodSpec
@@ -108,7 +110,7 @@ public final class SpecValidator {
         if (!spec.variantTypes().isEmpty()) {
             fault("a refresh can't guess the variants. Call variant(...).warmAll() from a @Scheduled method instead.");
         }
-        if (spec.runsInCaller() || spec.isSecured()) {
+        if (spec.runsInCaller() || (spec.isSecured() && !spec.isKeptWarm())) {
             fault("a refresh has no caller, and this method needs one for its state, identity or security check."
                     + " Move the slow work to a method that needs none.");
         }
@@ -119,7 +121,10 @@ public final class SpecValidator {
             if (entities.isEntity(type)) {
                 fault("the value holds the entity " + type.getSimpleName() + " at " + path
                         + ". Callers share a value, and an"
-                        + " entity belongs to one session. Copy what you need into a record.");
+                        + " entity belongs to one session. Copy what you need into a record."
+                        + (spec.isKeptWarm()
+                                ? " A GET method of Quarkus REST (quarkus-rest) may return entities."
+                                : ""));
             }
             return !entities.isEntity(type);
         });

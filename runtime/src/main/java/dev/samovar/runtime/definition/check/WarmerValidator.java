@@ -1,27 +1,49 @@
 package dev.samovar.runtime.definition.check;
 
+import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.WarmerSpec;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Checks a warmer's key and paths against its root entity. */
+/** Checks a warmer's key and paths against the entities. */
 public final class WarmerValidator {
-    private final WarmerSpec spec;
+    private final CacheSpec spec;
     private final EntityReflection entities;
     private final List<String> faults = new ArrayList<>();
 
-    private WarmerValidator(WarmerSpec spec, EntityReflection entities) {
+    private WarmerValidator(CacheSpec spec, EntityReflection entities) {
         this.spec = spec;
         this.entities = entities;
     }
 
     static List<String> faults(WarmerSpec spec, EntityReflection entities) {
         WarmerValidator validator = new WarmerValidator(spec, entities);
-        validator.check(spec.entity());
+        validator.check(spec, spec.entity());
+        return validator.faults;
+    }
+
+    /** With no root, a path starts with an entity's name, or is an attribute of any entity. */
+    static List<String> ignoreFaults(CacheSpec spec, EntityReflection entities) {
+        WarmerValidator validator = new WarmerValidator(spec, entities);
+        for (String path : spec.ignore()) {
+            String[] parts = path.split("\\.", 2);
+            Optional<Class<?>> named = entities.all().stream()
+                    .filter(type -> type.getSimpleName().equals(parts[0]))
+                    .findAny();
+            if (named.isPresent() && parts.length == 2) {
+                validator.path("ignore", parts[1], named.get());
+            } else if (entities.all().stream()
+                    .noneMatch(type -> entities.attributes(type).containsKey(parts[0]))) {
+                validator.fault("ignore path \"" + Text.forLog(path)
+                        + "\" names no attribute. Write the entity and the attribute, as in \"Product.viewCount\"."
+                        + Text.suggestion(parts[0], entities.names()));
+            }
+        }
         return validator.faults;
     }
 
@@ -29,7 +51,7 @@ public final class WarmerValidator {
         faults.add(spec.message(message));
     }
 
-    private void check(Class<?> root) {
+    private void check(WarmerSpec spec, Class<?> root) {
         if (spec.alsoOnKeys() != null && spec.alsoOn().isEmpty()) {
             fault("alsoOnKeys is never called, because alsoOn is empty. List the entities in alsoOn.");
         }
@@ -46,7 +68,7 @@ public final class WarmerValidator {
         if (spec.keyType().isArray()) {
             fault("an array can't be a key. Name a lookupKey of another type.");
         }
-        Class<?> expected = spec.lookupKey().isEmpty() ? entities.idType(root) : lookupKeyType(root);
+        Class<?> expected = spec.lookupKey().isEmpty() ? entities.idType(root) : lookupKeyType(spec, root);
         if (expected != null && expected != spec.keyType()) {
             faults.add(keyMismatch(spec, expected));
         }
@@ -59,7 +81,7 @@ public final class WarmerValidator {
                 + ". Declare the key with that type.");
     }
 
-    private @Nullable Class<?> lookupKeyType(Class<?> root) {
+    private @Nullable Class<?> lookupKeyType(WarmerSpec spec, Class<?> root) {
         Map<String, EntityReflection.Attribute> basic = entities.attributes(root);
         basic.values().removeIf(EntityReflection.Attribute::leadsOn);
         EntityReflection.Attribute attribute = basic.get(spec.lookupKey());
@@ -101,7 +123,9 @@ public final class WarmerValidator {
             if (!deps
                     && !last
                     && attribute.association()
-                    && spec.deps().stream().noneMatch(dep -> (dep + ".").startsWith(walked + "."))) {
+                    && !spec.learns()
+                    && spec instanceof WarmerSpec warmer
+                    && warmer.deps().stream().noneMatch(dep -> (dep + ".").startsWith(walked + "."))) {
                 fault(start + "leads through \"" + walked
                         + "\", which deps doesn't cover. Add that to deps, or remove this path.");
                 return;

@@ -11,6 +11,7 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The fills that one thread is inside, and the one that it waits for. It finds cycles, within and across threads. */
@@ -46,6 +47,18 @@ public final class FillStack {
         }
         stack.innermost = new Step(spec, keys, stack.innermost);
         return stack;
+    }
+
+    /** Returns what puts another thread inside the fills that this one is in now, until its own result is run. */
+    public Supplier<Runnable> handOver() {
+        Step fills = innermost;
+        return () -> {
+            FillStack before = CURRENT.get();
+            FillStack stack = new FillStack();
+            stack.innermost = fills;
+            CURRENT.set(stack);
+            return () -> CURRENT.set(before);
+        };
     }
 
     public void leave() {

@@ -25,6 +25,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -423,8 +424,12 @@ public final class SingleFlight {
         }
         offer(fills);
         placeUndecided(fill);
-        List<Waiter> waiters = List.copyOf(fill.waiters);
+        // Whoever came after a provisional fill began may have committed what it lacks, and so waits for the next one.
+        Map<Boolean, List<Waiter>> byLateness = fill.waiters.stream()
+                .collect(Collectors.partitioningBy(waiter -> outcome.provisional() && waiter.arrival > fill.ticket));
+        List<Waiter> waiters = requireNonNull(byLateness.get(false));
         fill.waiters.clear();
+        requireNonNull(byLateness.get(true)).forEach(this::place);
         scheduler.dismiss(waiters.size());
         due.add(() -> {
             waiters.forEach(waiter -> waiter.result().complete(outcome));

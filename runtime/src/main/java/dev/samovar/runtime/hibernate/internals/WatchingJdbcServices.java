@@ -1,5 +1,9 @@
 package dev.samovar.runtime.hibernate.internals;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.samovar.runtime.reads.QueryRead;
+import dev.samovar.runtime.reads.ReadRecorder;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.hibernate.boot.registry.StandardServiceInitiator;
@@ -39,6 +43,17 @@ public final class WatchingJdbcServices extends JdbcServicesImpl {
         void ran(String sql);
     }
 
+    /** Hears each query just before it runs. */
+    public interface Reader {
+        /** Returns what wants its rows, or null. */
+        @Nullable
+        QueryRead begin(
+                ReadRecorder recorder,
+                JdbcSelect query,
+                JdbcParameterBindings bindings,
+                SharedSessionContractImplementor session);
+    }
+
     /** Puts these services in the place of Hibernate's own. */
     public static final class Initiator implements StandardServiceInitiator<JdbcServices> {
         @Override
@@ -53,9 +68,11 @@ public final class WatchingJdbcServices extends JdbcServicesImpl {
     }
 
     private transient volatile @Nullable Watcher watcher;
+    private transient volatile @Nullable Reader reader;
     private transient volatile @Nullable SqlStatementLogger logger;
 
-    public void watch(Watcher chosen) {
+    public void watch(Watcher chosen, Reader queries) {
+        reader = queries;
         SqlStatementLogger original = super.getSqlStatementLogger();
         watcher = chosen;
         logger =
@@ -127,13 +144,19 @@ public final class WatchingJdbcServices extends JdbcServicesImpl {
                     int estimate,
                     StatementCreator creator,
                     ResultsConsumer<T, R> consumer) {
+                ReadRecorder recorder = ReadRecorder.current();
+                ResultsConsumer<T, R> watching = recorder == null
+                        ? consumer
+                        : new RecordingConsumer<>(
+                                consumer,
+                                requireNonNull(reader).begin(recorder, select, bindings, context.getSession()));
                 return current.run(
                         select,
                         bindings,
                         context.getSession(),
                         false,
                         () -> executor.executeQuery(
-                                select, bindings, context, transformer, type, estimate, creator, consumer));
+                                select, bindings, context, transformer, type, estimate, creator, watching));
             }
         };
     }

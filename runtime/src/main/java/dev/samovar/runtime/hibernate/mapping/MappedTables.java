@@ -1,6 +1,7 @@
 package dev.samovar.runtime.hibernate.mapping;
 
 import dev.samovar.runtime.graph.Columns;
+import dev.samovar.runtime.hibernate.internals.HibernateInternals;
 import dev.samovar.runtime.sql.SqlNames;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -9,8 +10,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.metamodel.mapping.ForeignKeyDescriptor;
+import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
+import org.jspecify.annotations.Nullable;
 
 /** Which tables the mapping uses. */
 public final class MappedTables {
@@ -79,5 +83,34 @@ public final class MappedTables {
             }
         });
         return collections;
+    }
+
+    /** An entity's key columns in one of its tables. With a table for each class, no one table has all its rows. */
+    public static @Nullable Columns keyIn(EntityPersister entity, String table) {
+        return HibernateInternals.isTablePerClass(entity)
+                ? null
+                : ofFamily(entity).get(SqlNames.of(table));
+    }
+
+    /** A foreign key's columns in the order of the target's id, or null if they refer to something else. */
+    public static @Nullable Columns toId(@Nullable ForeignKeyDescriptor key, EntityPersister target) {
+        if (key == null) {
+            return null;
+        }
+        List<SelectableMapping> columns = HibernateColumns.selectables(key.getKeyPart());
+        List<String> referred = HibernateColumns.of(HibernateColumns.selectables(key.getTargetPart()))
+                .names();
+        Columns id = ofFamily(target).get(SqlNames.of(key.getTargetTable()));
+        if (id == null || !id.names().containsAll(referred)) {
+            id = HibernateColumns.of(HibernateColumns.selectables(target.getIdentifierMapping()));
+        }
+        if (columns.size() != id.size()
+                || !referred.containsAll(id.names())
+                || columns.stream().anyMatch(SelectableMapping::isFormula)) {
+            return null;
+        }
+        return HibernateColumns.of(id.names().stream()
+                .map(name -> columns.get(referred.indexOf(name)))
+                .toList());
     }
 }

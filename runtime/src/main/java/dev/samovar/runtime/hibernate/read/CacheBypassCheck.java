@@ -11,25 +11,26 @@ import java.util.function.Supplier;
 
 /** Tells whether the caller's transaction has changed what one definition depends on. It never flushes. */
 final class CacheBypassCheck implements CallerTransaction {
-    private static final Object TRACKED_FILL = new Object();
 
     private final OrmContext orm;
     private final CacheSpec spec;
     private final Tenants tenants;
     private final Supplier<InvalidationTarget> target;
+    private final Runnable onCallInTransaction;
     private final DirtySessionCheck dirtySessions;
 
-    CacheBypassCheck(OrmContext orm, CacheSpec spec, Tenants tenants, Supplier<InvalidationTarget> target) {
+    CacheBypassCheck(
+            OrmContext orm,
+            CacheSpec spec,
+            Tenants tenants,
+            Supplier<InvalidationTarget> target,
+            Runnable onCallInTransaction) {
+        this.onCallInTransaction = onCallInTransaction;
         this.orm = orm;
         this.spec = spec;
         this.tenants = tenants;
         this.target = target;
         this.dirtySessions = new DirtySessionCheck(orm.units());
-    }
-
-    /** Notes that the current transaction is a fill whose value commits mark. */
-    static void beginTrackedFill(OrmContext orm) {
-        orm.registry().putResource(TRACKED_FILL, true);
     }
 
     /** Asks Narayana's thread state directly, because every hit calls this. */
@@ -48,10 +49,8 @@ final class CacheBypassCheck implements CallerTransaction {
         if (!orm.changes().inTransaction()) {
             return false;
         }
-        // A fill that changes threads takes its transaction along, so a nested read is recognised by that.
-        if (spec.isKeptWarm() && orm.registry().getResource(TRACKED_FILL) != null) {
-            return true;
-        }
+
+        onCallInTransaction.run();
         UnitOfWork written = orm.changes().written();
         if (written != null && written.changes().affects(target.get())) {
             return true;

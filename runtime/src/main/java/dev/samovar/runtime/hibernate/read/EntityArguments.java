@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.samovar.runtime.fill.EntitySupport;
 import dev.samovar.runtime.hibernate.OrmUnit;
 import dev.samovar.runtime.hibernate.Tenants;
+import dev.samovar.runtime.hibernate.mapping.MappedTables;
 import dev.samovar.runtime.key.CanonicalKeys;
 import dev.samovar.runtime.support.Types;
 import java.lang.reflect.Constructor;
@@ -13,6 +14,7 @@ import java.lang.reflect.Type;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
@@ -54,6 +56,40 @@ final class EntityArguments implements EntitySupport {
     @Override
     public boolean holdsEntity(List<@Nullable Object> arguments) {
         return holds(arguments);
+    }
+
+    /** Returns the name of an entity that the values hold although their declared type doesn't show it, or null. */
+    @Nullable
+    String entityIn(List<@Nullable Object> values) {
+        return units.isEmpty() || !lazyCollections.mayHoldAnything()
+                ? null
+                : lazyCollections
+                        .contentsOf(values)
+                        .filter(part -> unitOf(part) != null)
+                        .map(entity -> declaredClass(entity).getSimpleName())
+                        .findAny()
+                        .orElse(null);
+    }
+
+    /** The tables of the entities in some beans' fields. They were loaded before the fill, so no query of its own shows them. */
+    Set<String> tablesHeldBy(List<Object> beans) {
+        Set<String> tables = new HashSet<>();
+        if (!beans.isEmpty()) {
+            new ObjectGraph(type -> type.isRecord()
+                            || beans.stream().anyMatch(type::isInstance)
+                            || units.stream().anyMatch(unit -> unit.entity(type) != null))
+                    .of(beans)
+                    .forEach(part -> {
+                        OrmUnit unit = unitOf(part);
+                        if (unit != null) {
+                            EntityPersister entity = requireNonNull(unit.entity(declaredClass(part)));
+                            tables.addAll(MappedTables.ofFamily(entity).keySet());
+                            MappedTables.collectionsWrittenBy(entity)
+                                    .forEach(collection -> tables.add(MappedTables.of(collection)));
+                        }
+                    });
+        }
+        return tables;
     }
 
     private @Nullable OrmUnit unitOf(Object value) {

@@ -2,20 +2,23 @@ package dev.samovar.runtime.hibernate.read;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.samovar.runtime.config.AuditMode;
 import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.definition.WarmerSpec;
 import dev.samovar.runtime.fill.CallerTransaction;
 import dev.samovar.runtime.fill.EntitySupport;
-import dev.samovar.runtime.fill.FillDependencies;
 import dev.samovar.runtime.fill.FillScope;
 import dev.samovar.runtime.fill.RootQueries;
+import dev.samovar.runtime.fill.check.FillDependencies;
 import dev.samovar.runtime.graph.DependencyTree;
 import dev.samovar.runtime.graph.InvalidationTarget;
 import dev.samovar.runtime.hibernate.DependencyTreeBuilder;
 import dev.samovar.runtime.hibernate.OrmUnit;
 import dev.samovar.runtime.hibernate.Tenants;
+import dev.samovar.runtime.key.KeyFactory;
 import dev.samovar.runtime.key.TenantSource;
+import dev.samovar.runtime.learn.Learner;
+import dev.samovar.runtime.reads.ReadRecorder;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +33,10 @@ public final class OrmBinding implements TenantSource {
     private final EntityArguments entities;
     private final LazyCollections lazyCollections;
     private @Nullable InvalidationTarget target;
-    private @Nullable DependencyAuditor auditor;
+    private @Nullable Learner learner;
+    private FillDependencies dependencies = FillDependencies.NONE;
+    /** A method that has been called in a transaction may need one. */
+    private volatile boolean calledInTransaction;
 
     public OrmBinding(OrmContext orm, CacheSpec spec, Duration fillLimit) {
         this.orm = orm;
@@ -47,16 +53,20 @@ public final class OrmBinding implements TenantSource {
      *
      * @return null if no commit marks the definition
      */
-    public @Nullable DependencyTree watch(InvalidationTarget marks, boolean enabled) {
+    public @Nullable DependencyTree watch(InvalidationTarget marks, Policy policy, KeyFactory keys) {
         target = marks;
         DependencyTree declared = spec.dependsOnEntities() ? DependencyTreeBuilder.build(marks, orm.units()) : null;
-        if (declared != null && enabled) {
-            auditor = spec instanceof WarmerSpec warmer && orm.audit() != AuditMode.OFF
-                    ? new DependencyAuditor(warmer, requireNonNull(unit), declared, orm)
-                    : null;
-            orm.dependencies().put(declared);
+        if (declared != null && policy.enabled()) {
+            learner = orm.learners()
+                    .watch(declared, IgnoreRulesBuilder.build(declared, orm.units(), orm.schemas()), policy, keys);
         }
+        dependencies = learner != null ? learner : orm.learners().unwatched(spec);
         return declared;
+    }
+
+    /** Null if no commit marks the definition, or it is switched off. */
+    public @Nullable Learner learner() {
+        return learner;
     }
 
     @Override
@@ -75,20 +85,35 @@ public final class OrmBinding implements TenantSource {
     }
 
     public CallerTransaction caller() {
-        return new CacheBypassCheck(orm, spec, tenants, () -> requireNonNull(target));
+        return new CacheBypassCheck(orm, spec, tenants, () -> requireNonNull(target), this::calledInTransaction);
+    }
+
+    private void calledInTransaction() {
+        if (!calledInTransaction) {
+            calledInTransaction = true;
+        }
     }
 
     public FillScope.Factory scopes() {
-        return (tenant, waitingForConnection) -> new TransactionalFillScope(orm, spec, auditor != null, lazyCollections)
-                .open(tenants.enter(tenant), fillLimit, unit, waitingForConnection);
+        return (tenant, forFill, waitingForConnection) -> {
+            boolean transactional = !forFill || !spec.isKeptWarm() || spec.root() != null || calledInTransaction;
+            return new OrmFillScope(orm, spec, entities)
+                    .open(
+                            tenants.enter(tenant),
+                            spec.dependsOnEntities()
+                                    ? new ReadRecorder(
+                                            spec,
+                                            forFill && learner != null && learner.wantsQueries(),
+                                            waitingForConnection)
+                                    : null,
+                            transactional
+                                    ? new FillTransaction(orm, spec, fillLimit, unit, waitingForConnection)
+                                    : null);
+        };
     }
 
     public FillDependencies dependencies() {
-        return (keys, reads) -> {
-            if (auditor != null) {
-                auditor.check(keys, reads);
-            }
-        };
+        return dependencies;
     }
 
     public EntitySupport entities() {

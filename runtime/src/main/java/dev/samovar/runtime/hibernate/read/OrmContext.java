@@ -1,8 +1,11 @@
 package dev.samovar.runtime.hibernate.read;
 
 import dev.samovar.runtime.change.lookup.DependencyRegistry;
-import dev.samovar.runtime.config.AuditMode;
+import dev.samovar.runtime.fill.ResponseValues;
 import dev.samovar.runtime.hibernate.OrmUnit;
+import dev.samovar.runtime.hibernate.mapping.MappedSchema;
+import dev.samovar.runtime.learn.Learners;
+import dev.samovar.runtime.request.CallerBeans;
 import dev.samovar.runtime.transaction.TransactionChanges;
 import jakarta.transaction.TransactionManager;
 import jakarta.transaction.TransactionSynchronizationRegistry;
@@ -15,4 +18,7 @@ public record OrmContext(
         TransactionSynchronizationRegistry registry,
         TransactionChanges changes,
         DependencyRegistry dependencies,
-        AuditMode audit) {}
+        List<MappedSchema> schemas,
+        Learners learners,
+        CallerBeans callerBeans,
+        ResponseValues responses) {}

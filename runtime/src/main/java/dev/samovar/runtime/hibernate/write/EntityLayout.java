@@ -81,11 +81,10 @@ final class EntityLayout {
     }
 
     private static boolean needsOldValue(RowDependents dependents, String table, String column) {
-        return dependents.targets().stream()
-                .anyMatch(target -> target.columns().isAll()
-                        ? target.parentLink() != null
-                                && target.parentLink().near().names().contains(column)
-                        : target.columns().contains(table, column));
+        return dependents.partialColumns().stream().anyMatch(columns -> columns.contains(table, column))
+                || dependents.targets().stream()
+                        .anyMatch(target -> target.parentLink() != null
+                                && target.parentLink().near().names().contains(column));
     }
 
     /** Returns the attribute whose value is written to exactly these columns as it is, or null if there is none. */
@@ -126,10 +125,13 @@ final class EntityLayout {
             boolean forLink = link != null
                     && mayEndLink(target, deleting)
                     && !(trusted && plainAttribute(link.table(), link.near()) != null);
-            if (forLink || (!deleting && !target.columns().isAll() && !trusted && !dynamicUpdate)) {
+            if (forLink) {
                 return true;
             }
         }
-        return false;
+        return !deleting
+                && !trusted
+                && !dynamicUpdate
+                && !dependents.partialColumns().isEmpty();
     }
 }

@@ -74,6 +74,11 @@ final class EntityWriteHandler {
                 findOldLink(link);
             }
         }
+        for (RowDependents.Queried queried : dependents.queried()) {
+            if (!context.changes().isWhole(queried.tree())) {
+                matters(queried.columns());
+            }
+        }
         if (!dependents.mappedByUser().stream().allMatch(context.changes()::isWhole)) {
             Map<String, @Nullable Object> before =
                     context.canLock() ? EntityChange.stored(context, layout, entityId, id) : null;

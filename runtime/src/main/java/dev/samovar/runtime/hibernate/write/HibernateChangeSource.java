@@ -6,28 +6,27 @@ import dev.samovar.runtime.change.lookup.DatabaseCascades;
 import dev.samovar.runtime.change.lookup.DependencyRegistry;
 import dev.samovar.runtime.hibernate.OrmUnit;
 import dev.samovar.runtime.hibernate.internals.HibernateVersionCheck;
+import dev.samovar.runtime.hibernate.internals.WatchingJdbcServices;
 import dev.samovar.runtime.transaction.TransactionChanges;
 import java.util.List;
-import java.util.function.Consumer;
-import org.hibernate.sql.exec.spi.JdbcOperation;
+import java.util.function.Function;
 
 /** Installs the listeners that hear every write that goes through Hibernate. */
 public final class HibernateChangeSource {
     private HibernateChangeSource() {}
 
-    /** @param queries hears every query that writes nothing */
     public static void install(
             List<OrmUnit> units,
             DependencyRegistry dependencies,
             TransactionChanges transactions,
             WriteHistory history,
             ChangeLimits limits,
-            Consumer<JdbcOperation> queries) {
+            Function<OrmUnit, WatchingJdbcServices.Reader> readers) {
         DatabaseCascades cascades = new DatabaseCascades();
         for (OrmUnit unit : units) {
             WriteGuard guard = new WriteGuard(unit, history, cascades, limits);
             HibernateVersionCheck.verify(unit.name(), unit.factory())
-                    .watch(new StatementInterceptor(unit, transactions, guard, history, queries));
+                    .watch(new StatementInterceptor(unit, transactions, guard, history), readers.apply(unit));
             new HibernateEventListener(
                             unit,
                             dependencies,

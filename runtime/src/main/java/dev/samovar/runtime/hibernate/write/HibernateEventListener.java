@@ -146,6 +146,7 @@ final class HibernateEventListener
 
     @Override
     public boolean onPreInsert(PreInsertEvent event) {
+        WriteGuard.refuseInWarmMethod(event.getPersister()::getEntityName);
         return event.getSession().isStateless() && before(event, RowChange.Operation.INSERT, event.getState(), null);
     }
 
@@ -199,6 +200,7 @@ final class HibernateEventListener
             RowChange.Operation operation,
             Object @Nullable [] state,
             Object @Nullable [] snapshot) {
+        WriteGuard.refuseInWarmMethod(event.getPersister()::getEntityName);
         EntityLayout layout = layout(event.getPersister());
         if (operation == RowChange.Operation.UPSERT
                 || (layout.sharesTable && operation != RowChange.Operation.INSERT)) {
@@ -255,7 +257,9 @@ final class HibernateEventListener
                 context.addCascades(tables);
             }
         });
-        if (!work.isTransactional() && !work.changes().affected().isEmpty()) {
+        if (!work.isTransactional()
+                && (!work.changes().affected().isEmpty()
+                        || work.changes().index().mayGrow())) {
             // The write may still sit in a JDBC batch, and its mark must not come first.
             event.getSession().getJdbcCoordinator().executeBatch();
         }
@@ -350,6 +354,7 @@ final class HibernateEventListener
         if (known != null && known.isInverse() && !known.hasIndex()) {
             return;
         }
+        WriteGuard.refuseInWarmMethod(event::getAffectedOwnerEntityName);
         guard.run(session, work, context -> {
             // A lazy collection that was replaced before it was ever touched has no wrapper, and so no role.
             List<CollectionPersister> roles = known != null

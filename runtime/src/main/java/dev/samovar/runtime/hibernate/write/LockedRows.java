@@ -145,14 +145,14 @@ final class LockedRows {
             if (target.parentLink() != null && target.parentLink().table().equals(table)) {
                 wanted = wanted.plus(target.parentLink().near());
             }
-            for (EntityColumns.Leaf leaf :
-                    batch.deleting || target.columns().isAll() ? List.<EntityColumns.Leaf>of() : batch.layout.leaves) {
-                if (leaf.table().equals(table)
-                        && !leaf.opaque()
-                        && leaf.columns().names().stream()
-                                .anyMatch(column -> target.columns().contains(table, column))) {
-                    wanted = wanted.plus(leaf.columns());
-                }
+        }
+        for (EntityColumns.Leaf leaf : batch.deleting ? List.<EntityColumns.Leaf>of() : batch.layout.leaves) {
+            if (leaf.table().equals(table)
+                    && !leaf.opaque()
+                    && batch.dependents.partialColumns().stream()
+                            .anyMatch(columns -> leaf.columns().names().stream()
+                                    .anyMatch(column -> columns.contains(table, column)))) {
+                wanted = wanted.plus(leaf.columns());
             }
         }
         return wanted;

@@ -9,6 +9,7 @@ import dev.samovar.runtime.hibernate.SessionRowQueries;
 import dev.samovar.runtime.hibernate.internals.HibernateInternals;
 import dev.samovar.runtime.hibernate.internals.WatchingJdbcServices;
 import dev.samovar.runtime.hibernate.mapping.MappedTables;
+import dev.samovar.runtime.reads.ReadRecorder;
 import dev.samovar.runtime.sql.SqlNames;
 import dev.samovar.runtime.sql.StatementEffect;
 import dev.samovar.runtime.sql.TableWrite;
@@ -22,7 +23,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -47,22 +47,17 @@ final class StatementInterceptor implements WatchingJdbcServices.Watcher {
     private final TransactionChanges transactions;
     private final WriteGuard guard;
     private final WriteHistory history;
-    private final Consumer<JdbcOperation> queryObserver;
+
     private final OrmUnit unit;
     private final Cache<String, StatementEffect> queries = memory();
     private final Cache<String, StatementEffect> updates = memory();
     private final AtomicBoolean warned = new AtomicBoolean();
 
-    StatementInterceptor(
-            OrmUnit unit,
-            TransactionChanges transactions,
-            WriteGuard guard,
-            WriteHistory history,
-            Consumer<JdbcOperation> queryObserver) {
+    StatementInterceptor(OrmUnit unit, TransactionChanges transactions, WriteGuard guard, WriteHistory history) {
         this.transactions = transactions;
         this.guard = guard;
         this.history = history;
-        this.queryObserver = queryObserver;
+
         this.unit = unit;
     }
 
@@ -93,12 +88,12 @@ final class StatementInterceptor implements WatchingJdbcServices.Watcher {
             boolean asUpdate,
             Supplier<T> execution) {
         StatementEffect effect = effect(operation.getSqlString(), asUpdate);
-        if (effect.isNone()) {
-            if (!asUpdate) {
-                queryObserver.accept(operation);
-            }
+        if (effect.isNone() || isReadInFill(effect, asUpdate)) {
             return execution.get();
         }
+        WriteGuard.refuseInWarmMethod(() -> effect.writes().isEmpty()
+                ? "the database"
+                : effect.writes().get(0).table());
         UnitOfWork work = transactions.open();
         List<StatementWriteHandler> writes = new ArrayList<>();
         AtomicBoolean unknown = new AtomicBoolean();
@@ -139,6 +134,15 @@ final class StatementInterceptor implements WatchingJdbcServices.Watcher {
         }
     }
 
+    /** A procedure that a warm method calls is taken to be a read. As a write it would refill that method without end. */
+    private static boolean isReadInFill(StatementEffect effect, boolean asUpdate) {
+        ReadRecorder recorder = ReadRecorder.current();
+        return recorder != null
+                && recorder.refusesWrites()
+                && !asUpdate
+                && effect.reach() == StatementEffect.Reach.UNKNOWN;
+    }
+
     /** Returns null if the statement may write any table. */
     private @Nullable List<TableWrite> writes(WriteContext context, StatementEffect effect, JdbcOperation operation) {
         if (effect.reach() == StatementEffect.Reach.LISTED) {
@@ -159,6 +163,8 @@ final class StatementInterceptor implements WatchingJdbcServices.Watcher {
             Stream.concat(context.changes().index().tables().stream(), MappedTables.all(unit.factory()).stream())
                     .filter(table -> SqlNames.occurs(table, text))
                     .forEach(tables::add);
+            // It may also name a table that is learned later.
+            tables.add("");
         } else if (tables.isEmpty()) {
             return null;
         }
@@ -181,6 +187,13 @@ final class StatementInterceptor implements WatchingJdbcServices.Watcher {
     @Override
     public void ran(String sql) {
         if (WriteAnalyzer.isCall(sql) && IN_NATIVE_CALL.get() == null) {
+            ReadRecorder recorder = ReadRecorder.current();
+            if (recorder != null) {
+                recorder.addUnknown("it calls a procedure");
+            }
+            if (isReadInFill(StatementEffect.UNKNOWN, false)) {
+                return;
+            }
             history.unknownWrite();
             UnitOfWork work = transactions.open();
             addUnknownWrite(work);

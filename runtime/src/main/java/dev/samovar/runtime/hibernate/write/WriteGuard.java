@@ -6,9 +6,11 @@ import dev.samovar.runtime.change.lookup.DatabaseCascades;
 import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.hibernate.OrmUnit;
 import dev.samovar.runtime.hibernate.SessionRowQueries;
+import dev.samovar.runtime.reads.ReadRecorder;
 import dev.samovar.runtime.transaction.UnitOfWork;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.hibernate.JDBCException;
 import org.hibernate.PessimisticLockException;
 import org.hibernate.QueryTimeoutException;
@@ -52,6 +54,14 @@ final class WriteGuard {
                     e);
         }
         work.writeNotes(unit, () -> new SessionRowQueries(session));
+    }
+
+    /** Throws if this thread is filling a warmer that has no root, and so runs in its method's own transactions. */
+    static void refuseInWarmMethod(Supplier<String> target) {
+        ReadRecorder recorder = ReadRecorder.current();
+        if (recorder != null && recorder.refusesWrites()) {
+            throw recorder.refuseWrite(target.get());
+        }
     }
 
     private boolean isConflict(RuntimeException failure) {

@@ -47,7 +47,7 @@ public final class BodyRenderer implements Function<@Nullable Object, Entry.Rend
         }
         byte[] bytes =
                 value instanceof byte[] raw ? raw : value instanceof String text ? text.getBytes(UTF_8) : toJson(value);
-        return new Entry.Rendered(bytes, '"' + Text.digest(bytes).substring(0, 27) + '"');
+        return new Entry.Rendered(bytes, Entry.Rendered.etagOf(bytes));
     }
 
     /** Where a type holds a field that only some callers may see. */

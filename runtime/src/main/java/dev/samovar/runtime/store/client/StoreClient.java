@@ -11,9 +11,11 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -39,6 +41,7 @@ public final class StoreClient implements StoreServer.Listener {
 
     private final KeyChangeTracker keyChanges = new KeyChangeTracker();
     private final StoreCircuitBreaker breaker = new StoreCircuitBreaker();
+    private final Map<String, Runnable> subscribers = new ConcurrentHashMap<>();
     private final StoreServer server;
     private final Timers realTime;
     private final Timers clock;
@@ -121,9 +124,18 @@ public final class StoreClient implements StoreServer.Listener {
         return breaker.allowReads();
     }
 
+    /** Runs a task whenever any node's change to this one key is announced. */
+    public void onChangeOf(String key, Runnable task) {
+        subscribers.put(key, task);
+    }
+
     @Override
     public void changed(String key) {
         keyChanges.changed(key);
+        Runnable subscriber = subscribers.get(key);
+        if (subscriber != null) {
+            subscriber.run();
+        }
     }
 
     @Override

@@ -29,6 +29,10 @@ public final class KeyNames {
         return prefix + part(name) + ":t";
     }
 
+    public String learned(String name, String fingerprint) {
+        return prefix + part(name) + ":d:" + fingerprint;
+    }
+
     public String versionKeys(String name) {
         return prefix + part(name) + ":h:";
     }

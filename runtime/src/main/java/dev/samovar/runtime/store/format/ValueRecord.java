@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * A value's record.
  *
  * @param filledAt by the store's clock, in milliseconds
+ * @param freshMillis how long it is fresh at most, whatever the policy says
  */
 public record ValueRecord(
         VersionStamp stamp,
@@ -23,7 +24,13 @@ public record ValueRecord(
         long filledAt,
         Packed value,
         @Nullable Packed body,
-        String etag) {
+        String etag,
+        long freshMillis) {
+    public static final long NO_LIMIT = Long.MAX_VALUE;
+
+    /** A kind of its own, so that a release which knows no limit takes such a value for a miss. */
+    private static final char LIMITED = 'W';
+
     private static final char KIND = 'V';
 
     /** Bytes that are deflated if there are many. */
@@ -64,18 +71,22 @@ public record ValueRecord(
     }
 
     public byte[] write(String key) {
-        ByteWriter out = stamp.write(ByteWriter.record(KIND)).number(lease).number(filledAt);
+        ByteWriter out = stamp.write(ByteWriter.record(freshMillis == NO_LIMIT ? KIND : LIMITED))
+                .number(lease)
+                .number(filledAt);
         value.write(out);
         out.flag(body != null);
         if (body != null) {
             body.write(out);
         }
-        return out.text(etag).seal(key);
+        out.text(etag);
+        return (freshMillis == NO_LIMIT ? out : out.number(freshMillis)).seal(key);
     }
 
     public static @Nullable ValueRecord read(String key, byte @Nullable [] bytes) {
+        boolean limited = bytes != null && bytes.length > 0 && bytes[0] == LIMITED;
         return ByteReader.record(
-                KIND,
+                limited ? LIMITED : KIND,
                 key,
                 bytes,
                 in -> new ValueRecord(
@@ -84,6 +95,7 @@ public record ValueRecord(
                         in.number(),
                         Packed.read(in),
                         in.flag() ? Packed.read(in) : null,
-                        in.text()));
+                        in.text(),
+                        limited ? in.number() : NO_LIMIT));
     }
 }

@@ -9,10 +9,14 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * All variants of one key, and their marks. A lease holds its slot, so once the slot has left the cache, whatever the
- * lease stores is out of every reader's reach. All but {@link #plain} is guarded by the slot's monitor.
+ * lease stores is out of every reader's reach. All but the volatile fields are guarded by the slot's monitor.
  */
 final class KeySlot {
+    /** A key counts towards max-entries once for each so many variants. */
+    static final int VARIANTS_PER_WEIGHT = 32;
+
     volatile @Nullable MemoryEntry plain;
+    volatile int weight = 1;
 
     /** In order of last use. A null value stands for a variant whose first fill is under way. */
     private @Nullable LinkedHashMap<Variant, @Nullable MemoryEntry> variants;
@@ -46,6 +50,13 @@ final class KeySlot {
         if (variants.size() > maxVariants) {
             variants.remove(variants.keySet().iterator().next());
         }
+    }
+
+    /** Returns whether the weight has changed, so that the cache must be told. */
+    synchronized boolean reweigh() {
+        int before = weight;
+        weight = variants == null ? 1 : Math.max(1, (variants.size() + VARIANTS_PER_WEIGHT - 1) / VARIANTS_PER_WEIGHT);
+        return weight != before;
     }
 
     void forgetIfUnfilled(@Nullable Variant variant) {

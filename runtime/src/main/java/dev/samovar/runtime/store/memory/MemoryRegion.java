@@ -13,6 +13,7 @@ import dev.samovar.runtime.store.LookupResult;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Lists;
 import dev.samovar.runtime.support.Timers;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
@@ -37,6 +38,8 @@ final class MemoryRegion implements CacheRegion {
 
     private final Policy policy;
     private final Timers timers;
+    private final boolean hasVariants;
+    private final int maxVariants;
     private final long freshFor;
     private final long staleFor;
     private final ReentrantLock cleanUpLock = new ReentrantLock();
@@ -45,7 +48,10 @@ final class MemoryRegion implements CacheRegion {
     private volatile Generation generation = new Generation(0);
     private Iterator<Map.Entry<Object, KeySlot>> cleanUpCursor = Collections.emptyIterator();
 
-    MemoryRegion(Policy policy, Timers timers) {
+    MemoryRegion(Policy policy, Timers timers, boolean hasVariants) {
+        this.hasVariants = hasVariants;
+        this.maxVariants = policy.maxVariants()
+                .orElse((int) Math.min(Integer.MAX_VALUE, Math.max(KeySlot.VARIANTS_PER_WEIGHT, policy.maxEntries())));
         this.policy = policy;
         this.timers = timers;
         this.freshFor = policy.freshFor().toNanos();
@@ -54,7 +60,12 @@ final class MemoryRegion implements CacheRegion {
     }
 
     private Cache<Object, KeySlot> newCache() {
-        return Caffeine.newBuilder().maximumSize(policy.maxEntries()).build();
+        return hasVariants
+                ? Caffeine.newBuilder()
+                        .maximumWeight(policy.maxEntries())
+                        .<Object, KeySlot>weigher((key, slot) -> slot.weight)
+                        .build()
+                : Caffeine.newBuilder().maximumSize(policy.maxEntries()).build();
     }
 
     private Object slotKey(EntryKey key) {
@@ -229,7 +240,7 @@ final class MemoryRegion implements CacheRegion {
             this.ready = fresh(entry);
             if (ready == null) {
                 slot.openLeases++;
-                slot.set(key.variant(), entry, policy.maxVariants());
+                slot.set(key.variant(), entry, maxVariants);
             }
         }
 
@@ -249,19 +260,24 @@ final class MemoryRegion implements CacheRegion {
         }
 
         @Override
-        public CompletableFuture<Entry> put(@Nullable Object value, Entry.@Nullable Rendered rendered) {
+        public CompletableFuture<Entry> put(
+                @Nullable Object value, Entry.@Nullable Rendered rendered, @Nullable Duration limit) {
+            ended = limit != null && limit.isZero();
             long now = timers.nanos();
             MemoryEntry entry = new MemoryEntry(value, rendered, now, taken, number);
             synchronized (slot) {
                 slot.openLeases--;
-                entry.freshUntil = now + freshFor;
+                entry.freshUntil = now + (limit == null ? freshFor : Math.min(freshFor, limit.toNanos()));
                 if (slot.lastMark >= number) {
                     entry.mark(takenAt);
                 }
                 MemoryEntry present = slot.get(key.variant());
                 if (present == null || present.lease < number) {
-                    slot.set(key.variant(), entry, policy.maxVariants());
+                    slot.set(key.variant(), entry, maxVariants);
                 }
+            }
+            if (slot.reweigh()) {
+                slots.asMap().replace(slotKey, slot, slot);
             }
             removeSomeExpired(now);
             return completedFuture(entry);

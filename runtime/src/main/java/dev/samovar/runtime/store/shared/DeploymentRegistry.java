@@ -19,6 +19,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
@@ -35,6 +36,9 @@ final class DeploymentRegistry {
     /** @param watched for each definition that depends on entities, a digest of what it watches */
     private record Release(String id, long liveUntil, Map<String, String> watched) {}
 
+    /** @param declared the digest that a release would have with the same declarations, but without learning */
+    private record Learning(String declared, Duration staleFor) {}
+
     private record Roster(long incarnation, List<Release> releases) {}
 
     private final StoreClient client;
@@ -42,6 +46,7 @@ final class DeploymentRegistry {
     private final String key;
     private final SharedSettings settings;
     private final Map<String, String> watched = new ConcurrentSkipListMap<>();
+    private final Map<String, Learning> learning = new ConcurrentHashMap<>();
     private volatile @Nullable String id;
     private volatile List<Release> others = List.of();
     private volatile long incarnation;
@@ -54,11 +59,15 @@ final class DeploymentRegistry {
     }
 
     /** Adds a definition, and returns a test for whether some live release would fail to mark it. */
-    BooleanSupplier add(CacheSpec spec) {
+    BooleanSupplier add(CacheSpec spec, Duration staleFor) {
         if (!spec.dependsOnEntities()) {
             return () -> false;
         }
-        String digest = Text.digest(spec.watched()).substring(0, 12);
+        // A release with the same declarations that doesn't learn would still miss marks.
+        String digest = digest(spec.watched() + (spec.learns() ? "|learns" : ""));
+        if (spec.learns()) {
+            learning.put(spec.name(), new Learning(digest(spec.watched()), staleFor));
+        }
         watched.put(spec.name(), digest);
         return () -> {
             for (Release other : others) {
@@ -68,6 +77,10 @@ final class DeploymentRegistry {
             }
             return false;
         };
+    }
+
+    private static String digest(String text) {
+        return Text.digest(text).substring(0, 12);
     }
 
     /** From now on heartbeats announce this release. Releases that watch the same need not be told apart. */
@@ -123,8 +136,7 @@ final class DeploymentRegistry {
                         return completedFuture(Set.of());
                     }
                     return Futures.all(missed.stream()
-                                    .map(name ->
-                                            MarkSender.markRecord(client, names.generation(name), true, Duration.ZERO))
+                                    .map(name -> markFor(gone, name))
                                     .toList())
                             .thenCompose(marked -> client.update(key, null, bytes -> {
                                 Roster latest = Objects.requireNonNullElse(read(bytes), roster);
@@ -134,6 +146,18 @@ final class DeploymentRegistry {
                             .whenComplete((latest, failure) -> lock.get().end())
                             .thenCompose(latest -> adopt(latest, missed));
                 });
+    }
+
+    /** A release that only didn't learn has evicted deleted roots as we would, so the values can stay as fallbacks. */
+    private CompletableFuture<?> markFor(List<Release> gone, String name) {
+        Learning learner = learning.get(name);
+        boolean keeps = learner != null
+                && gone.stream()
+                        .map(dead -> dead.watched.get(name))
+                        .allMatch(
+                                digest -> learner.declared.equals(digest) || Objects.equals(watched.get(name), digest));
+        return MarkSender.markRecord(
+                client, names.generation(name), !keeps, learner == null ? Duration.ZERO : learner.staleFor);
     }
 
     private CompletableFuture<Set<String>> adopt(Roster roster, Set<String> marked) {

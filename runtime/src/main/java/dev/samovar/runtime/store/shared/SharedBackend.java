@@ -6,6 +6,7 @@ import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.key.CanonicalKeys;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.CacheRegion;
+import dev.samovar.runtime.store.LearnedLog;
 import dev.samovar.runtime.store.client.StoreClient;
 import dev.samovar.runtime.store.client.StoreServer;
 import dev.samovar.runtime.store.format.KeyNames;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.locks.Lock;
 import org.jboss.logging.Logger;
 
 /** A store that nodes share. Its heartbeat watches the connection, and brings the node back after an outage. */
@@ -33,9 +35,11 @@ public final class SharedBackend implements CacheBackend {
     private final KeyNames names;
     private final StoreClient client;
     private final DeploymentRegistry releases;
+    private final SharedLearnedLogs learned;
     private final List<Opened> opened = new CopyOnWriteArrayList<>();
     private CompletableFuture<Void> beating = Futures.done();
     private volatile long lastBeat;
+    private volatile boolean started;
     private volatile boolean closed;
 
     public SharedBackend(StoreServer server, SharedSettings settings, Timers clock) {
@@ -47,6 +51,7 @@ public final class SharedBackend implements CacheBackend {
         this.names = new KeyNames(settings.namespace());
         this.client = new StoreClient(server, settings.timeout(), clock, network);
         this.releases = new DeploymentRegistry(client, names, settings);
+        this.learned = new SharedLearnedLogs(client, names);
         Futures.succeeds(beat(), START_UP_WAIT);
         pulse();
     }
@@ -70,7 +75,8 @@ public final class SharedBackend implements CacheBackend {
         lastBeat = network.nanos();
         return client.check()
                 .thenCompose(replaced -> replay(replaced)
-                        .thenCompose(replayed -> releases.beat())
+                        .thenCompose(replayed -> started ? learned.beat().thenAccept(known -> {}) : Futures.done())
+                        .thenCompose(caughtUp -> releases.beat())
                         .thenAccept(marked -> {
                             boolean recovered = client.allowReads();
                             opened.stream()
@@ -96,13 +102,28 @@ public final class SharedBackend implements CacheBackend {
                 new RegionFormat(spec, keys, names, settings.codecs(), settings.build()),
                 client,
                 settings,
-                releases.add(spec));
+                releases.add(spec, policy.staleFor()));
         opened.add(new Opened(spec, region, onStale));
         return region;
     }
 
     @Override
+    public LearnedLog openLearned(CacheSpec spec, LearnedLog.Listener listener) {
+        Opened open = opened.stream()
+                .filter(each -> each.spec.name().equals(spec.name()))
+                .findAny()
+                .orElseThrow();
+        return learned.open(spec, open.region.fingerprint(), open.region.marks(), open.onStale, listener);
+    }
+
+    @Override
+    public CompletableFuture<Boolean> refreshLearned(boolean afterCommit) {
+        return learned.refresh(afterCommit);
+    }
+
+    @Override
     public void started() {
+        started = true;
         releases.announce();
         if (client.isUp()) {
             Futures.succeeds(beat(), START_UP_WAIT);

@@ -91,7 +91,7 @@ final class SharedEntries {
             return new LookupResult(null, false, satisfiedBy);
         }
         long now = client.now();
-        long freshMillis = stored.filledAt() + freshFor().toMillis() - now;
+        long freshMillis = freshMillis(stored);
         long markedAt = snapshot.markedAt(stored);
         boolean fresh = freshMillis > 0 && markedAt == Long.MAX_VALUE;
         boolean usable = fresh
@@ -103,7 +103,12 @@ final class SharedEntries {
         return new LookupResult(entry, fresh && entry != null, satisfiedBy);
     }
 
-    Duration freshFor() {
+    /** How much longer the value is fresh by its age. */
+    long freshMillis(ValueRecord stored) {
+        return stored.filledAt() + Math.min(freshFor().toMillis(), stored.freshMillis()) - client.now();
+    }
+
+    private Duration freshFor() {
         boolean shortened = mixedReleases.getAsBoolean() && mixedFreshFor.compareTo(policy.freshFor()) < 0;
         return shortened ? mixedFreshFor : policy.freshFor();
     }

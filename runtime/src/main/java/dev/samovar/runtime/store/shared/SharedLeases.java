@@ -34,6 +34,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class SharedLeases {
     private static final Logger LOG = Logger.getLogger(SharedLeases.class);
+    /** Every hit reads its slot's list. A variant that has left the list is still cached, but is refilled only by a read. */
+    private static final int VARIANTS_LISTED = 128;
+
     private static final Duration POLL = Duration.ofMillis(50);
 
     private final CacheSpec spec;
@@ -87,10 +90,8 @@ final class SharedLeases {
             EntrySnapshot snapshot, VersionRecord generation, boolean exclusive, @Nullable VersionStamp needed) {
         LookupResult found = entries.judge(snapshot, true);
         ValueRecord stored = snapshot.stored();
-        boolean recentEnough = needed != null
-                && stored != null
-                && stored.stamp().covers(needed)
-                && client.now() - stored.filledAt() < entries.freshFor().toMillis();
+        boolean recentEnough =
+                needed != null && stored != null && stored.stamp().covers(needed) && entries.freshMillis(stored) > 0;
         if (stored != null && found.entry() != null && (found.fresh() || recentEnough)) {
             SharedLease lease = new SharedLease(snapshot, stored.stamp());
             lease.ready = found.entry();
@@ -155,7 +156,9 @@ final class SharedLeases {
         }
         lease.number = versions.nextLease();
         // Two releases list their variants side by side.
-        versions.addClaim(claim.filling(lease.number, claimEnd(), lease.stamp), 2 * policy.maxVariants());
+        versions.addClaim(
+                claim.filling(lease.number, claimEnd(), lease.stamp),
+                2 * policy.maxVariants().orElse(VARIANTS_LISTED));
         return StoreClient.Edit.write(versions.write(address.versions()), lease);
     }
 
@@ -217,9 +220,10 @@ final class SharedLeases {
         }
 
         @Override
-        public CompletableFuture<Entry> put(@Nullable Object value, Entry.@Nullable Rendered rendered) {
+        public CompletableFuture<Entry> put(
+                @Nullable Object value, Entry.@Nullable Rendered rendered, @Nullable Duration freshFor) {
             Entry entry = new Entry(value, rendered, client.clock().nanos());
-            byte[] record = encode(value, rendered);
+            byte[] record = encode(value, rendered, freshFor);
             if (record == null) {
                 return release().thenApply(ignored -> entry);
             }
@@ -253,14 +257,21 @@ final class SharedLeases {
                     && (!present.stamp().sameIncarnation(stamp) || stamp.covers(present.stamp()));
         }
 
-        private byte @Nullable [] encode(@Nullable Object value, Entry.@Nullable Rendered rendered) {
+        private byte @Nullable [] encode(
+                @Nullable Object value, Entry.@Nullable Rendered rendered, @Nullable Duration freshFor) {
             String reason;
             try {
                 ValueRecord.Packed body = rendered == null ? null : ValueRecord.Packed.of(rendered.bytes());
                 ValueRecord.Packed encoded =
                         ValueRecord.Packed.of(format.valueCodec().encodeChecked(value));
                 byte[] record = new ValueRecord(
-                                stamp, number, client.now(), encoded, body, rendered == null ? "" : rendered.etag())
+                                stamp,
+                                number,
+                                client.now(),
+                                encoded,
+                                body,
+                                rendered == null ? "" : rendered.etag(),
+                                freshFor == null ? ValueRecord.NO_LIMIT : freshFor.toMillis())
                         .write(address.value());
                 if (record.length <= settings.maxValueBytes()) {
                     batchSizer.saw(record.length);

@@ -66,6 +66,10 @@ final class SharedRegion implements CacheRegion {
         this.leases = new SharedLeases(spec, policy, format, client, settings, entries, batchSizer);
     }
 
+    String fingerprint() {
+        return format.fingerprint();
+    }
+
     MarkSender marks() {
         return marks;
     }

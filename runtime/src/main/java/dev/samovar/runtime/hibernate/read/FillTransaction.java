@@ -1,0 +1,127 @@
+package dev.samovar.runtime.hibernate.read;
+
+import dev.samovar.SamovarException;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.hibernate.OrmUnit;
+import dev.samovar.runtime.hibernate.Tenants;
+import jakarta.persistence.CacheRetrieveMode;
+import jakarta.persistence.CacheStoreMode;
+import jakarta.transaction.NotSupportedException;
+import jakarta.transaction.Status;
+import jakarta.transaction.SystemException;
+import jakarta.transaction.TransactionManager;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.hibernate.CacheMode;
+import org.hibernate.FlushMode;
+import org.hibernate.SessionEventListener;
+import org.hibernate.engine.spi.SessionImplementor;
+import org.hibernate.jpa.SpecHints;
+import org.jspecify.annotations.Nullable;
+
+/** The transaction that a fill is given, and its sessions. A warmer's is always rolled back. */
+final class FillTransaction {
+    private final OrmContext orm;
+    private final CacheSpec spec;
+    private final Duration limit;
+    private final @Nullable OrmUnit root;
+    private final Consumer<Boolean> awaitingConnection;
+    private final List<SessionImplementor> sessions = new ArrayList<>();
+
+    /** @param root the unit that a warmer is sure to read, whose connection is taken at once */
+    FillTransaction(
+            OrmContext orm,
+            CacheSpec spec,
+            Duration limit,
+            @Nullable OrmUnit root,
+            Consumer<Boolean> awaitingConnection) {
+        this.orm = orm;
+        this.spec = spec;
+        this.limit = limit;
+        this.root = root;
+        this.awaitingConnection = awaitingConnection;
+    }
+
+    void begin() {
+        TransactionManager transactions = orm.transactions();
+        try {
+            // The fill time limit comes first. This one takes the connection back from a fill that hangs.
+            transactions.setTransactionTimeout((int) Math.min(Integer.MAX_VALUE, limit.toSeconds() + 2));
+            try {
+                transactions.begin();
+            } finally {
+                transactions.setTransactionTimeout(0);
+            }
+        } catch (SystemException | NotSupportedException e) {
+            throw new SamovarException(spec.message("its fill's transaction could not begin."), e);
+        }
+    }
+
+    void prepareSessions() {
+        for (OrmUnit unit : orm.units()) {
+            if (!unit.hasTenants() || Tenants.current(unit) != null) {
+                prepare(unit.session());
+                if (unit == root) {
+                    unit.session().doWork(connection -> {});
+                }
+            }
+        }
+    }
+
+    private void prepare(SessionImplementor session) {
+        sessions.add(session);
+        if (spec.dependsOnEntities()) {
+            // What this fill reads may be older than a concurrent commit, so it stays out of Hibernate's caches.
+            session.setCacheMode(CacheMode.IGNORE);
+            session.setProperty(SpecHints.HINT_SPEC_CACHE_RETRIEVE_MODE, CacheRetrieveMode.BYPASS);
+            session.setProperty(SpecHints.HINT_SPEC_CACHE_STORE_MODE, CacheStoreMode.BYPASS);
+        }
+        if (spec.root() != null) {
+            session.setHibernateFlushMode(FlushMode.MANUAL);
+            session.setDefaultReadOnly(true);
+        }
+        session.addEventListeners(new SessionEventListener() {
+            private static final long serialVersionUID = 1;
+
+            @Override
+            public void jdbcConnectionAcquisitionStart() {
+                awaitingConnection.accept(true);
+            }
+
+            @Override
+            public void jdbcConnectionAcquisitionEnd() {
+                awaitingConnection.accept(false);
+            }
+        });
+    }
+
+    boolean holdsCollections() {
+        return sessions.stream()
+                .anyMatch(session -> session.getPersistenceContextInternal().getCollectionEntriesSize() > 0);
+    }
+
+    /** Uncached, the caller's commit would have written what the method edited. The flush makes that fail, and not vanish. */
+    void findEdits() {
+        if (spec.isKeptWarm() && spec.root() == null) {
+            sessions.forEach(SessionImplementor::flush);
+        }
+    }
+
+    void succeed() throws Exception {
+        if (!spec.isKeptWarm() && orm.transactions().getStatus() != Status.STATUS_MARKED_ROLLBACK) {
+            orm.transactions().commit();
+        }
+    }
+
+    void rollBack() {
+        try {
+            if (orm.transactions().getStatus() != Status.STATUS_NO_TRANSACTION) {
+                orm.transactions().rollback();
+            }
+        } catch (SystemException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+}

@@ -1,0 +1,37 @@
+package dev.samovar.runtime.rest.endpoint;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.List;
+import org.jboss.resteasy.reactive.common.model.ResourceClass;
+import org.jboss.resteasy.reactive.server.handlers.InvocationHandler;
+import org.jboss.resteasy.reactive.server.model.HandlerChainCustomizer;
+import org.jboss.resteasy.reactive.server.model.ServerResourceMethod;
+import org.jboss.resteasy.reactive.server.spi.EndpointInvoker;
+import org.jboss.resteasy.reactive.server.spi.ServerRestHandler;
+import org.jspecify.annotations.Nullable;
+
+/** Puts a {@link WarmEndpointHandler} where a method would be called. The build records it, by its getters and setters. */
+public class WarmEndpointCustomizer implements HandlerChainCustomizer {
+    private String name = "";
+    private @Nullable ServerResourceMethod method;
+
+    public String getName() {
+        return name;
+    }
+
+    public void setName(String name) {
+        this.name = name;
+    }
+
+    @Override
+    public List<ServerRestHandler> handlers(Phase phase, ResourceClass resource, ServerResourceMethod described) {
+        method = described;
+        return List.of();
+    }
+
+    @Override
+    public ServerRestHandler alternateInvocationHandler(EndpointInvoker invoker) {
+        return new WarmEndpointHandler(name, requireNonNull(method), new InvocationHandler(invoker));
+    }
+}
