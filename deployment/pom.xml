@@ -102,6 +102,18 @@
     </dependency>
     <dependency>
       <groupId>io.quarkus</groupId>
+      <artifactId>quarkus-rest-qute-deployment</artifactId>
+      <scope>test</scope>
+      <exclusions>
+        <!-- The test of dev mode needs no template debugger. -->
+        <exclusion>
+          <groupId>io.quarkus.qute</groupId>
+          <artifactId>qute-debug</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>io.quarkus</groupId>
       <artifactId>quarkus-security-deployment</artifactId>
       <scope>test</scope>
     </dependency>

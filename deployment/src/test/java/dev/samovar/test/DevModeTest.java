@@ -18,9 +18,9 @@ class DevModeTest {
     static final QuarkusDevModeTest APP = new QuarkusDevModeTest()
             .withApplicationRoot(jar -> jar.addClass(Reloaded.class)
                     .addAsResource(
-                            new StringAsset(
-                                    "quarkus.http.port=" + PORT
-                                            + "\nquarkus.hibernate-orm.enabled=false\nquarkus.datasource.active=false\nquarkus.live-reload.instrumentation=false"),
+                            new StringAsset("quarkus.http.port=" + PORT
+                                    + "\nquarkus.hibernate-orm.enabled=false\nquarkus.datasource.active=false\nquarkus.live-reload.instrumentation=false"
+                                    + "\nquarkus.arc.exclude-types=io.quarkus.qute.runtime.debug.*"),
                             "application.properties"));
 
     private static List<Thread> threads() {

@@ -1,0 +1,34 @@
+package dev.samovar.test.learning;
+
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.samovar.KeepWarm;
+import dev.samovar.test.shop.Shop;
+import io.quarkus.test.QuarkusUnitTest;
+import jakarta.inject.Inject;
+import jakarta.inject.Singleton;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class LearningInMemoryTest extends LearningScenarios {
+    @RegisterExtension
+    static final QuarkusUnitTest APP = app();
+
+    /** No shared store takes this type. */
+    @Singleton
+    static class Untyped {
+        @KeepWarm
+        Object product(long id) {
+            return List.of(Shop.product(id));
+        }
+    }
+
+    @Inject
+    Untyped untyped;
+
+    @Test
+    void aValueThatHoldsAnEntityFailsItsFirstFillWithTheReason() {
+        assertThatThrownBy(() -> untyped.product(1)).hasMessageContaining("holds the entity Product");
+    }
+}
