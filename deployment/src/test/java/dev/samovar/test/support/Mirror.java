@@ -86,7 +86,8 @@ public class Mirror {
         keys.put(name, watchedKeys);
     }
 
-    private static String dump(Object found, String path, List<String> deps) {
+    /** All basic attributes that are not noise, along the paths. */
+    public static String dump(Object found, String path, List<String> deps) {
         try {
             Hibernate.initialize(found);
         } catch (EntityNotFoundException | ObjectNotFoundException dangling) {

@@ -57,6 +57,7 @@ abstract class Oracle {
     private final AtomicInteger stamps = new AtomicInteger();
     private long refills;
     private int played;
+    private long runSeed;
 
     @Inject
     Mirror mirror;
@@ -64,10 +65,52 @@ abstract class Oracle {
     @Inject
     Fills fills;
 
-    static QuarkusUnitTest app(boolean versioned) {
-        return Zoo.app(versioned, Oracle.class, Move.class, Conflicts.class)
+    static QuarkusUnitTest app(boolean versioned, Class<?>... more) {
+        return Zoo.app(
+                        versioned,
+                        Stream.concat(Stream.of(Oracle.class, Move.class, Conflicts.class), Stream.of(more))
+                                .toArray(Class<?>[]::new))
                 .overrideConfigKey("quarkus.log.category.\"org.hibernate\".level", "OFF")
                 .overrideConfigKey("quarkus.log.category.\"com.arjuna\".level", "OFF");
+    }
+
+    /** The cached values that are held against their fills. */
+    interface Subjects {
+        int size();
+
+        /** Called before each run. */
+        void start(Random random);
+
+        /** Called before each round. What it returns is waited for after the round. */
+        default CompletableFuture<?> beside() {
+            return CompletableFuture.completedFuture(null);
+        }
+
+        /** Called in each transaction, after its moves. */
+        default void beforeCommit() {}
+
+        /** Reads every key, and gives those whose value differs from its fill's. */
+        List<String> wrong();
+    }
+
+    /** By default, warmers whose paths are declared. */
+    Subjects subjects() {
+        return new Subjects() {
+            @Override
+            public int size() {
+                return mirror.size();
+            }
+
+            @Override
+            public void start(Random random) {
+                mirror.warm();
+            }
+
+            @Override
+            public List<String> wrong() {
+                return mirror.wrong();
+            }
+        };
     }
 
     @Test
@@ -81,8 +124,9 @@ abstract class Oracle {
                 .isEqualTo(getClass().getName().contains("Versioned"));
         hunt(Move.Kind.EXACT);
         assertThat((double) refills / commits.get())
-                .as("refills for each commit; marking everything takes about " + mirror.size() * 4 / 5)
-                .isLessThan(mirror.size() / 5.0);
+                .as("refills for each commit; marking everything takes about "
+                        + subjects().size() * 4 / 5)
+                .isLessThan(subjects().size() / 5.0);
     }
 
     @Test
@@ -120,7 +164,8 @@ abstract class Oracle {
 
     private void playUntilEnoughCommits(int kinds) {
         for (long seed = SEED; commits.get() < COMMITS; seed++) {
-            Random random = new Random(seed * 31 + kinds);
+            runSeed = seed * 31 + kinds;
+            Random random = new Random(runSeed);
             List<Round> run = Stream.generate(() -> round(random, kinds))
                     .limit(ROUNDS_PER_RUN)
                     .toList();
@@ -166,9 +211,10 @@ abstract class Oracle {
         played = 0;
         Zoo.stock();
         trustVersionsAgain();
-        mirror.warm();
+        subjects().start(new Random(runSeed));
         for (Round round : run) {
             List<List<Move>> all = round.transactions;
+            CompletableFuture<?> beside = subjects().beside();
             switch (round.overlap) {
                 case NONE -> all.forEach(moves -> commit(round, moves, null));
                 case OLD_SNAPSHOT ->
@@ -184,9 +230,10 @@ abstract class Oracle {
                             .forEach(CompletableFuture::join);
                 }
             }
+            Waiting.result(beside);
             played++;
             refills += fills.settled().size();
-            List<String> wrong = mirror.wrong();
+            List<String> wrong = subjects().wrong();
             fills.settled();
             if (!wrong.isEmpty()) {
                 return wrong;
@@ -221,6 +268,7 @@ abstract class Oracle {
                     }
                 }
                 moves.forEach(move -> move.apply("n" + stamps.incrementAndGet()));
+                subjects().beforeCommit();
             });
             commits.incrementAndGet();
             return true;

@@ -14,6 +14,13 @@ public class Jar {
 
     String label;
 
+    String name;
+
+    int noise;
+
+    @ManyToOne(fetch = FetchType.LAZY)
+    Maker maker;
+
     @ManyToOne(fetch = FetchType.LAZY)
     Shelf shelf;
 }

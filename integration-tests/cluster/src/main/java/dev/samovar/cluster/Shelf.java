@@ -14,6 +14,10 @@ public class Shelf {
     @Id
     Long id;
 
+    String name;
+
+    int noise;
+
     @OneToMany(mappedBy = "shelf")
     @OrderBy("id")
     List<Jar> jars = new ArrayList<>();

@@ -3,13 +3,8 @@ package dev.samovar.cluster;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.testing.RedisProcess;
 import dev.samovar.testing.Waiting;
-import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
-import java.io.IOException;
-import java.sql.Connection;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.List;
 import java.util.Map;
 import java.util.Queue;
@@ -23,59 +18,17 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.IntSupplier;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Assertions;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.function.Executable;
 
-/** Two processes on one PostgreSQL and one Redis. The system property {@code cluster.minutes} repeats the faults. */
-class ClusterIT {
+/** Faults under load. The system property {@code cluster.minutes} repeats the faults. */
+class ClusterIT extends TwoNodes {
     private static final int SHELVES = 20;
     private static final int JARS = 60;
 
     private final Map<String, LongAdder> counts = new ConcurrentSkipListMap<>();
     private final Queue<String> failures = new ConcurrentLinkedQueue<>();
-    private EmbeddedPostgres postgres;
-    private RedisProcess redis;
-    private List<NodeProcess> nodes = List.of();
-
-    @BeforeEach
-    void start() throws Exception {
-        postgres = EmbeddedPostgres.builder()
-                .setOutputRedirector(ProcessBuilder.Redirect.DISCARD)
-                .start();
-        redis = new RedisProcess();
-        sql("""
-                create table Shelf (id bigint primary key);
-                create table Jar (id bigint primary key, label varchar, shelf_id bigint references Shelf);
-                insert into Shelf select generate_series(0, 20);
-                insert into Jar select n, 'new', n % 20 from generate_series(0, 59) n;
-                insert into Jar values (60, 'quiet', 20);
-                create table samovar_outbox (id varchar(36) primary key, format integer not null, application varchar(43) not null, name varchar(1000) not null);
-                """);
-        nodes = Stream.of("one", "two")
-                .map(name -> new NodeProcess(name, postgres.getJdbcUrl("postgres", "postgres"), redis))
-                .toList();
-        for (NodeProcess node : nodes) {
-            node.start();
-        }
-    }
-
-    @AfterEach
-    void stop() throws IOException {
-        nodes.forEach(NodeProcess::close);
-        redis.close();
-        postgres.close();
-    }
-
-    private boolean sql(String sql) throws SQLException {
-        try (Connection connection = postgres.getPostgresDatabase().getConnection();
-                Statement statement = connection.createStatement()) {
-            return statement.execute(sql) && statement.getResultSet().next();
-        }
-    }
 
     private LongAdder count(String what) {
         return counts.computeIfAbsent(what, absent -> new LongAdder());

@@ -51,9 +51,17 @@ final class NodeProcess implements AutoCloseable {
 
     /** Empty if the node is not there. */
     Optional<HttpResponse<String>> send(String method, String route) {
+        return send(method, route, "");
+    }
+
+    int port() {
+        return port;
+    }
+
+    Optional<HttpResponse<String>> send(String method, String route, String body) {
         try {
             HttpRequest request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + route))
-                    .method(method, HttpRequest.BodyPublishers.noBody())
+                    .method(method, HttpRequest.BodyPublishers.ofString(body))
                     .timeout(Waiting.LIMIT)
                     .build();
             return Optional.of(HTTP.send(request, HttpResponse.BodyHandlers.ofString()));
