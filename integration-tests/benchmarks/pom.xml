@@ -14,7 +14,7 @@
 
   <properties>
     <jmh.version>1.37</jmh.version>
-    <bench>hits,http,redis,near,commits,large-commits,fan-out,latency,growth,idle</bench>
+    <bench>hits,http,redis,near,commits,large-commits,fan-out,learning,latency,growth,idle</bench>
   </properties>
 
   <dependencies>

@@ -20,8 +20,10 @@ public class Suite implements QuarkusApplication {
     private final Writes writes;
     private final Latency latency;
     private final Cachers cachers;
+    private final Learning learning;
 
-    Suite(Samovar samovar, Database database, Writes writes, Latency latency, Cachers cachers) {
+    Suite(Samovar samovar, Database database, Writes writes, Latency latency, Cachers cachers, Learning learning) {
+        this.learning = learning;
         this.cachers = cachers;
         this.samovar = samovar;
         this.database = database;
@@ -42,6 +44,7 @@ public class Suite implements QuarkusApplication {
                 case "large-commits" -> writes.largeCommits();
                 case "fan-out" -> writes.fanOut();
                 case "latency" -> latency.run();
+                case "learning" -> learning.run();
                 case "growth" -> Growth.run(samovar);
                 case "idle" -> Idle.run("in process");
                 case "redis" -> redis();
