@@ -2,10 +2,9 @@ package dev.samovar.test;
 
 import static io.restassured.RestAssured.given;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.hamcrest.Matchers.contains;
+import static org.hamcrest.Matchers.containsString;
 
 import dev.samovar.KeepWarm;
-import dev.samovar.Samovar;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Servers;
@@ -14,7 +13,10 @@ import io.quarkus.cache.Cache;
 import io.quarkus.cache.CacheName;
 import io.quarkus.cache.CacheResult;
 import io.quarkus.narayana.jta.QuarkusTransaction;
+import io.quarkus.qute.Template;
+import io.quarkus.qute.TemplateInstance;
 import io.quarkus.test.QuarkusUnitTest;
+import io.smallrye.common.annotation.Blocking;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.persistence.Entity;
@@ -24,10 +26,10 @@ import jakarta.persistence.ManyToOne;
 import jakarta.persistence.OneToMany;
 import jakarta.transaction.Transactional;
 import jakarta.ws.rs.GET;
-import jakarta.ws.rs.NotFoundException;
 import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
 import java.util.List;
+import org.jboss.resteasy.reactive.RestQuery;
 import org.jboss.shrinkwrap.api.asset.StringAsset;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -41,7 +43,10 @@ class QuickStartTest {
                     insert into Category (id, name) values (1, 'Tea');
                     insert into Product (id, name) values (1, 'Darjeeling');
                     insert into Item (id, category_id, product_id) values (1, 1, 1);
-                    """), "import.sql"));
+                    """), "import.sql")
+                    .addAsResource(
+                            new StringAsset("{#for item in category.items}<li>{item.product.name}</li>{/for}"),
+                            "templates/menu.html"));
 
     @Entity(name = "Category")
     public static class Category {
@@ -89,32 +94,38 @@ class QuickStartTest {
 
     public record CategoryView(String name, List<String> products) {}
 
-    @ApplicationScoped
-    public static class Catalog {
+    @Path("/shop")
+    public static class ShopResource {
         @Inject
         EntityManager em;
 
-        @KeepWarm(name = "category", entity = Category.class, deps = "items.product")
-        public CategoryView category(long id) {
-            Category category = em.find(Category.class, id);
-            if (category == null) {
-                throw new NotFoundException();
-            }
-            return new CategoryView(
-                    category.name,
-                    category.items.stream().map(item -> item.product.name).toList());
-        }
-    }
-
-    @Path("/categories")
-    public static class CategoryResource {
         @Inject
-        Samovar samovar;
+        Template menu;
 
         @GET
-        @Path("{id}")
-        public CategoryView show(long id) {
-            return samovar.drink("category", id);
+        @Path("products/{id}")
+        @KeepWarm
+        public Product product(long id) {
+            return em.find(Product.class, id);
+        }
+
+        @GET
+        @Path("products")
+        @KeepWarm
+        public List<Product> search(@RestQuery String text, @RestQuery int page) {
+            return em.createQuery("from Product where name like ?1 order by name", Product.class)
+                    .setParameter(1, "%" + text + "%")
+                    .setFirstResult(page * 20)
+                    .setMaxResults(20)
+                    .getResultList();
+        }
+
+        @GET
+        @Path("menus/{id}")
+        @Blocking
+        @KeepWarm
+        public TemplateInstance menu(long id) {
+            return menu.data("category", em.find(Category.class, id));
         }
     }
 
@@ -155,7 +166,7 @@ class QuickStartTest {
 
     @ApplicationScoped
     public static class WithSamovar extends Pages {
-        @KeepWarm(name = "page", entity = Category.class, deps = "items.product")
+        @KeepWarm
         public CategoryView category(long id) {
             return view(id);
         }
@@ -184,10 +195,10 @@ class QuickStartTest {
 
     @Test
     void aCommitChangesThePage() {
-        given().get("/categories/1").then().body("products", contains("Darjeeling"));
+        List<String> pages = List.of("/shop/products/1", "/shop/products?text=a", "/shop/menus/1");
+        pages.forEach(page -> given().get(page).then().body(containsString("Darjeeling")));
         given().put("/products/1/Assam").then().statusCode(204);
-        given().get("/categories/1").then().body("products", contains("Assam"));
-        given().get("/categories/9").then().statusCode(404);
+        pages.forEach(page -> given().get(page).then().body(containsString("Assam")));
         given().put("/products/1/Darjeeling").then().statusCode(204);
     }
 }

@@ -4,7 +4,7 @@ import dev.samovar.KeepWarm;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.ws.rs.NotFoundException;
 
-/** Builds category pages. This annotation is all the cache code that they need. */
+/** Builds a category's view. With an entity, all views can be built ahead of their first read. */
 @ApplicationScoped
 public class Catalog {
     private final Brake brake;
@@ -13,11 +13,7 @@ public class Catalog {
         this.brake = brake;
     }
 
-    @KeepWarm(
-            name = "category",
-            entity = Category.class,
-            deps = {"items.product", "store"},
-            ignore = "items.product.viewCount")
+    @KeepWarm(name = "category", entity = Category.class, ignore = "items.product.viewCount")
     public CategoryView category(long id) {
         Category category = Category.<Category>findByIdOptional(id).orElseThrow(NotFoundException::new);
         CategoryView view = CategoryView.of(category);

@@ -4,24 +4,16 @@ import dev.samovar.Cup;
 import dev.samovar.Warmer;
 import dev.samovar.WarmerName;
 import io.smallrye.mutiny.Uni;
-import jakarta.persistence.LockModeType;
-import jakarta.transaction.Transactional;
 import jakarta.ws.rs.BadRequestException;
 import jakarta.ws.rs.GET;
-import jakarta.ws.rs.NotFoundException;
 import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
-import org.jspecify.annotations.Nullable;
 
-/** The shop's routes. */
+/** The routes that use a handle or a cached method, and the brake. */
 @Path("/")
 public class ShopResource {
-    private static final int LONGEST_NAME = 255;
-
-    /** The body of a rename. */
-    public record Rename(@Nullable String name) {}
 
     private final Warmer<Long, CategoryView> categories;
     private final Rates rates;
@@ -39,20 +31,6 @@ public class ShopResource {
         return categories.pour(id);
     }
 
-    @PUT
-    @Path("products/{id}")
-    @Transactional
-    public CategoryView.ProductView rename(long id, @Nullable Rename rename) {
-        String name = rename == null ? null : rename.name();
-        if (name == null || name.isBlank() || name.length() > LONGEST_NAME) {
-            throw refusal("Send {\"name\": \"...\"} with 1 to " + LONGEST_NAME + " characters.");
-        }
-        Product product = Product.<Product>findByIdOptional(id, LockModeType.PESSIMISTIC_WRITE)
-                .orElseThrow(NotFoundException::new);
-        product.name = name;
-        return new CategoryView.ProductView(product.id, product.name, product.price);
-    }
-
     @GET
     @Path("rate")
     public Rates.Rate rate() {
@@ -68,7 +46,7 @@ public class ShopResource {
         brake.set(millis);
     }
 
-    private static BadRequestException refusal(String message) {
+    static BadRequestException refusal(String message) {
         return new BadRequestException(
                 Response.status(400).type(MediaType.TEXT_PLAIN).entity(message).build());
     }

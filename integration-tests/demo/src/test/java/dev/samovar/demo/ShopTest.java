@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.equalTo;
 import static org.hamcrest.Matchers.hasItem;
+import static org.hamcrest.Matchers.startsWith;
 
 import io.quarkus.test.junit.QuarkusTest;
 import io.restassured.path.json.JsonPath;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
@@ -35,6 +37,19 @@ class ShopTest {
                 .statusCode(200)
                 .body("products[0].name", equalTo("Russian Caravan"));
         given().get("/categories/2").then().body("products.name", hasItem("Russian Caravan"));
+    }
+
+    @Test
+    void theBarePagesFollowARename() {
+        List<String> pages = List.of("/products/7", "/products?text=GREEN&page=0", "/menus/2");
+        pages.forEach(page -> given().get(page).then().statusCode(200).body(containsString("Morning Green")));
+        rename(7, "Gunpowder Green");
+        pages.forEach(page -> given().get(page)
+                .then()
+                .header("Cache-Status", startsWith("Samovar"))
+                .body(containsString("Gunpowder Green")));
+        given().get("/products?page=1").then().body("[0].id", equalTo(11));
+        given().get("/products/999").then().statusCode(404);
     }
 
     @Test
