@@ -120,8 +120,9 @@ class DeclarationSteps {
         } else if (candidates.isEmpty()
                 && !Modifier.isAbstract(method.declaringClass().flags())
                 && !isVetoedBean(method.declaringClass())) {
-            fault.accept(Annotated.origin(method) + ": the class is no bean, so the method can't be intercepted."
-                    + " Add a scope such as @ApplicationScoped, or use Definition.");
+            fault.accept(
+                    Annotated.origin(method) + ": the class is no bean, so the method can't be intercepted."
+                            + " Add a scope such as @ApplicationScoped, or @Dependent if it has state, and inject it; or use Definition.");
         }
         List<BeanInfo> owners = candidates.stream()
                 .filter(bean -> Annotated.runsOn(method, bean.getImplClazz()))

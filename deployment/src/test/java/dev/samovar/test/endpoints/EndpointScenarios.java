@@ -223,6 +223,13 @@ abstract class EndpointScenarios {
     }
 
     @Test
+    void invalidInputIsRefusedAsItWas() {
+        assertThat(get("/validated?size=99", "Accept-Language", "en").statusCode())
+                .isEqualTo(400);
+        assertThat(hit("/validated?size=9").body()).isEqualTo("9");
+    }
+
+    @Test
     void aHeaderThatVaryNamesIsInTheKey() {
         assertThat(hit("/vary", "X-Echo", "a").body()).endsWith("1a");
         assertThat(hit("/vary", "X-Echo", "b").body()).endsWith("1b");
@@ -249,7 +256,7 @@ abstract class EndpointScenarios {
                     .isNotEqualTo(get("/stream").body());
             assertThat(logs.warnings())
                     .satisfiesExactly(
-                            line -> assertThat(line).contains("response filter"),
+                            line -> assertThat(line).contains("response filter " + Routes.Filters.class.getName()),
                             line -> assertThat(line).contains("stream"));
         }
     }

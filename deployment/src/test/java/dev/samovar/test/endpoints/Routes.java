@@ -458,6 +458,13 @@ public final class Routes {
         }
 
         @GET
+        @Path("validated")
+        @KeepWarm
+        public String validated(@RestQuery @jakarta.validation.constraints.Max(50) int size) {
+            return "" + size;
+        }
+
+        @GET
         @Path("vary")
         @KeepWarm
         public Response vary(@Context HttpHeaders headers) {

@@ -77,14 +77,21 @@ final class FillRetries {
         });
     }
 
-    /** With no root to look for, only the method's exception can tell that its row was deleted. */
+    /** With no root to look for, only the method's exception can tell that its row was deleted. An endpoint says so with any of the application's own. */
     private boolean saysRowIsGone(@Nullable Throwable failure) {
         return failure != null
                 && context.spec().isKeptWarm()
                 && context.spec().root() == null
-                && failure.getClass()
-                        .getSimpleName()
-                        .matches(
-                                ".*NotFound(Exception)?|NoResultException|EmptyResultException|NoSuchElementException");
+                && (failure.getClass()
+                                .getSimpleName()
+                                .matches(
+                                        ".*NotFound(Exception)?|NoResultException|EmptyResultException|NoSuchElementException")
+                        || (context.spec().isEndpoint()
+                                && !policy.staleIfError()
+                                && failure.getCause() == null
+                                && !failure.getClass()
+                                        .getName()
+                                        .matches(
+                                                "(java|jakarta|io|org\\.hibernate|org\\.jboss|com\\.fasterxml)\\..*|.*SamovarException")));
     }
 }

@@ -5,9 +5,11 @@ import dev.samovar.runtime.rest.replay.HandlerKind;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jboss.resteasy.reactive.server.core.EncodedMediaType;
 import org.jboss.resteasy.reactive.server.core.ResteasyReactiveRequestContext;
 import org.jboss.resteasy.reactive.server.core.serialization.FixedEntityWriter;
+import org.jboss.resteasy.reactive.server.handlers.ResourceResponseFilterHandler;
 import org.jboss.resteasy.reactive.server.spi.ServerRestHandler;
 
 /** The steps of one endpoint that a stored response still passes: the response filters, compression, and the network. */
@@ -17,10 +19,10 @@ final class ReplyChain {
     private final List<ServerRestHandler> filters;
     private final ServerRestHandler writer;
     private final int methodPosition;
-    private final Runnable switchOff;
+    private final Consumer<String> switchOff;
 
-    /** @param switchOff makes the endpoint's handler run its method from now on */
-    ReplyChain(ServerRestHandler[] chain, ServerRestHandler endpoint, Runnable switchOff) {
+    /** @param switchOff is given the filter's name, and makes the endpoint's handler run its method from now on */
+    ReplyChain(ServerRestHandler[] chain, ServerRestHandler endpoint, Consumer<String> switchOff) {
         this.filters = Arrays.stream(chain)
                 .filter(handler -> HandlerKind.of(handler) == HandlerKind.FOR_EACH_RESPONSE)
                 .toList();
@@ -38,7 +40,11 @@ final class ReplyChain {
         Object[] parameters = request.getParameters();
         EncodedMediaType negotiated = request.getResponseContentType();
         Runnable runMethod = () -> {
-            switchOff.run();
+            ServerRestHandler culprit = filters.get(request.getPosition() - 2);
+            switchOff.accept(
+                    culprit instanceof ResourceResponseFilterHandler filter
+                            ? HandlerKind.filterClass(filter).replaceFirst("\\$Generated.*|_ClientProxy$", "")
+                            : "");
             request.restart(request.getTarget());
             request.setPosition(methodPosition);
             System.arraycopy(parameters, 0, request.getParameters(), 0, parameters.length);

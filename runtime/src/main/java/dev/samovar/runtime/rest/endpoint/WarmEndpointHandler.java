@@ -94,9 +94,12 @@ final class WarmEndpointHandler implements ServerRestHandler, ReplayTarget {
     }
 
     private void switchOff(CacheSpec spec, String reason) {
+        switchOff(spec, reason, "Move @KeepWarm to a method that it calls.");
+    }
+
+    private void switchOff(CacheSpec spec, String reason, String remedy) {
         if (!off.getAndSet(true)) {
-            LOG.warn(spec.message(
-                    "it runs uncached, because " + reason + ". Move @KeepWarm to a method that it calls."));
+            LOG.warn(spec.message("it runs uncached, because " + reason + ". " + remedy));
         }
     }
 
@@ -192,9 +195,10 @@ final class WarmEndpointHandler implements ServerRestHandler, ReplayTarget {
             known = new ReplyChain(
                     request.getTarget().getHandlerChain(),
                     this,
-                    () -> switchOff(
+                    filter -> switchOff(
                             warmer.get().spec(),
-                            "a response filter works on its entity, of which only the bytes are stored"));
+                            "the response filter " + filter + " reads its entity, of which only the bytes are stored",
+                            "Bind that filter to other routes, or move @KeepWarm to a method that this one calls."));
             replies = known;
         }
         return known;

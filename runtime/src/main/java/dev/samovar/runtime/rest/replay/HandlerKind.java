@@ -68,7 +68,7 @@ public enum HandlerKind {
     }
 
     /** The handler has no accessor for its filter. */
-    private static String filterClass(ResourceResponseFilterHandler handler) {
+    public static String filterClass(ResourceResponseFilterHandler handler) {
         try {
             Field filter = ResourceResponseFilterHandler.class.getDeclaredField("filter");
             filter.setAccessible(true);

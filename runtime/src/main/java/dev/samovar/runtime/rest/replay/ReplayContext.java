@@ -1,7 +1,5 @@
 package dev.samovar.runtime.rest.replay;
 
-import org.hibernate.annotations.Source;
-
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.endpoint.RequestCopy;
 import dev.samovar.runtime.definition.endpoint.StoredResponse;

@@ -2,9 +2,11 @@ package dev.samovar.runtime.rest.replay;
 
 import static java.util.Objects.requireNonNull;
 
+import io.vertx.core.MultiMap;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpServerResponse;
 import io.vertx.ext.web.RoutingContext;
+import jakarta.ws.rs.core.HttpHeaders;
 import java.io.InputStream;
 import java.lang.reflect.Proxy;
 import java.nio.ByteBuffer;
@@ -17,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A request that has only what its copy holds. */
 final class ReplayRequest implements ServerHttpRequest {
+    private static final String WRITES_ITSELF = "it writes to the HttpServerResponse itself";
     private static final String NO_HOST = "host.invalid";
 
     private final RequestReads reads;
@@ -158,14 +161,29 @@ final class ReplayRequest implements ServerHttpRequest {
                     case "hashCode" -> System.identityHashCode(proxy);
                     case "equals" -> proxy == arguments[0];
                     case "toString" -> "the " + type.getSimpleName() + " of a fill";
+                    case "headers" -> headersForValidation(type);
                     case "request" -> requireNonNull(unwrap(HttpServerRequest.class));
                     case "response" -> requireNonNull(unwrap(HttpServerResponse.class));
                     default ->
                         throw type == HttpServerResponse.class
-                                ? response.refuse("it writes to the HttpServerResponse itself")
+                                ? response.refuse(WRITES_ITSELF)
                                 : reads.refuse(
                                         type.getSimpleName() + "." + method.getName() + "()",
                                         "Make what it needs a parameter of the method.");
                 }));
+    }
+
+    /** Bean Validation lists all headers to find the language of its messages. Nobody else may list them. */
+    private MultiMap headersForValidation(Class<?> type) {
+        if (type == HttpServerResponse.class) {
+            throw response.refuse(WRITES_ITSELF);
+        }
+        if (!StackWalker.getInstance()
+                .walk(frames -> frames.anyMatch(
+                        frame -> frame.getClassName().startsWith("io.quarkus.hibernate.validator.runtime.locale.")))) {
+            throw reads.refuse(type.getSimpleName() + ".headers()", "Make what it needs a parameter of the method.");
+        }
+        return MultiMap.caseInsensitiveMultiMap()
+                .add(HttpHeaders.ACCEPT_LANGUAGE, reads.header(HttpHeaders.ACCEPT_LANGUAGE));
     }
 }

@@ -1,7 +1,5 @@
 package dev.samovar.runtime.rest.replay;
 
-import org.hibernate.annotations.Source;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.samovar.runtime.definition.endpoint.StoredResponse;
