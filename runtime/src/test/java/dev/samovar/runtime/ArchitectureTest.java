@@ -46,7 +46,7 @@ class ArchitectureTest {
     @ParameterizedTest
     @CsvSource({
         "support, definition key config sql store graph change transaction fill background read hibernate bootstrap cdi integration rest observe",
-        "definition key sql, config store graph change transaction fill background read hibernate bootstrap cdi integration rest observe",
+        "definition key sql notes, config store graph change transaction fill background read hibernate bootstrap cdi integration rest observe",
         "store, sql graph change transaction fill background read hibernate bootstrap cdi integration rest observe",
         "graph, store change transaction fill background read hibernate bootstrap cdi integration rest observe",
         "change, store transaction fill background read hibernate bootstrap cdi integration rest observe",

@@ -3,7 +3,6 @@ package dev.samovar.test.zoo;
 import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.bootstrap.Engine;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Mirror;
@@ -210,7 +209,6 @@ abstract class Oracle {
     private List<String> play(List<Round> run) {
         played = 0;
         Zoo.stock();
-        trustVersionsAgain();
         subjects().start(new Random(runSeed));
         for (Round round : run) {
             List<List<Move>> all = round.transactions;
@@ -240,11 +238,6 @@ abstract class Oracle {
             }
         }
         return List.of();
-    }
-
-    /** Once a write has left a version alone, Samovar stops trusting that table's. Each run starts as a new node would. */
-    private static void trustVersionsAgain() {
-        Arc.container().instance(Engine.class).get().writeHistory().forget();
     }
 
     /** With no {@code afterLoading}, each row is loaded when its move needs it. */

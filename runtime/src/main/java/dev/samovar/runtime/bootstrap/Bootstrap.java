@@ -6,7 +6,7 @@ import dev.samovar.runtime.background.DeepEquals;
 import dev.samovar.runtime.background.RefreshScheduler;
 import dev.samovar.runtime.background.ShadowVerifier;
 import dev.samovar.runtime.change.ChangeSet;
-import dev.samovar.runtime.change.history.WriteHistory;
+import dev.samovar.runtime.change.Reading;
 import dev.samovar.runtime.change.lookup.ChangeLimits;
 import dev.samovar.runtime.change.lookup.DependencyRegistry;
 import dev.samovar.runtime.change.mark.Invalidator;
@@ -75,7 +75,7 @@ final class Bootstrap {
     final CacheBackend backend;
     final SharedServices services;
     final OrmContext orm;
-    final WriteHistory history;
+
     final ManualChangeSource manualChanges;
     final RefreshScheduler refreshes;
     final EntityReflection entities;
@@ -124,9 +124,9 @@ final class Bootstrap {
                 inFlight,
                 () -> Arc.container().instance(Scheduler.class).get(),
                 task -> realTime.after(config.shared().leaseTime(), task));
-        this.history = new WriteHistory(config.trustVersions().orElse(!backend.isShared()));
+
         this.orm = listenForWrites(units, metadata, timers);
-        this.manualChanges = new ManualChangeSource(units, orm.changes(), history);
+        this.manualChanges = new ManualChangeSource(units, orm.changes());
         Duration grace = config.commitWait().multipliedBy(4);
         this.shadow = config.verifyEvery()
                 .map(interval -> new ShadowVerifier(services, interval, grace, new DeepEquals()))
@@ -166,17 +166,13 @@ final class Bootstrap {
         TransactionChanges changes = new TransactionChanges(
                 transactions,
                 registry,
-                () -> new ChangeSet(dependencies, limits),
-                new Invalidator(limits, walkers, realTime, inFlight, learners::learnedElsewhere),
+                () -> new Reading(backend.notes().now(), dependencies.index()),
+                reading -> new ChangeSet(dependencies, limits, reading),
+                new Invalidator(limits, backend.notes(), walkers, realTime, inFlight, learners::learnedElsewhere),
                 outbox);
         units.forEach(Tenants::install);
         HibernateChangeSource.install(
-                units,
-                dependencies,
-                changes,
-                history,
-                limits,
-                unit -> new QueryReader(schemas.get(units.indexOf(unit))));
+                units, dependencies, changes, limits, unit -> new QueryReader(schemas.get(units.indexOf(unit))));
         return new OrmContext(
                 units,
                 transactions,

@@ -6,6 +6,7 @@ import dev.samovar.runtime.definition.DefinitionBuilder;
 import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.definition.annotation.AnnotatedMethod;
 import dev.samovar.runtime.definition.check.SpecValidator;
+import dev.samovar.runtime.notes.RowNote;
 import dev.samovar.runtime.read.WarmerImpl;
 import dev.samovar.runtime.support.Text;
 import java.lang.reflect.Method;
@@ -118,9 +119,13 @@ public final class CacheRegistry {
     /** Marks a definition for the outbox, which knows only its name. */
     CompletableFuture<Boolean> markWhole(String name) {
         RegisteredCache known = byName.get(name);
-        return known != null && known.policy().enabled()
-                ? known.invalidation().markAll(WholeMarkCause.RECOVERY, true)
-                : parts.backend.evictForeign(name);
+        // The dead node left no notes.
+        return parts.backend
+                .notes()
+                .post(List.of(RowNote.ANYTHING))
+                .thenCompose(posted -> known != null && known.policy().enabled()
+                        ? known.invalidation().markAll(WholeMarkCause.RECOVERY, true)
+                        : parts.backend.evictForeign(name));
     }
 
     /** Null for a method that is intercepted only because its class inherits an annotated default method. */
@@ -137,6 +142,20 @@ public final class CacheRegistry {
                         || names.contains(each.spec().name()))
                 .map(RegisteredCache::invalidation)
                 .forEach(target -> parts.orm.changes().evict(target, target::evictAll));
+    }
+
+    /** Evicts after the current transaction's commit. Returns false if there is none. */
+    public boolean evictAtCommit(List<String> names) {
+        boolean open = parts.orm.changes().inTransaction();
+        if (open) {
+            evict(names);
+        }
+        return open;
+    }
+
+    /** Counts the commits of transactions that wrote. */
+    public long commits() {
+        return parts.orm.changes().commits();
     }
 
     public Collection<RegisteredCache> all() {

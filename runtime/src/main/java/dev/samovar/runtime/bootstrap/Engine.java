@@ -2,7 +2,6 @@ package dev.samovar.runtime.bootstrap;
 
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.background.RefreshScheduler;
-import dev.samovar.runtime.change.history.WriteHistory;
 import dev.samovar.runtime.config.SamovarConfig;
 import dev.samovar.runtime.definition.annotation.AnnotatedMethod;
 import dev.samovar.runtime.definition.annotation.MethodDeclaration;
@@ -82,10 +81,6 @@ public class Engine {
 
     public FillScheduler scheduler() {
         return parts.services.scheduler();
-    }
-
-    public WriteHistory writeHistory() {
-        return parts.history;
     }
 
     public CacheRegistry registry() {

@@ -32,20 +32,48 @@ public class EvictInterceptor {
             return call.proceed();
         }
         List<String> names = List.of(evicts.value());
-        Object result = call.proceed();
+        // The transaction may end on another thread, or commit although the method throws.
+        boolean inTransaction = registry.evictAtCommit(names);
+        long commits = registry.commits();
+        Runnable afterFailure = () -> {
+            if (!inTransaction && registry.commits() != commits) {
+                registry.evict(names);
+            }
+        };
+        Object result;
+        try {
+            result = call.proceed();
+        } catch (Exception | Error e) {
+            afterFailure.run();
+            throw e;
+        }
         if (result instanceof Uni<?> uni) {
-            return uni.invoke(() -> registry.evict(names));
+            return uni.invoke(() -> registry.evict(names))
+                    .onFailure()
+                    .invoke(afterFailure)
+                    .onCancellation()
+                    .invoke(afterFailure);
         }
         if (result instanceof Multi<?> multi) {
-            return multi.onCompletion().invoke(() -> registry.evict(names));
+            return multi.onCompletion()
+                    .invoke(() -> registry.evict(names))
+                    .onFailure()
+                    .invoke(afterFailure)
+                    .onCancellation()
+                    .invoke(afterFailure);
         }
         if (result instanceof CompletionStage<?> stage) {
-            return stage.thenApply(value -> {
-                registry.evict(names);
-                return value;
+            return stage.whenComplete((value, failure) -> {
+                if (failure == null) {
+                    registry.evict(names);
+                } else {
+                    afterFailure.run();
+                }
             });
         }
-        registry.evict(names);
+        if (!inTransaction) {
+            registry.evict(names);
+        }
         return result;
     }
 }

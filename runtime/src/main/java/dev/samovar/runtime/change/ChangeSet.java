@@ -2,6 +2,7 @@ package dev.samovar.runtime.change;
 
 import dev.samovar.runtime.change.lookup.AffectedDefinitions;
 import dev.samovar.runtime.change.lookup.ChangeLimits;
+import dev.samovar.runtime.change.lookup.CollectionDependents;
 import dev.samovar.runtime.change.lookup.DatabaseCascades;
 import dev.samovar.runtime.change.lookup.DefinitionChanges;
 import dev.samovar.runtime.change.lookup.DependencyIndex;
@@ -11,8 +12,11 @@ import dev.samovar.runtime.change.lookup.RowChangeLookup;
 import dev.samovar.runtime.change.row.LinkChange;
 import dev.samovar.runtime.change.row.RowChange;
 import dev.samovar.runtime.definition.WholeMarkCause;
+import dev.samovar.runtime.graph.Columns;
 import dev.samovar.runtime.graph.DependencyTree;
 import dev.samovar.runtime.graph.InvalidationTarget;
+import dev.samovar.runtime.notes.NoteBoard;
+import dev.samovar.runtime.notes.RowNote;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
@@ -41,8 +45,12 @@ public final class ChangeSet {
     private boolean mayHaveDeleted;
 
     private DependencyIndex index;
+    private final CommitNotes notes;
+    private final Reading reading;
 
-    public ChangeSet(DependencyRegistry dependencies, ChangeLimits limits) {
+    public ChangeSet(DependencyRegistry dependencies, ChangeLimits limits, Reading reading) {
+        this.reading = reading;
+        this.notes = new CommitNotes(limits.maxChanges());
         this.dependencies = dependencies;
         this.maxChanges = limits.maxChanges();
         this.index = dependencies.index();
@@ -53,17 +61,79 @@ public final class ChangeSet {
     public void add(RowChange change) {
         RowChangeLookup.add(change, index(), affected);
         wrote(change.tables(), change.operation().mayDelete());
+        note(change);
+    }
+
+    /** Only notes a write whose marks are found in another way, as when a collection sets its elements' join column. */
+    public void note(RowChange change) {
+        for (String table : change.tables()) {
+            Set<Columns> links = index.notedLinks(table);
+            if (links != null
+                    && (change.key() == null
+                            || (change.entity() != null
+                                    && index.of(change.entity()).tracesNoRow()))) {
+                notes.addTable(table);
+            } else if (links != null) {
+                WrittenRow row = WrittenRow.of(change, table, links);
+                boolean believesNothing = change.operation() == RowChange.Operation.INSERT
+                        && !row.note().links().containsValue(List.of());
+                notes.addRow(
+                        table,
+                        row.note(),
+                        believesNothing
+                                ? other -> {}
+                                : other -> RowChangeLookup.add(row.after(other), index(), affected));
+            }
+        }
     }
 
     public void add(LinkChange change) {
         LinkChangeLookup.add(change, index(), affected);
-        writtenTables.add(change.collection().table());
+        String table = change.collection().table();
+        writtenTables.add(table);
+        CollectionDependents dependents = index.of(change.collection());
+        List<DependencyTree> inverse = dependents.fromInverseSide();
+        if (index.notedLinks(table) != null
+                && (dependents.hasUntraceable() || (change.owner() == null && !inverse.isEmpty()))) {
+            notes.addTable(table);
+        }
+        if (change.owner() != null && !inverse.isEmpty()) {
+            notes.addRow(
+                    table,
+                    RowNote.ofRow(table, change.owner(), null, Map.of()),
+                    other -> inverse.forEach(tree -> affected.widen(tree, WholeMarkCause.RECOVERY, false)));
+        }
+    }
+
+    /** After the commit, and before any mark: posts this set's notes, and adds what others' notes show. See {@link NoteBoard}. */
+    public CompletableFuture<?> exchangeNotes(NoteBoard board) {
+        if (index() != reading.index()) {
+            // Until a tree was there, other writers may have left no notes for it.
+            index.trees().stream()
+                    .filter(tree -> !reading.index().trees().contains(tree)
+                            && !Collections.disjoint(tree.tables(), notes.rowTables()))
+                    .forEach(tree -> affected.widen(tree, WholeMarkCause.RECOVERY, mayHaveRemovedRoots(tree)));
+        }
+        return notes.exchange(board, reading.began()).thenCompose(exchanged -> {
+            index();
+            return notes.exchange(board, reading.began());
+        });
+    }
+
+    /** The notes that stand in for those which the writes would have left, had they known the {@link #missed} trees. */
+    public List<RowNote> notesForMissed() {
+        return writtenTables.stream().map(RowNote::ofTable).toList();
+    }
+
+    private boolean mayHaveRemovedRoots(DependencyTree tree) {
+        return mayHaveDeleted || writtenTables.stream().anyMatch(tree::holdsRoots);
     }
 
     /** Adds a write that may have touched any row of any table. */
     public void addUnknownWrite(WholeMarkCause cause) {
         index().trees().forEach(tree -> affected.widen(tree, cause, true));
         mayHaveDeleted = true;
+        notes.addTable("");
     }
 
     /** Adds what the database deletes or unlinks by itself, as {@link DatabaseCascades} gives it. */
@@ -97,7 +167,10 @@ public final class ChangeSet {
     public DependencyIndex index() {
         DependencyIndex current = dependencies.index();
         if (current != index) {
-            missed().forEach((tree, rootsGone) -> affected.widen(tree, WholeMarkCause.RECOVERY, rootsGone));
+            missed().forEach((tree, rootsGone) -> {
+                affected.widen(tree, WholeMarkCause.RECOVERY, rootsGone);
+                writtenTables.forEach(notes::addTable);
+            });
             index = current;
         }
         return current;
@@ -111,7 +184,7 @@ public final class ChangeSet {
                     && (mayHaveDeleted
                             || (tree.queried().everything() && !writtenTables.isEmpty())
                             || !Collections.disjoint(tree.tables(), writtenTables))) {
-                missed.put(tree, mayHaveDeleted || writtenTables.stream().anyMatch(tree::holdsRoots));
+                missed.put(tree, mayHaveRemovedRoots(tree));
             }
         }
         return missed;

@@ -68,8 +68,7 @@ public interface SamovarConfig {
     int sweepRate();
 
     /**
-     * Whether a `@Version` check saves reading the old row. By default it does with the in-process store only, because a
-     * node can't see other nodes' bulk updates. Set it on a cluster if every update raises the version.
+     * Has no effect. No write needs a version to spare it a query.
      */
     Optional<Boolean> trustVersions();
 

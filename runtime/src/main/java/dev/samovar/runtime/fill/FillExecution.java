@@ -2,6 +2,7 @@ package dev.samovar.runtime.fill;
 
 import dev.samovar.runtime.definition.CacheListener;
 import dev.samovar.runtime.fill.check.FillDependencies;
+import dev.samovar.runtime.fill.check.Unstorable;
 import dev.samovar.runtime.fill.check.Verdict;
 import dev.samovar.runtime.fill.queue.FillResult;
 import dev.samovar.runtime.fill.queue.FillScheduler;
@@ -15,7 +16,6 @@ import dev.samovar.runtime.support.Timers;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Predicate;
@@ -128,13 +128,15 @@ final class FillExecution {
                 context.entities().loadLazyCollections(values);
             }
             boolean holds = storable && keyHolds(keys.get(0), call);
-            Set<Object> misspelt = parts.roots.misspelt(batch);
-            stores = key -> holds && !misspelt.contains(key.subject());
+            stores = key -> holds;
             if (scope != null) {
                 scope.succeed();
             }
         }
-        store(values, stores, check.judge(keys, arguments, reads));
+        store(
+                values,
+                stores,
+                values.get(0) instanceof Unstorable ? Verdict.UNSTORED : check.judge(keys, arguments, reads));
     }
 
     private void store(List<@Nullable Object> values, Predicate<EntryKey> stores, Verdict verdict) {

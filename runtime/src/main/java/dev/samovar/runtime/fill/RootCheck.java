@@ -3,7 +3,6 @@ package dev.samovar.runtime.fill;
 import dev.samovar.runtime.definition.WarmerSpec;
 import dev.samovar.runtime.fill.queue.PendingFill;
 import dev.samovar.runtime.fill.queue.SingleFlight;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -54,24 +53,6 @@ final class RootCheck {
             }
             return Set.of();
         }
-    }
-
-    /**
-     * Returns the keys that the database spells otherwise. A database that ignores case finds the root "tea" for the key
-     * "TEA", but commits would mark only "tea". Keys that came from a mark are spelt right already. Call it in a scope.
-     */
-    Set<Object> misspelt(List<PendingFill> batch) {
-        if (roots == null || context.spec().keyType() != String.class) {
-            return Set.of();
-        }
-        List<Object> asked = subjects(flights.select(batch, fill -> fill.markedAt() == null));
-        Set<Object> found = asked.isEmpty() ? Set.of() : roots.existing(asked, null);
-        Set<Object> unmatched = new HashSet<>(asked);
-        unmatched.removeAll(found);
-        boolean aliased = !unmatched.isEmpty()
-                && !found.isEmpty()
-                && !roots.existing(List.copyOf(unmatched), null).isEmpty();
-        return aliased ? unmatched : Set.of();
     }
 
     private static List<Object> subjects(List<PendingFill> batch) {

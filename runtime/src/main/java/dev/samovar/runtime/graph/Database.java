@@ -1,5 +1,6 @@
 package dev.samovar.runtime.graph;
 
+import dev.samovar.runtime.sql.DatabaseFacts;
 import dev.samovar.runtime.sql.DatabaseTraits;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +19,8 @@ public interface Database {
     Tenancy tenancy();
 
     DatabaseTraits traits();
+
+    DatabaseFacts facts();
 
     default boolean hasTenants() {
         return tenancy() != Tenancy.NONE;

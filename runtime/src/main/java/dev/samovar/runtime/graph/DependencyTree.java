@@ -163,6 +163,25 @@ public final class DependencyTree {
     }
 
     /** Whether deleting from the table, or changing a key in it, can take a root away from its key. */
+    /** Whether the database's collation decides which key a row belongs to. */
+    public boolean hasTextKey() {
+        return !nodes.isEmpty()
+                && keyColumns().values().stream()
+                        .flatMap(key -> key.types().stream())
+                        .anyMatch(type -> type.javaType() == String.class);
+    }
+
+    /** The columns that hold the roots' keys, by the SQL name of their table. A definition with no root has none. */
+    public Map<String, Columns> keyColumns() {
+        DependencyNode root = root();
+        if (root == null || spec().root() == null) {
+            return Map.of();
+        }
+        return root.link() != null
+                ? Map.of(root.link().sqlTable(), root.link().near())
+                : requireNonNull(root.entity()).idTables();
+    }
+
     public boolean holdsRoots(String table) {
         return roots != null && roots.tables.contains(table);
     }

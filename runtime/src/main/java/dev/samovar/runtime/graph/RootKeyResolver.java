@@ -72,11 +72,7 @@ public final class RootKeyResolver {
         Map<List<Object>, Integer> balance = new HashMap<>();
         before.forEach((far, near) -> near.forEach(end -> balance.merge(List.of(far, end), 1, Integer::sum)));
         boolean complete = rows.links(
-                link,
-                before.keySet(),
-                false,
-                maxRows,
-                (far, near) -> balance.merge(List.of(far, near), -1, Integer::sum));
+                link, before.keySet(), maxRows, (far, near) -> balance.merge(List.of(far, near), -1, Integer::sum));
         return complete
                 ? balance.entrySet().stream()
                         .filter(pair -> pair.getValue() != 0)

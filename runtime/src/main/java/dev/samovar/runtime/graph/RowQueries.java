@@ -14,5 +14,8 @@ public interface RowQueries {
     Set<Object> find(String table, Columns wanted, Columns by, Collection<Object> keys, int limit);
 
     /** Passes on the far and near end of each link of the given far ends. Returns false if there are more than the limit. */
-    boolean links(JoinStep link, Collection<Object> far, boolean lock, int limit, BiConsumer<Object, Object> ends);
+    boolean links(JoinStep link, Collection<Object> far, int limit, BiConsumer<Object, Object> ends);
+
+    /** Whether values that the database takes for equal in these columns are equal in Java too. */
+    boolean comparesExactly(String table, Columns columns);
 }

@@ -3,22 +3,30 @@ package dev.samovar.runtime.hibernate;
 import dev.samovar.runtime.graph.Database;
 import dev.samovar.runtime.graph.RowQueries;
 import dev.samovar.runtime.hibernate.mapping.MappedModel;
+import dev.samovar.runtime.sql.DatabaseFacts;
 import dev.samovar.runtime.sql.DatabaseTraits;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.Arc;
 import io.quarkus.hibernate.orm.PersistenceUnit;
 import io.quarkus.hibernate.orm.runtime.PersistenceUnitUtil;
+import io.quarkus.narayana.jta.QuarkusTransaction;
 import jakarta.enterprise.inject.Default;
+import jakarta.transaction.Status;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.AccessibleObject;
 import java.util.Arrays;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import org.eclipse.microprofile.config.Config;
+import org.eclipse.microprofile.config.ConfigProvider;
 import org.hibernate.Session;
 import org.hibernate.StatelessSession;
 import org.hibernate.StatelessSessionBuilder;
 import org.hibernate.annotations.TenantId;
+import org.hibernate.dialect.Dialect;
 import org.hibernate.dialect.MySQLDialect;
+import org.hibernate.dialect.PostgreSQLDialect;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
@@ -31,10 +39,39 @@ public record OrmUnit(
         SessionFactoryImplementor factory,
         Tenancy tenancy,
         MappedModel model,
-        Session transactionalSession)
+        Session transactionalSession,
+        DatabaseFacts facts,
+        boolean needsTransactions)
         implements Database {
     public static OrmUnit of(String name, SessionFactoryImplementor factory, Tenancy tenancy) {
-        return new OrmUnit(name, factory, tenancy, new MappedModel(name, factory), bean(name, Session.class));
+        return new OrmUnit(
+                name,
+                factory,
+                tenancy,
+                new MappedModel(name, factory),
+                bean(name, Session.class),
+                new DatabaseFacts(traits(factory)),
+                anyPoolNeedsTransactions());
+    }
+
+    private static boolean anyPoolNeedsTransactions() {
+        Config config = ConfigProvider.getConfig();
+        return StreamSupport.stream(config.getPropertyNames().spliterator(), false)
+                .filter(key -> key.matches("quarkus\\.datasource\\..*transaction.requirement"))
+                .anyMatch(key -> !config.getOptionalValue(key, String.class)
+                        .orElse("off")
+                        .equalsIgnoreCase("off"));
+    }
+
+    private static DatabaseTraits traits(SessionFactoryImplementor factory) {
+        Dialect dialect = factory.getJdbcServices().getDialect();
+        return dialect instanceof MySQLDialect
+                ? DatabaseTraits.MYSQL
+                : dialect instanceof PostgreSQLDialect ? DatabaseTraits.POSTGRESQL : DatabaseTraits.STANDARD;
+    }
+
+    public SessionRowQueries rows(SharedSessionContractImplementor session) {
+        return new SessionRowQueries(session, facts);
     }
 
     private static <T> T bean(String name, Class<T> type) {
@@ -56,9 +93,7 @@ public record OrmUnit(
 
     @Override
     public DatabaseTraits traits() {
-        return factory.getJdbcServices().getDialect() instanceof MySQLDialect
-                ? DatabaseTraits.MYSQL
-                : DatabaseTraits.STANDARD;
+        return traits(factory);
     }
 
     public @Nullable EntityPersister entity(Class<?> type) {
@@ -87,11 +122,14 @@ public record OrmUnit(
 
     @Override
     public <T> T withConnection(@Nullable String tenant, Function<RowQueries, T> work) {
-        return withSession(tenant, session -> work.apply(new SessionRowQueries(session)));
+        return withSession(tenant, session -> work.apply(rows(session)));
     }
 
     /** Runs work in a stateless session of its own. */
     public <T> T withSession(@Nullable String tenant, Function<SharedSessionContractImplementor, T> work) {
+        if (needsTransactions && QuarkusTransaction.getStatus() == Status.STATUS_NO_TRANSACTION) {
+            return QuarkusTransaction.requiringNew().call(() -> withSession(tenant, work));
+        }
         StatelessSessionBuilder options = factory.withStatelessOptions();
         try (StatelessSession session =
                 (tenant == null ? options : options.tenantIdentifier((Object) tenant)).openStatelessSession()) {

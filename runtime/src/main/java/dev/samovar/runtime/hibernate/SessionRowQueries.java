@@ -6,6 +6,7 @@ import dev.samovar.runtime.graph.Columns;
 import dev.samovar.runtime.graph.JoinStep;
 import dev.samovar.runtime.graph.RowQueries;
 import dev.samovar.runtime.hibernate.mapping.HibernateColumns;
+import dev.samovar.runtime.sql.DatabaseFacts;
 import dev.samovar.runtime.sql.DatabaseTraits;
 import dev.samovar.runtime.support.Lists;
 import java.sql.Connection;
@@ -17,26 +18,23 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
-import org.hibernate.LockMode;
-import org.hibernate.LockOptions;
-import org.hibernate.dialect.Dialect;
+import java.util.stream.IntStream;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
-import org.hibernate.metamodel.mapping.TableDetails;
-import org.hibernate.persister.entity.EntityPersister;
+import org.hibernate.resource.jdbc.spi.StatementInspector;
 import org.jspecify.annotations.Nullable;
 
-/** Runs Samovar's own queries on a session's connection, and locks rows for the sources that need their old values. */
-public record SessionRowQueries(SharedSessionContractImplementor session) implements RowQueries {
+/** Runs Samovar's own queries on a session's connection. They take no lock. */
+public record SessionRowQueries(SharedSessionContractImplementor session, DatabaseFacts facts) implements RowQueries {
 
     private enum Mode {
         ALL,
-        DISTINCT,
-        LOCKED
+        DISTINCT
     }
 
     @Override
@@ -57,37 +55,35 @@ public record SessionRowQueries(SharedSessionContractImplementor session) implem
         return found;
     }
 
-    /** Locks the rows as an update would, in key order as Hibernate's updates are, and reads them as they now stand. */
-    public void lock(
+    public void read(
             String table, Columns wanted, Columns by, Collection<Object> keys, Predicate<List<@Nullable Object>> more) {
-        query(table, wanted, by, keys, Mode.LOCKED, Integer.MAX_VALUE, more);
-    }
-
-    public void lockEntity(EntityPersister entity, Object id) {
-        TableDetails table = entity.getIdentifierTableDetails();
-        Columns key = HibernateColumns.of(table.getKeyDetails().getKeyColumns());
-        lock(table.getTableName(), key, key, List.of(id), row -> true);
+        query(table, wanted, by, keys, Mode.ALL, Integer.MAX_VALUE, more);
     }
 
     @Override
-    public boolean links(
-            JoinStep link, Collection<Object> far, boolean lock, int limit, BiConsumer<Object, Object> ends) {
+    public boolean comparesExactly(String table, Columns columns) {
+        return IntStream.range(0, columns.size())
+                .allMatch(i -> columns.types().get(i).javaType() != String.class
+                        || facts.comparesExactly(table, columns.sql().get(i), this::inspected, this::connection));
+    }
+
+    /** The application's inspector may rewrite its tables' names. */
+    private String inspected(String sql) {
+        StatementInspector inspector = session.getJdbcSessionContext().getStatementInspector();
+        return inspector == null ? sql : Objects.requireNonNullElse(inspector.inspect(sql), sql);
+    }
+
+    @Override
+    public boolean links(JoinStep link, Collection<Object> far, int limit, BiConsumer<Object, Object> ends) {
         int width = link.far().size();
         AtomicInteger count = new AtomicInteger();
-        query(
-                link.sqlTable(),
-                link.far().plus(link.near()),
-                link.far(),
-                far,
-                lock ? Mode.LOCKED : Mode.ALL,
-                limit,
-                row -> {
-                    Object near = Columns.tuple(row.subList(width, row.size()));
-                    if (near != null) {
-                        ends.accept(requireNonNull(Columns.tuple(row.subList(0, width))), near);
-                    }
-                    return count.incrementAndGet() <= limit;
-                });
+        query(link.sqlTable(), link.far().plus(link.near()), link.far(), far, Mode.ALL, limit, row -> {
+            Object near = Columns.tuple(row.subList(width, row.size()));
+            if (near != null) {
+                ends.accept(requireNonNull(Columns.tuple(row.subList(0, width))), near);
+            }
+            return count.incrementAndGet() <= limit;
+        });
         return count.get() <= limit;
     }
 
@@ -104,7 +100,7 @@ public record SessionRowQueries(SharedSessionContractImplementor session) implem
             // Padding to a power of two keeps the number of distinct statements small.
             int padded =
                     Math.min(Integer.highestOneBit(chunk.size() * 2 - 1), DatabaseTraits.MAX_PARAMETERS / by.size());
-            String sql = sql(table, wanted, by, padded, mode);
+            String sql = inspected(sql(table, wanted, by, padded, mode));
             try (PreparedStatement statement = connection().prepareStatement(sql)) {
                 session.getJdbcServices().getSqlStatementLogger().logStatement(sql);
                 // One row of each chunk may be all nulls.
@@ -136,8 +132,7 @@ public record SessionRowQueries(SharedSessionContractImplementor session) implem
         }
     }
 
-    @SuppressWarnings({"deprecation", "removal"})
-    private String sql(String table, Columns wanted, Columns by, int keys, Mode mode) {
+    private static String sql(String table, Columns wanted, Columns by, int keys, Mode mode) {
         String condition = by.size() == 1
                 ? "s_." + by.sql().get(0) + " in (" + String.join(",", Collections.nCopies(keys, "?")) + ")"
                 : String.join(
@@ -147,14 +142,8 @@ public record SessionRowQueries(SharedSessionContractImplementor session) implem
                                 by.sql().stream()
                                         .map(column -> "s_." + column + "=?")
                                         .collect(Collectors.joining(" and ", "(", ")"))));
-        if (mode != Mode.LOCKED) {
-            return (mode == Mode.DISTINCT ? "select distinct " : "select ") + list(wanted) + " from " + table
-                    + " s_ where " + condition;
-        }
-        Dialect dialect = session.getDialect();
-        return "select " + list(wanted) + " from "
-                + dialect.appendLockHint(new LockOptions(LockMode.PESSIMISTIC_WRITE), table + " s_") + " where "
-                + condition + (keys > 1 ? " order by " + list(by) : "") + dialect.getForUpdateString();
+        return (mode == Mode.DISTINCT ? "select distinct " : "select ") + list(wanted) + " from " + table + " s_ where "
+                + condition;
     }
 
     private static String list(Columns columns) {

@@ -1,6 +1,7 @@
 package dev.samovar.runtime.reads;
 
 import dev.samovar.runtime.graph.Columns;
+import dev.samovar.runtime.sql.DatabaseFacts;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;
 import java.sql.PreparedStatement;
@@ -26,8 +27,6 @@ public final class DatabaseCatalog {
     private static final Pattern SYSTEM_SCHEMA =
             Pattern.compile("(?i)information_schema|pg_catalog|sys|mysql|performance_schema");
     private static final Pattern HOLDS_ROWS = Pattern.compile("(BASE |PARTITIONED )?TABLE|MATERIALIZED VIEW");
-    private static final Pattern VARYING_TEXT =
-            Pattern.compile("(?i)n?varchar2?|character varying|(tiny|medium|long)?text");
 
     /**
      * @param columnTypes in the columns' order
@@ -131,12 +130,11 @@ public final class DatabaseCatalog {
      */
     boolean comparesExactly(Table table, MappedTable mapped, Columns columns, int column, Connection connection) {
         return table.exactText.computeIfAbsent(columns.names().get(column), name -> {
-            if (!VARYING_TEXT.matcher(table.columnTypes.getOrDefault(name, "")).matches()) {
+            if (!DatabaseFacts.isVaryingText(table.columnTypes.getOrDefault(name, ""))) {
                 return false;
             }
-            String sql = "select case when coalesce(max(s_." + columns.sql().get(column)
-                    + "), 'a') in ('A', 'a ', 'a-', 'a\u0001') then 1 else 0 end from " + mapped.sqlName()
-                    + " s_ where 1 = 0";
+            String sql =
+                    DatabaseFacts.collationTest(mapped.sqlName(), columns.sql().get(column));
             try (Statement query = connection.createStatement();
                     ResultSet rows = query.executeQuery(sql)) {
                 return rows.next() && rows.getInt(1) == 0;

@@ -1,7 +1,5 @@
 package dev.samovar.runtime.reads;
 
-import jakarta.persistence.Table;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.samovar.runtime.graph.Columns;
@@ -163,6 +161,10 @@ final class QueryPlanner {
         MappedTable mapped = schema.table(occurrence.table());
         Set<String> declared = mapped == null ? Set.of() : mapped.behind();
         behind.addAll(declared);
+        behind.addAll(schema.database()
+                .facts()
+                .relatives(occurrence.table(), () -> connection)
+                .parents());
         String view = table == null ? "" : table.viewSql();
         if (view != null && declared.isEmpty()) {
             if (view.isEmpty() || depth > MAX_NESTED_VIEWS) {

@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.key.CanonicalKeys;
+import dev.samovar.runtime.notes.NoteBoard;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -40,6 +41,8 @@ public interface CacheBackend extends AutoCloseable {
     default CompletableFuture<Boolean> refreshLearned(boolean afterCommit) {
         return completedFuture(true);
     }
+
+    NoteBoard notes();
 
     /** Whether other nodes use it too. */
     boolean isShared();

@@ -1,9 +1,16 @@
 package dev.samovar.runtime.transaction;
 
+import com.arjuna.ats.internal.jta.transaction.arjunacore.TransactionImple;
+import jakarta.transaction.RollbackException;
 import jakarta.transaction.Status;
 import jakarta.transaction.Synchronization;
 import jakarta.transaction.SystemException;
 import jakarta.transaction.Transaction;
+import java.sql.SQLException;
+import java.util.Objects;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.stream.Stream;
+import javax.transaction.xa.XAException;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -13,11 +20,13 @@ final class CommitListener implements Synchronization {
     private static final ThreadLocal<@Nullable CommitListener> COMPLETING = new ThreadLocal<>();
 
     private final UnitOfWork work;
+    private final LongAdder commits;
     private final @Nullable Transaction transaction;
     /** The listener of the transaction whose callback began this one. */
     private @Nullable CommitListener outer;
 
-    CommitListener(UnitOfWork work, @Nullable Transaction transaction) {
+    CommitListener(UnitOfWork work, @Nullable Transaction transaction, LongAdder commits) {
+        this.commits = commits;
         this.work = work;
         this.transaction = transaction;
     }
@@ -26,6 +35,55 @@ final class CommitListener implements Synchronization {
     public void beforeCompletion() {
         outer = COMPLETING.get();
         COMPLETING.set(this);
+        runBeforeObservers();
+    }
+
+    /** The callback that was registered last runs first. An observer may hand a read to another thread, and that must see the marks. */
+    private void runBeforeObservers() {
+        try {
+            if (transaction != null) {
+                transaction.registerSynchronization(new Synchronization() {
+                    @Override
+                    public void beforeCompletion() {}
+
+                    @Override
+                    public void afterCompletion(int status) {
+                        finish(status);
+                    }
+                });
+            }
+        } catch (RollbackException | SystemException | IllegalStateException e) {
+            LOG.trace("This is an interposed callback, which runs before the observers anyway", e);
+        }
+    }
+
+    private void finish(int status) {
+        boolean rolledBack = status == Status.STATUS_ROLLEDBACK || status == Status.STATUS_ROLLING_BACK;
+        if (rolledBack && !lostTheAnswer()) {
+            work.finish(false);
+            return;
+        }
+        commits.increment();
+        if (status == Status.STATUS_COMMITTED) {
+            work.finish(true);
+        } else {
+            work.finishInDoubt();
+        }
+    }
+
+    /** Agroal reports any failure of the commit itself as a rollback. Only a refusal by the database is certain to be one. */
+    private boolean lostTheAnswer() {
+        return transaction instanceof TransactionImple narayana
+                && narayana.supportsDeferredThrowables()
+                && narayana.getDeferredThrowables().stream()
+                        .anyMatch(failure -> failure instanceof XAException && !isRefusal(failure));
+    }
+
+    private static boolean isRefusal(Throwable failure) {
+        return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+                .limit(16)
+                .anyMatch(cause -> cause instanceof SQLException sql
+                        && String.valueOf(sql.getSQLState()).matches("23...|40001|40P01|P0001"));
     }
 
     /** An outcome that is in doubt counts as a commit. */
@@ -34,7 +92,7 @@ final class CommitListener implements Synchronization {
         if (COMPLETING.get() == this) {
             COMPLETING.set(outer);
         }
-        work.finish(status != Status.STATUS_ROLLEDBACK && status != Status.STATUS_ROLLING_BACK);
+        finish(status);
     }
 
     /** Publishes this thread's commit now. A user's callback may run before ours, and its reads must see that commit too. */

@@ -1,6 +1,7 @@
 package dev.samovar.runtime.transaction;
 
 import dev.samovar.runtime.change.ChangeSet;
+import dev.samovar.runtime.change.Reading;
 import dev.samovar.runtime.change.mark.Invalidator;
 import dev.samovar.runtime.change.mark.Outbox;
 import dev.samovar.runtime.graph.InvalidationTarget;
@@ -11,6 +12,8 @@ import jakarta.transaction.Transaction;
 import jakarta.transaction.TransactionManager;
 import jakarta.transaction.TransactionSynchronizationRegistry;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -23,19 +26,23 @@ public final class TransactionChanges {
 
     private final TransactionManager transactions;
     private final TransactionSynchronizationRegistry registry;
-    private final Supplier<ChangeSet> changeSets;
+    private final Supplier<Reading> now;
+    private final Function<Reading, ChangeSet> changeSets;
+    private final LongAdder commits = new LongAdder();
     private final Invalidator invalidator;
     private final @Nullable Outbox outbox;
 
     public TransactionChanges(
             TransactionManager transactions,
             TransactionSynchronizationRegistry registry,
-            Supplier<ChangeSet> changeSets,
+            Supplier<Reading> now,
+            Function<Reading, ChangeSet> changeSets,
             Invalidator invalidator,
             @Nullable Outbox outbox) {
         this.transactions = transactions;
         this.registry = registry;
         this.changeSets = changeSets;
+        this.now = now;
         this.invalidator = invalidator;
         this.outbox = outbox;
     }
@@ -44,6 +51,38 @@ public final class TransactionChanges {
     public boolean inTransaction() {
         CommitListener.finishCommitted();
         return isOpen(registry.getTransactionStatus());
+    }
+
+    /** What a transaction has read so far. */
+    private static final class Reads {
+        final Reading first;
+        volatile boolean fromQueryCache;
+
+        Reads(Reading first) {
+            this.first = first;
+        }
+    }
+
+    /** Call it before each query. */
+    public void reads(boolean mayUseQueryCache) {
+        if (isOpen(registry.getTransactionStatus())) {
+            Reads reads = reads();
+            reads.fromQueryCache = reads.fromQueryCache || mayUseQueryCache;
+        }
+    }
+
+    private Reads reads() {
+        Reads reads = (Reads) registry.getResource(Reads.class);
+        if (reads == null) {
+            reads = new Reads(now.get());
+            registry.putResource(Reads.class, reads);
+        }
+        return reads;
+    }
+
+    /** Counts the transactions that have written, and did not roll back. */
+    public long commits() {
+        return commits.sum();
     }
 
     /** Returns null if the current transaction has written nothing. Call it only inside one. */
@@ -61,11 +100,14 @@ public final class TransactionChanges {
         if (!isOpen(status)) {
             UnitOfWork kept = AUTOCOMMIT.get();
             AUTOCOMMIT.remove();
-            return kept != null ? kept : new UnitOfWork(changeSets.get(), false, invalidator, outbox);
+            return kept != null
+                    ? kept
+                    : new UnitOfWork(changeSets.apply(now.get()), false, invalidator, outbox, () -> true);
         }
         UnitOfWork work = written();
         if (work == null) {
-            work = new UnitOfWork(changeSets.get(), true, invalidator, outbox);
+            Reads reads = reads();
+            work = new UnitOfWork(changeSets.apply(reads.first), true, invalidator, outbox, () -> reads.fromQueryCache);
             registry.putResource(this, work);
             if (status == Status.STATUS_MARKED_ROLLBACK) {
                 work.finish(false);
@@ -84,12 +126,12 @@ public final class TransactionChanges {
         Transaction transaction = null;
         try {
             transaction = transactions.getTransaction();
-            transaction.registerSynchronization(new CommitListener(work, transaction));
+            transaction.registerSynchronization(new CommitListener(work, transaction, commits));
         } catch (RollbackException e) {
             work.finish(false);
             LOG.trace("The transaction will roll back", e);
         } catch (SystemException | IllegalStateException e) {
-            registry.registerInterposedSynchronization(new CommitListener(work, transaction));
+            registry.registerInterposedSynchronization(new CommitListener(work, transaction, commits));
         }
     }
 

@@ -9,8 +9,8 @@ import dev.samovar.runtime.support.Futures;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -19,21 +19,22 @@ import org.jspecify.annotations.Nullable;
 public final class UnitOfWork {
     private static final Logger LOG = Logger.getLogger(UnitOfWork.class);
 
-    /** State that a source keeps until the work ends. */
-    public interface Participant {
-        /** Called before the changes are published. A rollback by time-out calls it on another thread. */
-        void ended(boolean committed);
-    }
-
     private final ChangeSet changes;
     private final boolean transactional;
     private final Invalidator invalidator;
     private final @Nullable Outbox outbox;
     private final List<Outbox.Note> notes = new ArrayList<>();
-    private final List<Participant> participants = new CopyOnWriteArrayList<>();
+    private final List<Object> attachments = new ArrayList<>(2);
+    private final BooleanSupplier readFromQueryCache;
     private final AtomicBoolean finished = new AtomicBoolean();
 
-    UnitOfWork(ChangeSet changes, boolean transactional, Invalidator invalidator, @Nullable Outbox outbox) {
+    UnitOfWork(
+            ChangeSet changes,
+            boolean transactional,
+            Invalidator invalidator,
+            @Nullable Outbox outbox,
+            BooleanSupplier readFromQueryCache) {
+        this.readFromQueryCache = readFromQueryCache;
         this.changes = changes;
         this.transactional = transactional;
         this.invalidator = invalidator;
@@ -49,20 +50,29 @@ public final class UnitOfWork {
         return transactional;
     }
 
-    /** Whether it has ended. A transaction that was marked for rollback before its first write has ended from the start. */
-    public boolean isFinished() {
-        return finished.get();
+    /** Whether a session may hold rows that were cached before this transaction began. */
+    public boolean readFromQueryCache() {
+        return readFromQueryCache.getAsBoolean();
     }
 
-    public <T extends Participant> T participant(Class<T> type, Supplier<T> create) {
-        for (Participant known : participants) {
+    /** State that a source keeps for as long as the work. */
+    public <T> T attachment(Class<T> type, Supplier<T> create) {
+        for (Object known : attachments) {
             if (type.isInstance(known)) {
                 return type.cast(known);
             }
         }
         T created = create.get();
-        participants.add(created);
+        attachments.add(created);
         return created;
+    }
+
+    /** Ends a transaction that may have committed, or may be about to. */
+    void finishInDoubt() {
+        if (!finished.get()) {
+            finish(true);
+            invalidator.publishAgainLater(changes);
+        }
     }
 
     /** Writes an outbox note, in this transaction, for each definition that it has newly affected. */
@@ -81,7 +91,7 @@ public final class UnitOfWork {
             return;
         }
         try {
-            participants.forEach(participant -> participant.ended(committed));
+
             if (committed) {
                 publish();
             }

@@ -22,7 +22,10 @@ import dev.samovar.runtime.graph.InvalidationTarget;
 import dev.samovar.runtime.graph.JoinStep;
 import dev.samovar.runtime.graph.MappedEntity;
 import dev.samovar.runtime.graph.RowQueries;
+import dev.samovar.runtime.notes.NoteBoard;
+import dev.samovar.runtime.sql.DatabaseFacts;
 import dev.samovar.runtime.sql.DatabaseTraits;
+import dev.samovar.runtime.store.memory.MemoryNoteBoard;
 import dev.samovar.runtime.support.InFlightCounter;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.TestRegion;
@@ -45,7 +48,8 @@ class ChangeSetTest {
 
     private final List<String> marks = new CopyOnWriteArrayList<>();
     private final DependencyRegistry dependencies = new DependencyRegistry();
-    private final ChangeSet changes = new ChangeSet(dependencies, LIMITS);
+    private final NoteBoard board = new MemoryNoteBoard();
+    private ChangeSet changes;
 
     private final Database database = new Database() {
         @Override
@@ -61,6 +65,11 @@ class ChangeSetTest {
         @Override
         public DatabaseTraits traits() {
             return DatabaseTraits.STANDARD;
+        }
+
+        @Override
+        public DatabaseFacts facts() {
+            return new DatabaseFacts(traits());
         }
 
         @Override
@@ -146,6 +155,17 @@ class ChangeSetTest {
                 DependencyTree.Queried.NOTHING);
     }
 
+    private ChangeSet begin() {
+        return new ChangeSet(dependencies, LIMITS, new Reading(board.now(), dependencies.index()));
+    }
+
+    private ChangeSet changes() {
+        if (changes == null) {
+            changes = begin();
+        }
+        return changes;
+    }
+
     private static RowImage inCategory(long id) {
         return (table, columns) -> List.of(id);
     }
@@ -157,7 +177,12 @@ class ChangeSetTest {
     }
 
     private List<String> commit() {
-        assertThat(new Invalidator(LIMITS, Runnable::run, new FakeTimers(), new InFlightCounter(), () -> null)
+        return commit(changes());
+    }
+
+    private List<String> commit(ChangeSet changes) {
+        marks.clear();
+        assertThat(new Invalidator(LIMITS, board, Runnable::run, new FakeTimers(), new InFlightCounter(), () -> null)
                         .publish(changes))
                 .isCompletedWithValue(true);
         return marks;
@@ -166,7 +191,7 @@ class ChangeSetTest {
     @Test
     void movingAnItemMarksBothCategories() {
         dependencies.put(tree(true));
-        changes.add(updateOfItem("category_id", inCategory(1), inCategory(2)));
+        changes().add(updateOfItem("category_id", inCategory(1), inCategory(2)));
 
         assertThat(commit()).containsExactly("mark [1, 2], evict []");
     }
@@ -174,7 +199,7 @@ class ChangeSetTest {
     @Test
     void aMoveFromAnUnknownCategoryMarksTheWholeWarmer() {
         dependencies.put(tree(true));
-        changes.add(updateOfItem("category_id", RowImage.UNKNOWN, inCategory(2)));
+        changes().add(updateOfItem("category_id", RowImage.UNKNOWN, inCategory(2)));
 
         assertThat(commit()).containsExactly("all: STATEMENT");
     }
@@ -182,7 +207,7 @@ class ChangeSetTest {
     @Test
     void anIgnoredColumnMarksNothing() {
         dependencies.put(tree(true));
-        changes.add(updateOfItem("views", RowImage.UNKNOWN, RowImage.UNKNOWN));
+        changes().add(updateOfItem("views", RowImage.UNKNOWN, RowImage.UNKNOWN));
 
         assertThat(commit()).isEmpty();
     }
@@ -190,7 +215,7 @@ class ChangeSetTest {
     @Test
     void aDependencyThatIsAddedAfterAWriteStillSeesIt() {
         dependencies.put(tree(false));
-        changes.add(updateOfItem("name", inCategory(1), inCategory(1)));
+        changes().add(updateOfItem("name", inCategory(1), inCategory(1)));
         dependencies.put(tree(true));
 
         assertThat(commit()).containsExactly("all: RECOVERY");
@@ -198,7 +223,7 @@ class ChangeSetTest {
 
     @Test
     void aDependencyThatIsAddedAfterAnUnrelatedWriteMarksNothing() {
-        changes.add(RowChange.inTable(database, null, "note", RowChange.Operation.INSERT, WholeMarkCause.STATEMENT));
+        changes().add(RowChange.inTable(database, null, "note", RowChange.Operation.INSERT, WholeMarkCause.STATEMENT));
         dependencies.put(tree(true));
 
         assertThat(commit()).isEmpty();
@@ -208,7 +233,7 @@ class ChangeSetTest {
     void aReplacedDependencyNoLongerMarks() {
         dependencies.put(tree(true));
         dependencies.put(tree(false));
-        changes.add(updateOfItem("name", inCategory(1), inCategory(1)));
+        changes().add(updateOfItem("name", inCategory(1), inCategory(1)));
 
         assertThat(commit()).isEmpty();
     }

@@ -47,6 +47,15 @@ public final class CollectionDependents {
         return fromOwner.isEmpty() && toOwner.isEmpty() && untraceable.isEmpty();
     }
 
+    /** The definitions that rely on a reading of the owner's old elements. */
+    public List<DependencyTree> fromInverseSide() {
+        return toOwner.stream().map(Target::tree).toList();
+    }
+
+    public boolean hasUntraceable() {
+        return !untraceable.isEmpty();
+    }
+
     public boolean concerns(DependencyTree tree) {
         return untraceable.containsKey(tree)
                 || Stream.concat(fromOwner.stream(), toOwner.stream()).anyMatch(target -> target.tree == tree);

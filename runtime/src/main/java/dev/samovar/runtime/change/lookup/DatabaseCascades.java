@@ -2,6 +2,7 @@ package dev.samovar.runtime.change.lookup;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.samovar.runtime.change.row.WrittenColumns;
 import dev.samovar.runtime.graph.Database;
 import dev.samovar.runtime.graph.DependencyTree;
 import java.sql.Connection;
@@ -30,9 +31,26 @@ public final class DatabaseCascades {
             Database database,
             @Nullable String tenant,
             Supplier<Connection> connection) {
-        if (index.trees().isEmpty()) {
-            return Map.of();
-        }
+        return index.trees().isEmpty()
+                ? Map.of()
+                : rules(index, database, tenant, connection).afterDeleteFrom(tables);
+    }
+
+    /** Returns the foreign keys' columns that the database sets after an update, by table. */
+    public Map<String, Set<String>> afterUpdateOf(
+            Set<String> tables,
+            Supplier<WrittenColumns> changed,
+            DependencyIndex index,
+            Database database,
+            @Nullable String tenant,
+            Supplier<Connection> connection) {
+        return index.trees().isEmpty()
+                ? Map.of()
+                : rules(index, database, tenant, connection).afterUpdateOf(tables, changed);
+    }
+
+    private ForeignKeyRules rules(
+            DependencyIndex index, Database database, @Nullable String tenant, Supplier<Connection> connection) {
         Schema schema = new Schema(database, database.tenancy() == Database.Tenancy.DATABASE ? tenant : null);
         ForeignKeyRules known = rules.getIfPresent(schema);
         if (known == null || known.index != index) {
@@ -45,7 +63,7 @@ public final class DatabaseCascades {
             }
             rules.put(schema, known);
         }
-        return known.afterDeleteFrom(tables);
+        return known;
     }
 
     /** Call it after a statement that may have changed a foreign key. */

@@ -1,5 +1,6 @@
 package dev.samovar.runtime.change.lookup;
 
+import dev.samovar.runtime.change.row.WrittenColumns;
 import dev.samovar.runtime.graph.DependencyTree;
 import java.sql.DatabaseMetaData;
 import java.sql.ResultSet;
@@ -16,6 +17,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +29,11 @@ import org.jspecify.annotations.Nullable;
 final class ForeignKeyRules {
     /** @param deletes false if it only sets the columns to null or to their default */
     private record Rule(String parent, String child, Set<String> columns, boolean deletes) {}
+
+    /** A foreign key whose columns the database sets when those that it refers to change. */
+    private record UpdateRule(String parent, String parentColumn, String child, String column) {}
+
+    private final List<UpdateRule> updateRules = new ArrayList<>();
 
     private record Reached(String table, boolean accountedFor) {}
 
@@ -57,18 +64,20 @@ final class ForeignKeyRules {
                         .map(Rule::parent)
                         .filter(seen::add)
                         .forEach(open::add);
+                updateRules.stream().map(UpdateRule::parent).filter(seen::add).forEach(open::add);
             }
         }
     }
 
-    private ForeignKeyRules(DependencyIndex index, List<Rule> known) {
+    private ForeignKeyRules(DependencyIndex index, ForeignKeyRules known) {
         this.index = index;
-        rules.addAll(known);
+        rules.addAll(known.rules);
+        updateRules.addAll(known.updateRules);
     }
 
     /** The same rules, for an index that has no further table. */
     ForeignKeyRules forIndex(DependencyIndex other) {
-        return new ForeignKeyRules(other, rules);
+        return new ForeignKeyRules(other, this);
     }
 
     private Collection<Rule> read(DatabaseMetaData database, @Nullable String schema, String table, String child)
@@ -76,8 +85,15 @@ final class ForeignKeyRules {
         Map<String, Rule> found = new HashMap<>();
         try (ResultSet keys = database.getImportedKeys(database.getConnection().getCatalog(), schema, table)) {
             while (keys.next()) {
+                if (acts(keys.getInt("UPDATE_RULE"))) {
+                    updateRules.add(new UpdateRule(
+                            keys.getString("PKTABLE_NAME").toLowerCase(Locale.ROOT),
+                            keys.getString("PKCOLUMN_NAME").toLowerCase(Locale.ROOT),
+                            child,
+                            keys.getString("FKCOLUMN_NAME").toLowerCase(Locale.ROOT)));
+                }
                 int rule = keys.getInt("DELETE_RULE");
-                if (rule != DatabaseMetaData.importedKeyNoAction && rule != DatabaseMetaData.importedKeyRestrict) {
+                if (acts(rule)) {
                     String parent = keys.getString("PKTABLE_NAME").toLowerCase(Locale.ROOT);
                     found.computeIfAbsent(
                                     parent + "\n" + keys.getString("FK_NAME"),
@@ -153,5 +169,30 @@ final class ForeignKeyRules {
                         && node.link() != null
                         && node.link().table().equals(rule.child)
                         && rule.columns.equals(Set.copyOf(node.link().near().names())));
+    }
+
+    private static boolean acts(int rule) {
+        return rule != DatabaseMetaData.importedKeyNoAction && rule != DatabaseMetaData.importedKeyRestrict;
+    }
+
+    /** Returns the columns that follow an update, by table. */
+    Map<String, Set<String>> afterUpdateOf(Set<String> tables, Supplier<WrittenColumns> changed) {
+        Map<String, Set<String>> following = new HashMap<>();
+        for (UpdateRule rule : updateRules) {
+            if (tables.contains(rule.parent)
+                    && changed.get()
+                            .any((table, column) -> table.equals(rule.parent) && column.equals(rule.parentColumn))) {
+                follow(rule, following);
+            }
+        }
+        return following;
+    }
+
+    private void follow(UpdateRule rule, Map<String, Set<String>> following) {
+        if (following.computeIfAbsent(rule.child, absent -> new HashSet<>()).add(rule.column)) {
+            updateRules.stream()
+                    .filter(next -> next.parent.equals(rule.child) && next.parentColumn.equals(rule.column))
+                    .forEach(next -> follow(next, following));
+        }
     }
 }

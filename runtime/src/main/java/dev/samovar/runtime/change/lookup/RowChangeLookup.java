@@ -50,7 +50,7 @@ public final class RowChangeLookup {
     private static boolean matters(RowChange change, ColumnSet columns) {
         return change.operation() != RowChange.Operation.UPDATE
                 || columns.isAll()
-                || change.mayChange(columns::contains);
+                || change.changed().any(columns::contains);
     }
 
     private static boolean mayEndLink(RowChange change, DependencyNode node) {
@@ -61,8 +61,9 @@ public final class RowChangeLookup {
         return change.operation().mayDelete()
                 || mayHide(change, node)
                 || node.hasComputedKey()
-                || change.mayChange((table, column) ->
-                        table.equals(link.table()) && link.near().names().contains(column));
+                || change.changed()
+                        .any((table, column) -> table.equals(link.table())
+                                && link.near().names().contains(column));
     }
 
     /** Whether the change may be a soft delete of a root. */

@@ -168,6 +168,11 @@ public final class RowDependents {
         return targets.isEmpty() && queried.isEmpty() && untraceable.isEmpty() && mappedByUser.isEmpty();
     }
 
+    /** Whether no path goes by this entity, though some may go by another on its tables, with another id. */
+    public boolean tracesNoRow() {
+        return targets.isEmpty() && queried.isEmpty() && mappedByUser.isEmpty();
+    }
+
     public boolean concerns(DependencyTree tree) {
         return untraceable.containsKey(tree)
                 || mappedByUser.contains(tree)

@@ -12,6 +12,7 @@ import dev.samovar.runtime.graph.Database;
 import dev.samovar.runtime.graph.DependencyNode;
 import dev.samovar.runtime.graph.DependencyTree;
 import dev.samovar.runtime.graph.InvalidationTarget;
+import dev.samovar.runtime.notes.NoteBoard;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.InFlightCounter;
 import dev.samovar.runtime.support.Threads;
@@ -42,6 +43,7 @@ public final class Invalidator {
     private record Connection(Database database, @Nullable String tenant) {}
 
     private final ChangeLimits limits;
+    private final NoteBoard board;
     private final KeyFinder finder;
     private final Executor walkers;
     private final Timers timers;
@@ -56,12 +58,14 @@ public final class Invalidator {
      */
     public Invalidator(
             ChangeLimits limits,
+            NoteBoard board,
             Executor walkers,
             Timers timers,
             InFlightCounter inFlight,
             Supplier<@Nullable CompletableFuture<Boolean>> learnedElsewhere) {
         this.learnedElsewhere = learnedElsewhere;
         this.limits = limits;
+        this.board = board;
         this.finder = new KeyFinder(limits);
         this.walkers = walkers;
         this.timers = timers;
@@ -74,11 +78,43 @@ public final class Invalidator {
      * @return whether every mark reached the store; it may complete after this method has returned
      */
     public CompletableFuture<Boolean> publish(ChangeSet changes) {
+        List<DependencyTree> known = changes.index().trees();
+        boolean awaitsNotes = changes.evictions().keySet().stream()
+                        .anyMatch(target -> target.spec().readYourWrites())
+                || (changes.affected().isEmpty() ? known : changes.affected().keySet())
+                        .stream().anyMatch(tree -> tree.spec().readYourWrites());
+        CompletableFuture<Boolean> news = changes.wroteAnything() ? learnedElsewhere.get() : null;
+        CompletableFuture<Marks> marks = changes.exchangeNotes(board).thenApply(exchanged -> mark(changes, news));
+        CompletableFuture<Boolean> delivered = marks.thenCompose(Marks::delivered);
+        if (!delivered.isDone()) {
+            inFlight.track(delivered);
+            if (Threads.mayBlock() && (awaitsNotes || marks.isDone())) {
+                Futures.succeeds(
+                        marks.thenCompose(Marks::awaited), limits.commitWait().multipliedBy(2));
+            }
+        }
+        return delivered;
+    }
+
+    /** For a commit whose outcome is in doubt, and which may therefore reach the database only after its marks. */
+    public void publishAgainLater(ChangeSet changes) {
+        timers.after(
+                limits.commitWait().multipliedBy(3),
+                () -> Futures.always(
+                        Futures.done().thenRunAsync(() -> Futures.always(publish(changes), () -> {}), walkers),
+                        () -> {}));
+    }
+
+    /** @param awaited those that the commit waits for */
+    private record Marks(CompletableFuture<Boolean> delivered, CompletableFuture<Void> awaited) {
+        static final Marks NONE = new Marks(completedFuture(true), Futures.done());
+    }
+
+    private Marks mark(ChangeSet changes, @Nullable CompletableFuture<Boolean> news) {
         List<DependencyTree> trees = changes.index().trees();
         Map<DependencyTree, DefinitionChanges> affected = changes.affected();
-        CompletableFuture<Boolean> news = changes.wroteAnything() ? learnedElsewhere.get() : null;
         if (affected.isEmpty() && changes.evictions().isEmpty() && news == null) {
-            return completedFuture(true);
+            return Marks.NONE;
         }
         List<CompletableFuture<Boolean>> outstanding = new ArrayList<>();
         List<CompletableFuture<Boolean>> awaited = new ArrayList<>();
@@ -100,7 +136,7 @@ public final class Invalidator {
             }
             pending.byTenant().forEach((tenant, part) -> {
                 KeyFinder.Task task = new KeyFinder.Task(tree, tenant, part);
-                if (part.needsQueries(tree)) {
+                if (part.needsQueries(tree) || tree.hasTextKey()) {
                     walks.computeIfAbsent(
                                     new Connection(requireNonNull(tree.database()), tenant),
                                     absent -> new ArrayList<>())
@@ -126,23 +162,20 @@ public final class Invalidator {
                 awaited.add(marked);
             }
         }
-        if (outstanding.isEmpty()) {
-            return completedFuture(true);
-        }
-        CompletableFuture<Boolean> delivered = Futures.list(outstanding).thenApply(results -> !results.contains(false));
-        inFlight.track(delivered);
-        if (!delivered.isDone() && Threads.mayBlock()) {
-            // Once for the walk, and once for the store.
-            Futures.succeeds(Futures.all(awaited), limits.commitWait().multipliedBy(2));
-        }
-        return delivered;
+        return new Marks(
+                Futures.list(outstanding).thenApply(results -> !results.contains(false)), Futures.all(awaited));
     }
 
-    private static CompletableFuture<Boolean> markMissed(ChangeSet changes) {
-        return Futures.list(changes.missed().entrySet().stream()
-                        .map(missed -> missed.getKey().target().markAll(WholeMarkCause.RECOVERY, missed.getValue()))
-                        .toList())
-                .thenApply(results -> !results.contains(false));
+    private CompletableFuture<Boolean> markMissed(ChangeSet changes) {
+        Map<DependencyTree, Boolean> trees = changes.missed();
+        return trees.isEmpty()
+                ? completedFuture(true)
+                : board.post(changes.notesForMissed())
+                        .thenCompose(posted -> Futures.list(trees.entrySet().stream()
+                                .map(missed ->
+                                        missed.getKey().target().markAll(WholeMarkCause.RECOVERY, missed.getValue()))
+                                .toList()))
+                        .thenApply(results -> !results.contains(false));
     }
 
     private CompletableFuture<Map<KeyFinder.Task, KeyFinder.Found>> walk(

@@ -8,7 +8,9 @@ import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.graph.Database;
 import dev.samovar.runtime.graph.DependencyNode;
 import dev.samovar.runtime.graph.DependencyTree;
+import dev.samovar.runtime.graph.JoinStep;
 import dev.samovar.runtime.graph.RootKeyResolver;
+import dev.samovar.runtime.graph.RowQueries;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -17,6 +19,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -65,10 +68,28 @@ final class KeyFinder {
         return database.withConnection(tenant, rows -> {
             RootKeyResolver walk = new RootKeyResolver(rows, Math.max(limits.maxChanges(), limits.maxRoots()));
             Map<Task, Found> found = new HashMap<>();
-            byUser.forEach((task, keys) ->
-                    found.put(task, keys.isEmpty() ? widened(WholeMarkCause.ALSO_ON) : find(task, walk, keys.get())));
+            byUser.forEach((task, keys) -> {
+                WholeMarkCause obstacle = keys.isEmpty()
+                        ? WholeMarkCause.ALSO_ON
+                        : canFollow(task, database, rows) ? null : WholeMarkCause.MAPPING;
+                found.put(task, obstacle != null ? widened(obstacle) : find(task, walk, keys.get()));
+            });
             return found;
         });
+    }
+
+    /** A key that is compared loosely may be cached in any spelling. Row-level security may hide links from the walk. */
+    private static boolean canFollow(Task task, Database database, RowQueries rows) {
+        DependencyTree tree = task.tree();
+        return tree.keyColumns().entrySet().stream().allMatch(key -> rows.comparesExactly(key.getKey(), key.getValue()))
+                && (!task.part().needsQueries(tree)
+                        || tree.nodes().stream()
+                                .flatMap(node -> Stream.concat(
+                                        Stream.ofNullable(node.link()).map(JoinStep::table),
+                                        task.part().maybeDeleted().containsKey(node)
+                                                ? node.tables().keySet().stream()
+                                                : Stream.empty()))
+                                .noneMatch(table -> database.facts().hidesRows(table, rows::connection)));
     }
 
     private Found find(Task task, RootKeyResolver walk, Set<Object> byUser) {

@@ -6,7 +6,6 @@ import dev.samovar.runtime.graph.Columns;
 import dev.samovar.runtime.graph.Database;
 import dev.samovar.runtime.graph.MappedEntity;
 import java.util.Set;
-import java.util.function.BiPredicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param entity the exact class that was written, if the source knows it; all its tables then count as written
  * @param key the row's id as a {@link Columns tuple}, or null if any number of rows may have been written
  * @param changed the columns that an update meant to change
- * @param overwritten other columns that it set without knowing their values, which may undo another transaction's write
+ * @param rewritten columns that it set to what it believed they held, which may undo another transaction's write
  * @param cause what a whole-warmer mark is blamed on, if the change can't be traced to keys
  * @param forUser what {@code alsoOnKeys} is given, if the source can provide it
  * @param description for the Dev UI
@@ -37,7 +36,7 @@ public record RowChange(
         RowImage before,
         RowImage after,
         WrittenColumns changed,
-        WrittenColumns overwritten,
+        WrittenColumns rewritten,
         WholeMarkCause cause,
         @Nullable Change forUser,
         Supplier<String> description) {
@@ -109,7 +108,7 @@ public record RowChange(
                 old,
                 now,
                 changed,
-                overwritten,
+                rewritten,
                 cause,
                 forUser,
                 description);
@@ -144,7 +143,7 @@ public record RowChange(
                 before,
                 after,
                 changed,
-                overwritten,
+                rewritten,
                 cause,
                 attributes,
                 text);
@@ -152,10 +151,5 @@ public record RowChange(
 
     public Set<String> tables() {
         return entity == null ? Set.of(table) : entity.ownTables().keySet();
-    }
-
-    /** Whether a column that passes the test may hold another value than before. */
-    public boolean mayChange(BiPredicate<String, String> test) {
-        return changed.any(test) || overwritten.any(test);
     }
 }

@@ -41,6 +41,9 @@ public final class WatchingJdbcServices extends JdbcServicesImpl {
                 Supplier<T> execution);
 
         void ran(String sql);
+
+        /** Called before each query. */
+        void reads(boolean mayUseQueryCache);
     }
 
     /** Hears each query just before it runs. */
@@ -144,6 +147,7 @@ public final class WatchingJdbcServices extends JdbcServicesImpl {
                     int estimate,
                     StatementCreator creator,
                     ResultsConsumer<T, R> consumer) {
+                current.reads(Boolean.TRUE.equals(context.getQueryOptions().isResultCachingEnabled()));
                 ReadRecorder recorder = ReadRecorder.current();
                 ResultsConsumer<T, R> watching = recorder == null
                         ? consumer

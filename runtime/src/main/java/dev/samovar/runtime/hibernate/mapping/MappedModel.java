@@ -4,9 +4,6 @@ import dev.samovar.runtime.graph.Columns;
 import dev.samovar.runtime.graph.MappedCollection;
 import dev.samovar.runtime.graph.MappedEntity;
 import dev.samovar.runtime.hibernate.internals.HibernateInternals;
-import dev.samovar.runtime.sql.SqlNames;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,23 +19,13 @@ import org.hibernate.persister.entity.EntityPersister;
 public final class MappedModel {
     private final Map<EntityPersister, MappedEntity> entities = new ConcurrentHashMap<>();
     private final Map<CollectionPersister, MappedCollection> collections = new ConcurrentHashMap<>();
-    private final Map<String, Set<String>> versionColumns = new HashMap<>();
+
     private final SessionFactoryImplementor factory;
     private final String unit;
 
     public MappedModel(String unit, SessionFactoryImplementor factory) {
         this.unit = unit;
         this.factory = factory;
-        for (EntityPersister entity : MappedTables.entities(factory)) {
-            if (entity.isVersioned()) {
-                String column = SqlNames.of(entity.getVersionMapping().getSelectionExpression());
-                MappedTables.of(entity)
-                        .keySet()
-                        .forEach(table -> versionColumns
-                                .computeIfAbsent(table, absent -> new HashSet<>())
-                                .add(column));
-            }
-        }
     }
 
     /** Reads the mapping on first use, so that an entity which nothing touches costs nothing at start-up. */
@@ -48,11 +35,6 @@ public final class MappedModel {
 
     public MappedCollection of(CollectionPersister collection) {
         return collections.computeIfAbsent(collection, this::read);
-    }
-
-    /** The version columns of the entities that are mapped to a table. */
-    public Set<String> versionColumns(String table) {
-        return versionColumns.getOrDefault(table, Set.of());
     }
 
     public EntityPersister persister(MappedEntity entity) {

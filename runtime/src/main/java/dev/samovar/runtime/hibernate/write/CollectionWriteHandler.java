@@ -3,7 +3,11 @@ package dev.samovar.runtime.hibernate.write;
 import static java.util.Objects.requireNonNull;
 
 import dev.samovar.runtime.change.row.LinkChange;
+import dev.samovar.runtime.change.row.RowChange;
+import dev.samovar.runtime.change.row.RowImage;
+import dev.samovar.runtime.change.row.WrittenColumns;
 import dev.samovar.runtime.definition.WholeMarkCause;
+import dev.samovar.runtime.graph.Columns;
 import dev.samovar.runtime.graph.JoinStep;
 import dev.samovar.runtime.graph.MappedCollection;
 import dev.samovar.runtime.graph.MappedEntity;
@@ -17,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.hibernate.Hibernate;
 import org.hibernate.collection.spi.PersistentArrayHolder;
 import org.hibernate.persister.collection.CollectionPersister;
@@ -55,24 +60,44 @@ final class CollectionWriteHandler implements LinkChange.OldLinks {
 
     void beforeWrite() {
         MappedCollection mapped = context.unit().model().of(collection);
-        if (mapped.inElementTable() && !mapped.inverse()) {
-            context.history()
-                    .of(mapped.table())
-                    .bypassesVersion(mapped.ownerKey().plus(mapped.index()).names());
-        }
+
         context.changes().add(new LinkChange(context.tenant(), mapped, owner, this, WholeMarkCause.MAPPING));
+        if (mapped.inElementTable()
+                && !mapped.inverse()
+                && context.changes().index().notedLinks(mapped.table()) != null) {
+            noteAdded(mapped);
+        }
+    }
+
+    /** The elements have no event of their own when their join column is set. */
+    private void noteAdded(MappedCollection mapped) {
+        Columns key = mapped.ownerKey();
+        RowImage after = (table, columns) -> owner == null || !columns.equals(key)
+                ? null
+                : IntStream.range(0, key.size())
+                        .<@Nullable Object>mapToObj(i -> key.value(owner, i))
+                        .toList();
+        RowChange change = RowChange.inTable(
+                        context.unit(),
+                        context.tenant(),
+                        mapped.table(),
+                        RowChange.Operation.UPDATE,
+                        WholeMarkCause.MAPPING)
+                .columns(WrittenColumns.of(mapped.table(), Set.copyOf(key.names())), WrittenColumns.NONE);
+        addedIds(collection.getElementPersister())
+                .forEach(id -> context.changes().note(change.row(id, RowImage.UNKNOWN, after)));
     }
 
     @Override
     public @Nullable List<Object> formerOwners(JoinStep link, MappedEntity element) {
-        return context.canLock()
+        return context.readsOldRows()
                 ? read.computeIfAbsent(
                         link,
                         absent -> readFormerOwners(link, context.unit().model().persister(element)))
                 : null;
     }
 
-    private List<Object> readFormerOwners(JoinStep link, EntityPersister child) {
+    private Set<Object> addedIds(EntityPersister child) {
         Set<Object> ids = new HashSet<>();
         for (Object element : added.get()) {
             Object id = element == null
@@ -82,14 +107,18 @@ final class CollectionWriteHandler implements LinkChange.OldLinks {
                 ids.add(EntityColumns.id(child, id, context.session()));
             }
         }
+        return ids;
+    }
+
+    private List<Object> readFormerOwners(JoinStep link, EntityPersister child) {
         List<Object> owners = new ArrayList<>();
-        context.rows().links(link, ids, true, Integer.MAX_VALUE, (far, near) -> owners.add(near));
+        context.rows().links(link, addedIds(child), Integer.MAX_VALUE, (far, near) -> owners.add(near));
         return owners;
     }
 
     @Override
     public @Nullable List<Object> elements(JoinStep link) {
-        if (!context.canLock() || (replacesRows && context.unit().traits().plainReadsSeeOldSnapshot())) {
+        if (!context.readsOldRows()) {
             return null;
         }
         return replacesRows ? read.computeIfAbsent(link, this::readElements) : List.of();
@@ -97,13 +126,12 @@ final class CollectionWriteHandler implements LinkChange.OldLinks {
 
     /**
      * The rows are read because the collection's snapshot may be old, and Hibernate may delete all of the owner's rows.
-     * Locking the owner keeps another writer of the collection from adding one in between.
      */
     private List<Object> readElements(JoinStep link) {
         Object id = requireNonNull(owner);
-        context.rows().lockEntity(collection.getOwnerEntityPersister(), id);
+
         List<Object> ends = new ArrayList<>();
-        context.rows().links(link, List.of(id), false, context.limits().maxChanges(), (far, near) -> ends.add(near));
+        context.rows().links(link, List.of(id), context.limits().maxChanges(), (far, near) -> ends.add(near));
         return ends;
     }
 

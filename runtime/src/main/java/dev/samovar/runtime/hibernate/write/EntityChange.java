@@ -27,9 +27,8 @@ record EntityChange(
     /** A row that doesn't exist. */
     static final Map<String, @Nullable Object> ABSENT = Collections.unmodifiableMap(new HashMap<>());
 
-    /** The row as it stands, under a lock. */
-    static Map<String, @Nullable Object> stored(WriteContext context, EntityLayout layout, Object entityId, Object id) {
-        context.rows().lockEntity(layout.persister, id);
+    /** The row as the database has it. */
+    static Map<String, @Nullable Object> stored(WriteContext context, EntityLayout layout, Object entityId) {
         Object[] row = layout.persister.getDatabaseSnapshot(entityId, context.session());
         return row == null ? ABSENT : attributes(layout, row, false);
     }

@@ -1,9 +1,12 @@
 package dev.samovar.runtime.hibernate.write;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.Change;
 import dev.samovar.runtime.change.lookup.RowDependents;
 import dev.samovar.runtime.change.row.RowChange;
 import dev.samovar.runtime.change.row.RowImage;
+import dev.samovar.runtime.change.row.WrittenColumns;
 import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.graph.ColumnSet;
 import dev.samovar.runtime.graph.Columns;
@@ -11,9 +14,11 @@ import dev.samovar.runtime.graph.JoinStep;
 import dev.samovar.runtime.hibernate.mapping.EntityColumns;
 import dev.samovar.runtime.support.Text;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -33,10 +38,11 @@ final class EntityWriteHandler {
     private final WriteContext context;
     private final RowDependents dependents;
     private final Object id;
+    private final boolean recentSnapshots;
 
     private Object @Nullable [] state;
     private boolean lookedForRow;
-    private LockedRows.@Nullable Row oldRow;
+    private OldRows.@Nullable Row oldRow;
     private @Nullable Change forUser;
 
     /**
@@ -57,6 +63,7 @@ final class EntityWriteHandler {
         this.id = EntityColumns.id(layout.persister, entityId, context.session());
         this.state = state;
         this.snapshot = snapshot;
+        this.recentSnapshots = snapshot != null && context.hasRecentSnapshots(layout);
         this.dependents = context.changes().index().of(layout.mapped);
     }
 
@@ -80,14 +87,14 @@ final class EntityWriteHandler {
             }
         }
         if (!dependents.mappedByUser().stream().allMatch(context.changes()::isWhole)) {
-            Map<String, @Nullable Object> before =
-                    context.canLock() ? EntityChange.stored(context, layout, entityId, id) : null;
-            // An upsert that finds no row now may still meet one that another transaction inserts.
-            forUser = operation == RowChange.Operation.UPSERT && before == EntityChange.ABSENT ? null : forUser(before);
+            Map<String, @Nullable Object> before = trustsSnapshot()
+                    ? EntityChange.attributes(layout, requireNonNull(snapshot), true)
+                    : context.readsOldRows() ? EntityChange.stored(context, layout, entityId) : null;
+            forUser = forUser(before);
         }
     }
 
-    /** An update that changes only ignored attributes may still undo another transaction's write. Only the old row tells. */
+    /** An update that changes only ignored attributes may still undo a write that came after an old snapshot. Only the old row tells. */
     private boolean matters(ColumnSet columns) {
         if (operation != RowChange.Operation.UPDATE || columns.isAll() || anyLeaf(columns::contains, this::isChanged)) {
             return true;
@@ -112,23 +119,17 @@ final class EntityWriteHandler {
     }
 
     private void readOldRow() {
-        if (!lookedForRow && context.canLock()) {
+        if (!lookedForRow && context.readsOldRows()) {
             lookedForRow = true;
-            if (operation == RowChange.Operation.UPSERT) {
-                context.state().insertRaces.startWatching(layout.mainHistory());
-            }
+
             oldRow = context.state()
-                    .lockedRows
-                    .take(context.session(), layout, dependents, operation == RowChange.Operation.DELETE, id);
+                    .oldRows
+                    .take(context.rows(), layout, dependents, operation == RowChange.Operation.DELETE, id);
         }
     }
 
     private boolean trustsSnapshot() {
-        boolean trusted = snapshot != null && layout.trustsSnapshots(dependents);
-        if (trusted) {
-            context.state().trusted(context.unit(), layout);
-        }
-        return trusted;
+        return snapshot != null && recentSnapshots;
     }
 
     /** @param written the state after the write, with any values that the database generated */
@@ -142,16 +143,42 @@ final class EntityWriteHandler {
                 .add(RowChange.ofEntity(
                                 context.unit(), context.tenant(), layout.mapped, operation, WholeMarkCause.MAPPING)
                         .row(id, before(), written == null ? RowImage.ABSENT : this::valuesAfter)
-                        .columns(test -> anyLeaf(test, this::isChanged), test -> anyLeaf(test, this::isOverwritten))
+                        .columns(
+                                changed(),
+                                layout.dynamicUpdate
+                                        ? WrittenColumns.NONE
+                                        : columns(leaf -> written != null && leaf.isLoaded(written)))
                         .described(this::describe, attributes));
+    }
+
+    /** The columns that differ from the old row, as far as that is known. */
+    WrittenColumns changed() {
+        return columns(leaf -> isChanged(leaf) || isOverwritten(leaf));
+    }
+
+    private WrittenColumns columns(Predicate<EntityColumns.Leaf> wanted) {
+        return new WrittenColumns() {
+            @Override
+            public boolean any(BiPredicate<String, String> test) {
+                return anyLeaf(test, wanted);
+            }
+
+            @Override
+            public Set<String> in(String table) {
+                Set<String> names = new HashSet<>();
+                for (EntityColumns.Leaf leaf : layout.leaves) {
+                    if (leaf.table().equals(table) && leaf.isEverUpdated() && wanted.test(leaf)) {
+                        names.addAll(leaf.columns().names());
+                    }
+                }
+                return names;
+            }
+        };
     }
 
     private RowImage before() {
         // Any other write that found no row is about to fail, or spells its id differently than the database does.
-        boolean inserted = operation == RowChange.Operation.UPSERT
-                && lookedForRow
-                && oldRow == null
-                && !context.state().insertRaces.mayHaveMetInsert(layout.mainHistory());
+        boolean inserted = operation == RowChange.Operation.UPSERT && lookedForRow && oldRow == null;
         if (inserted || operation == RowChange.Operation.INSERT) {
             return RowImage.ABSENT;
         }

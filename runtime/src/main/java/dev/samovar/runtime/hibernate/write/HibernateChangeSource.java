@@ -1,6 +1,5 @@
 package dev.samovar.runtime.hibernate.write;
 
-import dev.samovar.runtime.change.history.WriteHistory;
 import dev.samovar.runtime.change.lookup.ChangeLimits;
 import dev.samovar.runtime.change.lookup.DatabaseCascades;
 import dev.samovar.runtime.change.lookup.DependencyRegistry;
@@ -19,20 +18,15 @@ public final class HibernateChangeSource {
             List<OrmUnit> units,
             DependencyRegistry dependencies,
             TransactionChanges transactions,
-            WriteHistory history,
             ChangeLimits limits,
             Function<OrmUnit, WatchingJdbcServices.Reader> readers) {
         DatabaseCascades cascades = new DatabaseCascades();
         for (OrmUnit unit : units) {
-            WriteGuard guard = new WriteGuard(unit, history, cascades, limits);
+            WriteGuard guard = new WriteGuard(unit, cascades, limits);
             HibernateVersionCheck.verify(unit.name(), unit.factory())
-                    .watch(new StatementInterceptor(unit, transactions, guard, history), readers.apply(unit));
+                    .watch(new StatementInterceptor(unit, transactions, guard), readers.apply(unit));
             new HibernateEventListener(
-                            unit,
-                            dependencies,
-                            transactions,
-                            guard,
-                            entity -> new EntityLayout(unit, entity, units, history))
+                            unit, dependencies, transactions, guard, entity -> new EntityLayout(unit, entity))
                     .install();
         }
     }

@@ -1,6 +1,5 @@
 package dev.samovar.runtime.hibernate.write;
 
-import dev.samovar.runtime.change.history.TableWriteHistory;
 import dev.samovar.runtime.change.lookup.DependencyRegistry;
 import dev.samovar.runtime.change.lookup.RowDependents;
 import dev.samovar.runtime.change.row.RowChange;
@@ -70,12 +69,9 @@ final class HibernateEventListener
                 PreCollectionUpdateEventListener,
                 PreCollectionRemoveEventListener {
     /** Carries an entity's write from the event before it to the event after it. */
-    private static final class BegunWrite implements UnitOfWork.Participant {
+    private static final class BegunWrite {
         @Nullable
         EntityWriteHandler handler;
-
-        @Override
-        public void ended(boolean committed) {}
     }
 
     private final OrmUnit unit;
@@ -129,18 +125,19 @@ final class HibernateEventListener
         }
         EntityLayout layout = layout(entry.getPersister());
         RowDependents dependents = dependencies.index().of(layout.mapped);
-        if (layout.readsOldRow(dependents, deleting)) {
-            guard.run(
-                    event.getSession(),
-                    transactions.open(),
-                    context -> context.state()
-                            .lockedRows
+        if (layout.readsOldRow(dependents, deleting, false)) {
+            guard.run(event.getSession(), transactions.open(), context -> {
+                if (layout.readsOldRow(dependents, deleting, context.hasRecentSnapshots(layout))) {
+                    context.state()
+                            .oldRows
                             .announce(
                                     context.session(),
                                     layout,
                                     dependents,
                                     deleting,
-                                    EntityColumns.id(layout.persister, entry.getId(), context.session())));
+                                    EntityColumns.id(layout.persister, entry.getId(), context.session()));
+                }
+            });
         }
     }
 
@@ -202,13 +199,7 @@ final class HibernateEventListener
             Object @Nullable [] snapshot) {
         WriteGuard.refuseInWarmMethod(event.getPersister()::getEntityName);
         EntityLayout layout = layout(event.getPersister());
-        if (operation == RowChange.Operation.UPSERT
-                || (layout.sharesTable && operation != RowChange.Operation.INSERT)) {
-            layout.histories.values().forEach(table -> table.bypassesVersion(null));
-        }
-        if (operation == RowChange.Operation.DELETE) {
-            layout.histories.values().forEach(TableWriteHistory::deletes);
-        }
+
         boolean needsOldRow = operation != RowChange.Operation.INSERT
                 && !dependencies.index().of(layout.mapped).isEmpty();
         boolean writesCollections = event.getSession().isStateless() && !layout.collections.isEmpty();
@@ -219,7 +210,7 @@ final class HibernateEventListener
                     EntityWriteHandler handler =
                             new EntityWriteHandler(context, layout, operation, event.getId(), state, snapshot);
                     handler.beforeWrite();
-                    work.participant(BegunWrite.class, BegunWrite::new).handler = handler;
+                    work.attachment(BegunWrite.class, BegunWrite::new).handler = handler;
                 }
                 if (writesCollections) {
                     statelessCollections(context, layout, event, operation != RowChange.Operation.DELETE);
@@ -242,7 +233,7 @@ final class HibernateEventListener
             if (work.changes().index().of(layout.mapped).isEmpty()) {
                 work.changes().wrote(tables, operation.mayDelete());
             } else {
-                BegunWrite begun = work.participant(BegunWrite.class, BegunWrite::new);
+                BegunWrite begun = work.attachment(BegunWrite.class, BegunWrite::new);
                 EntityWriteHandler handler = begun.handler;
                 begun.handler = null;
                 (handler != null && handler.isFor(layout, event.getId())
@@ -250,8 +241,11 @@ final class HibernateEventListener
                                 : new EntityWriteHandler(context, layout, operation, event.getId(), state, snapshot))
                         .afterWrite(state);
             }
-            if (operation == RowChange.Operation.INSERT || operation == RowChange.Operation.UPSERT) {
-                noteInsert(context, layout);
+            if (operation == RowChange.Operation.UPDATE || operation == RowChange.Operation.UPSERT) {
+                context.addUpdateCascades(
+                        tables,
+                        () -> new EntityWriteHandler(context, layout, operation, event.getId(), state, snapshot)
+                                .changed());
             }
             if (operation == RowChange.Operation.DELETE && layout.persister.getSoftDeleteMapping() == null) {
                 context.addCascades(tables);
@@ -264,17 +258,6 @@ final class HibernateEventListener
             event.getSession().getJdbcCoordinator().executeBatch();
         }
         transactions.publishIfAutocommit(work);
-    }
-
-    private static void noteInsert(WriteContext context, EntityLayout layout) {
-        boolean chosenId = layout.persister.getGenerator().allowAssignedIdentifiers()
-                || !layout.persister.getGenerator().generatesSometimes();
-        for (TableWriteHistory table : layout.histories.values()) {
-            context.state().inserts(table);
-            if (chosenId) {
-                table.insertsChosenId();
-            }
-        }
     }
 
     /** A stateless session rewrites all of an entity's collections, and their own events name no session or role. */

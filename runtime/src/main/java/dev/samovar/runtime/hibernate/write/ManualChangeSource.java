@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.samovar.Samovar;
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.change.ChangeSet;
-import dev.samovar.runtime.change.history.WriteHistory;
 import dev.samovar.runtime.change.row.LinkChange;
 import dev.samovar.runtime.change.row.RowChange;
 import dev.samovar.runtime.change.row.RowImage;
@@ -13,7 +12,6 @@ import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.graph.Columns;
 import dev.samovar.runtime.graph.MappedEntity;
 import dev.samovar.runtime.hibernate.OrmUnit;
-import dev.samovar.runtime.hibernate.SessionRowQueries;
 import dev.samovar.runtime.hibernate.Tenants;
 import dev.samovar.runtime.hibernate.mapping.MappedTables;
 import dev.samovar.runtime.hibernate.mapping.RootIdReader;
@@ -33,12 +31,10 @@ import org.jspecify.annotations.Nullable;
 public final class ManualChangeSource {
     private final List<OrmUnit> units;
     private final TransactionChanges transactions;
-    private final WriteHistory history;
 
-    public ManualChangeSource(List<OrmUnit> units, TransactionChanges transactions, WriteHistory history) {
+    public ManualChangeSource(List<OrmUnit> units, TransactionChanges transactions) {
         this.units = units;
         this.transactions = transactions;
-        this.history = history;
     }
 
     public void changed(Class<?> type, List<@Nullable Object> ids) {
@@ -54,7 +50,7 @@ public final class ManualChangeSource {
             String tenant = Tenants.current(unit);
             UnitOfWork work = transactions.open();
             MappedTables.family(entity).forEach(member -> add(work.changes(), unit, tenant, member, tuples));
-            work.writeNotes(unit, () -> new SessionRowQueries(unit.session()));
+            work.writeNotes(unit, () -> unit.rows(unit.session()));
             transactions.publishIfAutocommit(work);
         }
     }
@@ -80,10 +76,10 @@ public final class ManualChangeSource {
         return tuples;
     }
 
-    private void add(
+    private static void add(
             ChangeSet changes, OrmUnit unit, @Nullable String tenant, EntityPersister entity, List<Object> ids) {
         MappedEntity mapped = unit.model().of(entity);
-        mapped.ownTables().keySet().forEach(table -> history.of(table).bypassesVersion(null));
+
         for (CollectionPersister collection : MappedTables.collectionsWrittenBy(entity)) {
             changes.add(new LinkChange(
                     tenant, unit.model().of(collection), null, LinkChange.OldLinks.UNKNOWN, WholeMarkCause.CHANGED));

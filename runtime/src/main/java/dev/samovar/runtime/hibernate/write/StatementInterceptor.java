@@ -2,14 +2,13 @@ package dev.samovar.runtime.hibernate.write;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.samovar.runtime.change.history.WriteHistory;
 import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.hibernate.OrmUnit;
-import dev.samovar.runtime.hibernate.SessionRowQueries;
 import dev.samovar.runtime.hibernate.internals.HibernateInternals;
 import dev.samovar.runtime.hibernate.internals.WatchingJdbcServices;
 import dev.samovar.runtime.hibernate.mapping.MappedTables;
 import dev.samovar.runtime.reads.ReadRecorder;
+import dev.samovar.runtime.sql.DatabaseFacts;
 import dev.samovar.runtime.sql.SqlNames;
 import dev.samovar.runtime.sql.StatementEffect;
 import dev.samovar.runtime.sql.TableWrite;
@@ -46,17 +45,15 @@ final class StatementInterceptor implements WatchingJdbcServices.Watcher {
 
     private final TransactionChanges transactions;
     private final WriteGuard guard;
-    private final WriteHistory history;
 
     private final OrmUnit unit;
     private final Cache<String, StatementEffect> queries = memory();
     private final Cache<String, StatementEffect> updates = memory();
     private final AtomicBoolean warned = new AtomicBoolean();
 
-    StatementInterceptor(OrmUnit unit, TransactionChanges transactions, WriteGuard guard, WriteHistory history) {
+    StatementInterceptor(OrmUnit unit, TransactionChanges transactions, WriteGuard guard) {
         this.transactions = transactions;
         this.guard = guard;
-        this.history = history;
 
         this.unit = unit;
     }
@@ -103,10 +100,9 @@ final class StatementInterceptor implements WatchingJdbcServices.Watcher {
             List<TableWrite> listed = writes(context, effect, operation);
             if (listed == null) {
                 unknown.set(true);
-                history.unknownWrite();
                 return;
             }
-            for (TableWrite write : listed) {
+            for (TableWrite write : withPartitions(context, listed)) {
                 writes.add(new StatementWriteHandler(
                         context, write, token -> traceable ? value(token, operation, bindings) : null));
             }
@@ -143,6 +139,27 @@ final class StatementInterceptor implements WatchingJdbcServices.Watcher {
                 && effect.reach() == StatementEffect.Reach.UNKNOWN;
     }
 
+    /** A row of a partition is a row of its parents too, and a write to a parent may reach any partition. */
+    private List<TableWrite> withPartitions(WriteContext context, List<TableWrite> writes) {
+        List<TableWrite> all = new ArrayList<>(writes);
+        for (TableWrite write : writes) {
+            DatabaseFacts.Relatives relatives = unit.facts().relatives(write.table(), context.rows()::connection);
+            relatives
+                    .parents()
+                    .forEach(parent ->
+                            all.add(new TableWrite(parent, write.kind(), write.assigned(), write.confined())));
+            relatives.children().stream()
+                    .filter(context.changes().index().tables()::contains)
+                    .forEach(child -> all.add(TableWrite.any(child)));
+        }
+        return all;
+    }
+
+    @Override
+    public void reads(boolean mayUseQueryCache) {
+        transactions.reads(mayUseQueryCache);
+    }
+
     /** Returns null if the statement may write any table. */
     private @Nullable List<TableWrite> writes(WriteContext context, StatementEffect effect, JdbcOperation operation) {
         if (effect.reach() == StatementEffect.Reach.LISTED) {
@@ -153,6 +170,7 @@ final class StatementInterceptor implements WatchingJdbcServices.Watcher {
                 || Stream.of("create", "alter", "drop", "rename").anyMatch(verb -> SqlNames.occurs(verb, text))) {
             // The statement may have changed a foreign key's rule.
             context.cascades().forgetRules();
+            unit.facts().forget();
         }
         Set<String> declared = operation.getAffectedTableNames() == null ? Set.of() : operation.getAffectedTableNames();
         Set<String> tables = declared.stream()
@@ -194,10 +212,10 @@ final class StatementInterceptor implements WatchingJdbcServices.Watcher {
             if (isReadInFill(StatementEffect.UNKNOWN, false)) {
                 return;
             }
-            history.unknownWrite();
+
             UnitOfWork work = transactions.open();
             addUnknownWrite(work);
-            work.writeNotes(unit, () -> new SessionRowQueries(unit.session()));
+            work.writeNotes(unit, () -> unit.rows(unit.session()));
             transactions.publishIfAutocommit(work);
         }
     }

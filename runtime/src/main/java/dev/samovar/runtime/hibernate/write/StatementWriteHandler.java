@@ -2,7 +2,6 @@ package dev.samovar.runtime.hibernate.write;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.samovar.runtime.change.history.TableWriteHistory;
 import dev.samovar.runtime.change.lookup.DependencyIndex;
 import dev.samovar.runtime.change.lookup.RowChangeLookup;
 import dev.samovar.runtime.change.lookup.RowDependents;
@@ -29,12 +28,12 @@ import org.jspecify.annotations.Nullable;
 final class StatementWriteHandler {
     private final WriteContext context;
     private final TableWrite write;
-    private final TableWriteHistory history;
+
     private final Function<Token, @Nullable Object> values;
     /** The statement as a write of any rows. */
     private final RowChange change;
     /** By id. */
-    private final Map<Object, LockedRows.Row> oldRows = new HashMap<>();
+    private final Map<Object, OldRows.Row> oldRows = new HashMap<>();
 
     private @Nullable DependencyIndex plannedFor;
     private @Nullable Set<Object> ids;
@@ -45,7 +44,7 @@ final class StatementWriteHandler {
         this.context = context;
         this.write = write;
         this.values = values;
-        this.history = context.history().of(write.table());
+
         RowChange.Operation operation = switch (write.kind()) {
             case INSERT -> RowChange.Operation.INSERT;
             case UPDATE -> RowChange.Operation.UPDATE;
@@ -62,15 +61,7 @@ final class StatementWriteHandler {
     }
 
     void beforeWrite() {
-        if (write.kind() == TableWrite.Kind.INSERT || write.kind() == TableWrite.Kind.ANY) {
-            context.state().inserts(history);
-        }
-        if (write.mayDelete()) {
-            history.deletes();
-        }
-        if ((write.kind() == TableWrite.Kind.UPDATE || write.kind() == TableWrite.Kind.ANY) && !raisesVersion()) {
-            history.bypassesVersion(write.assigned());
-        }
+
         plannedFor = context.changes().index();
         List<RowDependents.Target> targets = plannedFor.of(context.unit(), write.table()).targets().stream()
                 .filter(target -> !context.changes().isWhole(target.tree()))
@@ -80,7 +71,7 @@ final class StatementWriteHandler {
                 .distinct()
                 .toList();
         ids = keys.size() == 1 && !write.mayAssign(keys.get(0).names()) ? ids(keys.get(0)) : null;
-        if (ids != null && context.canLock()) {
+        if (ids != null && context.readsOldRows()) {
             readOldLinks(
                     keys.get(0),
                     ids,
@@ -93,18 +84,13 @@ final class StatementWriteHandler {
         }
     }
 
-    private boolean raisesVersion() {
-        return write.assigned() != null
-                && write.assigned().containsAll(context.unit().model().versionColumns(write.table()));
-    }
-
     private void readOldLinks(Columns key, Set<Object> named, List<JoinStep> links) {
         if (links.isEmpty()) {
             return;
         }
         lookedForRows = true;
-        context.state().insertRaces.startWatching(history);
-        LockedRows.read(
+
+        OldRows.read(
                 context.rows(),
                 links.get(0).sqlTable(),
                 key,
@@ -115,13 +101,14 @@ final class StatementWriteHandler {
 
     /** @param count how many rows the statement wrote, or {@code Integer.MAX_VALUE} if that isn't known */
     void afterWrite(int count) {
-        if (write.kind() == TableWrite.Kind.INSERT) {
-            history.insertsChosenId();
-        }
+
         if (ids == null || plannedFor != context.changes().index()) {
             context.changes().add(change);
         } else {
             addRows(ids, count);
+        }
+        if (write.kind() == TableWrite.Kind.UPDATE || write.kind() == TableWrite.Kind.ANY) {
+            context.addUpdateCascades(Set.of(write.table()), change::changed);
         }
         if (write.mayDelete()) {
             context.addCascades(Set.of(write.table()));
@@ -130,10 +117,7 @@ final class StatementWriteHandler {
 
     private void addRows(Set<Object> named, int count) {
         // A row that was inserted since the read has old links that we didn't see.
-        boolean sawAll = lookedForRows
-                && count <= oldRows.size()
-                && !(oldRows.size() < named.size()
-                        && context.state().insertRaces.mayHaveMetInsert(history));
+        boolean sawAll = lookedForRows && count <= oldRows.size();
         if (sawAll) {
             oldRows.forEach((id, row) -> addRow(id, row::of));
         }

@@ -1,22 +1,17 @@
 package dev.samovar.runtime.hibernate.write;
 
-import dev.samovar.runtime.change.history.WriteHistory;
 import dev.samovar.runtime.change.lookup.ChangeLimits;
 import dev.samovar.runtime.change.lookup.DatabaseCascades;
 import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.hibernate.OrmUnit;
-import dev.samovar.runtime.hibernate.SessionRowQueries;
 import dev.samovar.runtime.reads.ReadRecorder;
 import dev.samovar.runtime.transaction.UnitOfWork;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.hibernate.JDBCException;
-import org.hibernate.PessimisticLockException;
-import org.hibernate.QueryTimeoutException;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.exception.JDBCConnectionException;
-import org.hibernate.exception.LockAcquisitionException;
 import org.jboss.logging.Logger;
 
 /** Runs the sources' work on one persistence unit, so that a fault of Samovar's never fails the user's write. */
@@ -24,28 +19,28 @@ final class WriteGuard {
     private static final Logger LOG = Logger.getLogger(WriteGuard.class);
 
     private final OrmUnit unit;
-    private final WriteHistory history;
+
     private final DatabaseCascades cascades;
     private final ChangeLimits limits;
     private final AtomicBoolean reportedFault = new AtomicBoolean();
 
-    WriteGuard(OrmUnit unit, WriteHistory history, DatabaseCascades cascades, ChangeLimits limits) {
+    WriteGuard(OrmUnit unit, DatabaseCascades cascades, ChangeLimits limits) {
         this.unit = unit;
-        this.history = history;
+
         this.cascades = cascades;
         this.limits = limits;
     }
 
     /**
-     * If the step fails, everything is marked and the transaction goes on. Only a lock or serialization failure reaches the
+     * If the step fails, everything is marked and the transaction goes on. Only a lost connection or a serialization failure reaches the
      * user, whose own write would have met it next.
      */
     void run(SharedSessionContractImplementor session, UnitOfWork work, Consumer<WriteContext> step) {
         try {
-            step.accept(new WriteContext(unit, session, work, history, cascades, limits));
+            step.accept(new WriteContext(unit, session, work, cascades, limits));
         } catch (RuntimeException e) {
             work.changes().addUnknownWrite(WholeMarkCause.WALK_FAILED);
-            if (isConflict(e)) {
+            if (isTheUsersToo(e)) {
                 throw e;
             }
             LOG.log(
@@ -53,7 +48,7 @@ final class WriteGuard {
                     "Samovar could not trace a write, and marks every value stale instead.",
                     e);
         }
-        work.writeNotes(unit, () -> new SessionRowQueries(session));
+        work.writeNotes(unit, () -> unit.rows(session));
     }
 
     /** Throws if this thread is filling a warmer that has no root, and so runs in its method's own transactions. */
@@ -64,11 +59,9 @@ final class WriteGuard {
         }
     }
 
-    private boolean isConflict(RuntimeException failure) {
-        return failure instanceof PessimisticLockException
-                || failure instanceof LockAcquisitionException
-                || failure instanceof QueryTimeoutException
-                || failure instanceof JDBCConnectionException
-                || (failure instanceof JDBCException jdbc && unit.traits().isConflict(jdbc.getSQLState()));
+    private static boolean isTheUsersToo(RuntimeException failure) {
+        return failure instanceof JDBCConnectionException
+                || (failure instanceof JDBCException jdbc
+                        && String.valueOf(jdbc.getSQLState()).startsWith("40"));
     }
 }

@@ -48,6 +48,7 @@ public final class StoreClient implements StoreServer.Listener {
     private final Duration timeout;
     private volatile byte[] epoch = new byte[0];
     private volatile long clockOffset;
+    private volatile long clockError;
 
     public StoreClient(StoreServer server, Duration timeout, Timers clock, Timers realTime) {
         this.server = server;
@@ -101,12 +102,19 @@ public final class StoreClient implements StoreServer.Listener {
         return TimeUnit.NANOSECONDS.toMillis(clock.nanos()) + clockOffset;
     }
 
+    /** How many milliseconds {@link #now} may be behind. It is never ahead. */
+    public long clockError() {
+        return clockError;
+    }
+
     /** Checks the server, and lets marks through. Tells whether its data is a different copy than before. */
     public CompletableFuture<Boolean> check() {
         // Connecting takes several round trips, and at first also the loading of classes.
         Duration limit = isUp() ? timeout.multipliedBy(4) : timeout.plusSeconds(2);
         long errorsBefore = errors();
+        long asked = realTime.nanos();
         return timed(() -> server.check(this), limit).thenApply(status -> {
+            clockError = TimeUnit.NANOSECONDS.toMillis(realTime.nanos() - asked) + 1;
             clockOffset = status.millis() - TimeUnit.NANOSECONDS.toMillis(realTime.nanos());
             byte[] previous = epoch;
             epoch = status.epoch().getBytes(UTF_8);

@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.key.CanonicalKeys;
+import dev.samovar.runtime.notes.NoteBoard;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.CacheRegion;
 import dev.samovar.runtime.store.LearnedLog;
@@ -22,6 +23,7 @@ import java.util.concurrent.locks.Lock;
 public final class MemoryBackend implements CacheBackend {
     private final Map<String, MemoryLearnedLog> learned = new ConcurrentHashMap<>();
     private final Timers timers;
+    private final NoteBoard notes = new MemoryNoteBoard();
     private final Set<String> refreshing = ConcurrentHashMap.newKeySet();
 
     public MemoryBackend(Timers timers) {
@@ -54,5 +56,10 @@ public final class MemoryBackend implements CacheBackend {
     @Override
     public boolean isShared() {
         return false;
+    }
+
+    @Override
+    public NoteBoard notes() {
+        return notes;
     }
 }

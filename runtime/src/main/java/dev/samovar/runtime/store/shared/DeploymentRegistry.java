@@ -32,6 +32,8 @@ import org.jspecify.annotations.Nullable;
 final class DeploymentRegistry {
     private static final char KIND = 'R';
     private static final int MISSED_BEATS_ALLOWED = 8;
+    /** Stands among the definitions of a release whose commits leave notes. */
+    private static final String LEAVES_NOTES = "=notes";
 
     /** @param watched for each definition that depends on entities, a digest of what it watches */
     private record Release(String id, long liveUntil, Map<String, String> watched) {}
@@ -50,12 +52,14 @@ final class DeploymentRegistry {
     private volatile @Nullable String id;
     private volatile List<Release> others = List.of();
     private volatile long incarnation;
+    private volatile long withoutNotesUntil = Long.MIN_VALUE;
 
     DeploymentRegistry(StoreClient client, KeyNames names, SharedSettings settings) {
         this.client = client;
         this.names = names;
         this.key = names.global("releases");
         this.settings = settings;
+        watched.put(LEAVES_NOTES, "1");
     }
 
     /** Adds a definition, and returns a test for whether some live release would fail to mark it. */
@@ -77,6 +81,12 @@ final class DeploymentRegistry {
             }
             return false;
         };
+    }
+
+    /** Whether a release whose commits leave no notes has been alive since then. */
+    boolean lacksNotesSince(long millis) {
+        return withoutNotesUntil >= millis
+                || others.stream().anyMatch(release -> !release.watched.containsKey(LEAVES_NOTES));
     }
 
     private static String digest(String text) {
@@ -121,7 +131,8 @@ final class DeploymentRegistry {
         Set<String> missed = new HashSet<>();
         for (Release release : roster.releases) {
             release.watched.forEach((name, digest) -> {
-                if (gone.stream().anyMatch(dead -> !digest.equals(dead.watched.get(name)))) {
+                if (!name.equals(LEAVES_NOTES)
+                        && gone.stream().anyMatch(dead -> !digest.equals(dead.watched.get(name)))) {
                     missed.add(name);
                 }
             });
@@ -165,6 +176,9 @@ final class DeploymentRegistry {
                 .filter(release -> !release.id.equals(id))
                 .toList();
         boolean changed = !ids(latest).equals(ids(others));
+        if (others.stream().anyMatch(release -> !release.watched.containsKey(LEAVES_NOTES))) {
+            withoutNotesUntil = client.now();
+        }
         others = latest;
         incarnation = roster.incarnation;
         if (changed) {

@@ -4,6 +4,7 @@ import dev.samovar.SamovarException;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.key.CanonicalKeys;
+import dev.samovar.runtime.notes.NoteBoard;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.CacheRegion;
 import dev.samovar.runtime.store.LearnedLog;
@@ -36,6 +37,7 @@ public final class SharedBackend implements CacheBackend {
     private final StoreClient client;
     private final DeploymentRegistry releases;
     private final SharedLearnedLogs learned;
+    private final SharedNoteBoard notes;
     private final List<Opened> opened = new CopyOnWriteArrayList<>();
     private CompletableFuture<Void> beating = Futures.done();
     private volatile long lastBeat;
@@ -52,6 +54,7 @@ public final class SharedBackend implements CacheBackend {
         this.client = new StoreClient(server, settings.timeout(), clock, network);
         this.releases = new DeploymentRegistry(client, names, settings);
         this.learned = new SharedLearnedLogs(client, names);
+        this.notes = new SharedNoteBoard(client, names, since -> releases.lacksNotesSince(since.millis()));
         Futures.succeeds(beat(), START_UP_WAIT);
         pulse();
     }
@@ -90,8 +93,10 @@ public final class SharedBackend implements CacheBackend {
         if (replaced) {
             opened.forEach(each -> each.region.marks().keepWhole(true));
         }
-        return Futures.all(
-                opened.stream().map(each -> each.region.marks().replay()).toList());
+        return notes.beat(replaced)
+                .thenCompose(noted -> Futures.all(opened.stream()
+                        .map(each -> each.region.marks().replay())
+                        .toList()));
     }
 
     @Override
@@ -104,6 +109,9 @@ public final class SharedBackend implements CacheBackend {
                 settings,
                 releases.add(spec, policy.staleFor()));
         opened.add(new Opened(spec, region, onStale));
+        if (spec.dependsOnEntities()) {
+            notes.prepare();
+        }
         return region;
     }
 
@@ -176,5 +184,10 @@ public final class SharedBackend implements CacheBackend {
                                                         + " stale until their freshFor ends. quarkus.shutdown.timeout lets requests end first."))));
         client.close();
         network.close();
+    }
+
+    @Override
+    public NoteBoard notes() {
+        return notes;
     }
 }

@@ -5,6 +5,7 @@ import dev.samovar.runtime.graph.Columns;
 import dev.samovar.runtime.hibernate.SessionRowQueries;
 import dev.samovar.runtime.hibernate.mapping.EntityColumns;
 import dev.samovar.runtime.hibernate.mapping.HibernateColumns;
+import dev.samovar.runtime.notes.NoteBoard;
 import dev.samovar.runtime.sql.DatabaseTraits;
 import dev.samovar.runtime.sql.SqlNames;
 import dev.samovar.runtime.support.Lists;
@@ -23,12 +24,9 @@ import org.hibernate.metamodel.mapping.TableDetails;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Rows as they stand just before a write, read under a lock.
- *
- * <p>A session's snapshot is not the row: another transaction may have changed it since, and an update of all columns
- * silently undoes that. A flush announces its rows before it writes the first, so they are read in batches.
+ * Rows as they are just before a write, for a session whose own copy is missing or may be old. They are read with no lock, and the {@link NoteBoard} tells of any write in between. A flush announces its rows before it writes the first, so they are read in batches.
  */
-final class LockedRows {
+final class OldRows {
     private static final int MAX_ANNOUNCED = 100_000;
 
     /** Values by table and column. */
@@ -45,7 +43,6 @@ final class LockedRows {
         }
     }
 
-    /** Updates and deletes are locked apart, each in the order in which Hibernate takes their locks. */
     private record Batch(
             SharedSessionContractImplementor session,
             EntityLayout layout,
@@ -53,7 +50,7 @@ final class LockedRows {
             boolean deleting) {}
 
     private final Map<Batch, Set<Object>> announced = new HashMap<>();
-    private final Set<Batch> unsorted = new HashSet<>();
+
     private final Map<Batch, Map<Object, Row>> read = new HashMap<>();
 
     void announce(
@@ -63,7 +60,7 @@ final class LockedRows {
             boolean deleting,
             Object id) {
         Batch batch = new Batch(session, layout, dependents, deleting);
-        unsorted.add(batch);
+
         Set<Object> ids = announced.computeIfAbsent(batch, absent -> new LinkedHashSet<>());
         if (ids.size() < MAX_ANNOUNCED) {
             ids.add(id);
@@ -72,38 +69,22 @@ final class LockedRows {
 
     /** Null if there is no such row. */
     @Nullable
-    Row take(
-            SharedSessionContractImplementor session,
-            EntityLayout layout,
-            RowDependents dependents,
-            boolean deleting,
-            Object id) {
-        Batch batch = new Batch(session, layout, dependents, deleting);
+    Row take(SessionRowQueries queries, EntityLayout layout, RowDependents dependents, boolean deleting, Object id) {
+        Batch batch = new Batch(queries.session(), layout, dependents, deleting);
         Map<Object, Row> rows = read.computeIfAbsent(batch, absent -> new HashMap<>());
         Set<Object> waiting = announced.getOrDefault(batch, new HashSet<>());
         waiting.remove(id);
         if (!rows.containsKey(id)) {
-            if (!deleting && unsorted.remove(batch)) {
-                sort(waiting);
-            }
+
             List<Object> ids = Lists.take(waiting.iterator(), DatabaseTraits.MAX_PARAMETERS - 1);
             ids.forEach(waiting::remove);
             ids.add(id);
-            read(batch, ids, rows);
+            read(queries, batch, ids, rows);
         }
         return rows.remove(id);
     }
 
-    /** Hibernate runs updates in the order of their ids. */
-    private static void sort(Set<Object> ids) {
-        if (ids.size() >= DatabaseTraits.MAX_PARAMETERS && ids.iterator().next() instanceof Comparable) {
-            List<Object> sorted = ids.stream().sorted().toList();
-            ids.clear();
-            ids.addAll(sorted);
-        }
-    }
-
-    private static void read(Batch batch, List<Object> ids, Map<Object, Row> rows) {
+    private static void read(SessionRowQueries queries, Batch batch, List<Object> ids, Map<Object, Row> rows) {
         String identifying =
                 SqlNames.of(batch.layout.persister.getIdentifierTableDetails().getTableName());
         List<TableDetails> tables = new ArrayList<>();
@@ -116,12 +97,12 @@ final class LockedRows {
             Columns key = HibernateColumns.of(table.getKeyDetails().getKeyColumns());
             Columns wanted = wanted(batch, name, key);
             if (table == tables.get(0) || wanted.size() > key.size()) {
-                read(new SessionRowQueries(batch.session), table.getTableName(), key, wanted, ids, rows);
+                read(queries, table.getTableName(), key, wanted, ids, rows);
             }
         }
     }
 
-    /** Locks rows of one table, and adds their values to {@code rows}. The wanted columns begin with the key. */
+    /** Reads rows of one table, and adds their values to {@code rows}. The wanted columns begin with the key. */
     static void read(
             SessionRowQueries queries,
             String sqlTable,
@@ -130,7 +111,7 @@ final class LockedRows {
             Collection<Object> ids,
             Map<Object, Row> rows) {
         String table = SqlNames.of(sqlTable);
-        queries.lock(sqlTable, wanted, key, ids, values -> {
+        queries.read(sqlTable, wanted, key, ids, values -> {
             Row row =
                     rows.computeIfAbsent(Columns.tuple(values.subList(0, key.size())), id -> new Row(new HashMap<>()));
             IntStream.range(0, values.size())
