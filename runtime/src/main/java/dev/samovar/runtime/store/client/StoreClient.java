@@ -1,6 +1,7 @@
 package dev.samovar.runtime.store.client;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
@@ -19,6 +20,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -27,6 +29,8 @@ import org.jspecify.annotations.Nullable;
 /** Sends all requests to a shared store, each with a time-out and behind a {@link StoreCircuitBreaker}. */
 public final class StoreClient implements StoreServer.Listener {
     private static final int ATTEMPTS = 32;
+    /** How many times its limit a request may wait while others are being answered. */
+    private static final int MAX_EXTENSIONS = 4;
 
     /** The answer of an {@link #update}'s editor: whether to write, which bytes (null deletes), and what to return. */
     public record Edit<T>(boolean writes, byte @Nullable [] bytes, T result) {
@@ -48,6 +52,7 @@ public final class StoreClient implements StoreServer.Listener {
     private final Duration timeout;
     private volatile byte[] epoch = new byte[0];
     private volatile long clockOffset;
+    private volatile long lastAnswer;
     private volatile long clockError;
 
     public StoreClient(StoreServer server, Duration timeout, Timers clock, Timers realTime) {
@@ -55,6 +60,7 @@ public final class StoreClient implements StoreServer.Listener {
         this.timeout = timeout;
         this.clock = clock;
         this.realTime = realTime;
+        this.lastAnswer = realTime.nanos();
     }
 
     public KeyChangeTracker keyChanges() {
@@ -176,7 +182,9 @@ public final class StoreClient implements StoreServer.Listener {
     }
 
     private <T> CompletableFuture<T> request(Supplier<CompletionStage<T>> request) {
-        return breaker.isDown() ? failedFuture(new IOException(breaker.outage())) : timed(request, timeout);
+        return breaker.isDown()
+                ? failedFuture(new IOException(breaker.outage()))
+                : timed(request, timeout.multipliedBy(2));
     }
 
     private <T> CompletableFuture<T> timed(Supplier<CompletionStage<T>> request, Duration limit) {
@@ -192,11 +200,15 @@ public final class StoreClient implements StoreServer.Listener {
                 result.completeExceptionally(cause);
             }
         };
-        Runnable cancel = realTime.after(
-                limit, () -> fail.accept(new TimeoutException("no answer in " + limit.toMillis() + " ms")));
+        AtomicReference<Runnable> timer = new AtomicReference<>(() -> {});
+        Runnable cancel = () -> requireNonNull(timer.get()).run();
+        watch(limit, limit.toNanos(), MAX_EXTENSIONS, timer, result, fail);
         try {
             Futures.then(request.get(), (answer, failure) -> {
                 cancel.run();
+                if (failure == null) {
+                    lastAnswer = realTime.nanos();
+                }
                 if (failure != null) {
                     fail.accept(failure);
                 } else if (settled.compareAndSet(false, true)) {
@@ -208,6 +220,33 @@ public final class StoreClient implements StoreServer.Listener {
             fail.accept(e);
         }
         return result;
+    }
+
+    /** Only silence is an outage. A request that is late while others are answered, or while this JVM was paused, waits on, and then fails alone. */
+    private void watch(
+            Duration limit,
+            long wait,
+            int extensions,
+            AtomicReference<Runnable> timer,
+            CompletableFuture<?> result,
+            Consumer<Throwable> fail) {
+        long due = realTime.nanos() + wait;
+        timer.set(realTime.after(Duration.ofNanos(wait), () -> {
+            if (result.isDone()) {
+                return;
+            }
+            long now = realTime.nanos();
+            long untilSilent =
+                    now - due > timeout.toNanos() / 2 ? timeout.toNanos() : lastAnswer + limit.toNanos() - now;
+            TimeoutException late = new TimeoutException("no answer in " + limit.toMillis() + " ms");
+            if (untilSilent <= 0 || !isUp()) {
+                fail.accept(late);
+            } else if (extensions > 0) {
+                watch(limit, untilSilent, extensions - 1, timer, result, fail);
+            } else {
+                result.completeExceptionally(late);
+            }
+        }));
     }
 
     public CompletableFuture<List<byte @Nullable []>> get(List<String> keys) {

@@ -21,7 +21,9 @@ import java.util.List;
 import java.util.Queue;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.LongStream;
@@ -53,6 +55,37 @@ class OutageTest extends RedisFixture {
         assertThat(reader.show(ONE)).isEqualTo("stale old");
         assertThat(reader.show(TestRegion.key(2))).isEqualTo("fresh untouched");
         assertThat(logs.warnings()).singleElement().asString().contains("can't use its store");
+    }
+
+    @Test
+    void oneLateReplyIsNoOutageAtTheDefaultTimeOut() {
+        SharedSettings defaults =
+                Nodes.timed(SETTINGS, Duration.ofMillis(250), Duration.ofMinutes(1), Duration.ofMinutes(1));
+        StoreServer server = server(redis);
+        AtomicReference<CompletableFuture<Void>> held = new AtomicReference<>();
+        CacheBackend backend = nodes.open(
+                ServerProxy.of((proxy, method, arguments) -> {
+                    CompletableFuture<Void> delay = method.getName().equals("get") ? held.getAndSet(null) : null;
+                    Object answer = method.invoke(server, arguments);
+                    return delay == null ? answer : delay.thenCompose(released -> (CompletionStage<?>) answer);
+                }),
+                defaults,
+                clock);
+        TestRegion values = Nodes.testRegion(backend, TestRegion.warmer("values", String.class));
+        values.fill(ONE, "a");
+
+        held.set(CompletableFuture.runAsync(() -> {}, CompletableFuture.delayedExecutor(300, TimeUnit.MILLISECONDS)));
+        assertThat(values.show(ONE)).isEqualTo("fresh a");
+
+        // An answer that never comes fails its own request alone, for as long as others are answered.
+        held.set(new CompletableFuture<>());
+        CompletableFuture<List<LookupResult>> unanswered = values.region.lookUp(List.of(ONE), true);
+        until(() -> {
+            assertThat(values.show(ONE)).isEqualTo("fresh a");
+            return unanswered.isDone();
+        });
+        assertThat(backend.outage()).isEmpty();
+        assertThat(logs.warnings()).isEmpty();
     }
 
     @Test
