@@ -17,6 +17,7 @@ import dev.samovar.test.shop.Shop;
 import dev.samovar.test.shop.Shop.Category;
 import dev.samovar.test.shop.Shop.Product;
 import dev.samovar.test.support.Apps;
+import io.quarkus.hibernate.orm.panache.PanacheEntity;
 import io.quarkus.resteasy.reactive.jackson.CustomSerialization;
 import io.quarkus.resteasy.reactive.jackson.SecureField;
 import io.quarkus.test.QuarkusUnitTest;
@@ -25,6 +26,7 @@ import io.smallrye.mutiny.Uni;
 import jakarta.annotation.security.RolesAllowed;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.context.RequestScoped;
+import jakarta.persistence.Entity;
 import jakarta.transaction.Transactional;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.POST;
@@ -50,6 +52,8 @@ class BuildFaultsTest {
                                     "(Faulty#basic): deps path \"name\" names \"name\" on Category, which is no association",
                                     "(Faulty#basic): ignore path \"items.name\" leads through \"items\", which deps doesn't cover",
                                     "(Faulty#noEntity): the root java.lang.String is no entity",
+                                    "(Faulty#byRequest): jakarta.ws.rs.core.UriInfo at Search.uri has no value identity",
+                                    "WithStatic#names: the method is static, so it can't be intercepted. Annotate a method of an @ApplicationScoped bean that calls it",
                                     "Warmer \"twice\" (Faulty#twice",
                                     "the name is taken by Faulty#twice",
                                     "(Faulty#wrongKey): the key's type is java.lang.String, but the id of Category is a java.lang.Long",
@@ -91,6 +95,13 @@ class BuildFaultsTest {
 
         @KeepWarm(name = "basic", entity = Category.class, deps = "name", ignore = "items.name", learn = false)
         String basic(long id) {
+            return "";
+        }
+
+        record Search(String text, jakarta.ws.rs.core.UriInfo uri) {}
+
+        @Cached
+        String byRequest(Search search) {
             return "";
         }
 
@@ -268,5 +279,13 @@ class BuildFaultsTest {
     @Test
     void theBuildFailsWithEveryFault() {
         Assertions.fail("The build should have failed");
+    }
+
+    @Entity(name = "WithStatic")
+    public static class WithStatic extends PanacheEntity {
+        @Cached
+        public static List<String> names() {
+            return List.of();
+        }
     }
 }

@@ -4,10 +4,12 @@ import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.WarmerSpec;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
+import io.quarkus.arc.ClientProxy;
 import io.smallrye.mutiny.Uni;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
+import java.lang.reflect.Proxy;
 import java.time.DayOfWeek;
 import java.time.Duration;
 import java.time.Instant;
@@ -18,11 +20,13 @@ import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.Flow;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jboss.logging.Logger;
@@ -63,10 +67,22 @@ public final class CanonicalKeys {
         }
     };
 
+    private static final Pattern LIVE = Pattern.compile(
+            "jakarta\\.ws\\.rs\\.(core\\.(UriInfo|HttpHeaders|Request|SecurityContext|Configuration)|(container|sse|ext)\\..*)|jakarta\\.servlet\\..*|io\\.vertx\\.(ext\\.web|core\\.http)\\.\\w*(Context|Request|Response)|io\\.quarkus\\.security\\.identity\\.SecurityIdentity|jakarta\\.enterprise\\..*");
+
+    private static final ClassValue<List<Field>> KEY_FIELDS = new ClassValue<>() {
+        @Override
+        protected List<Field> computeValue(Class<?> type) {
+            List<Field> fields = keyFields(type);
+            fields.forEach(field -> field.setAccessible(true));
+            return fields;
+        }
+    };
+
     private static final ClassValue<Boolean> HAS_IDENTITY = new ClassValue<>() {
         @Override
         protected Boolean computeValue(Class<?> type) {
-            return comparesFields(type) && Types.transientField(type).isEmpty();
+            return comparesFields(type) || isPlainData(type);
         }
     };
 
@@ -127,6 +143,8 @@ public final class CanonicalKeys {
             sequence("Class", List.of(named.getName()), out, depth);
         } else if (value instanceof Optional<?> optional) {
             sequence("Optional", optional.stream().toList(), out, depth);
+        } else if (isJson(type)) {
+            sequence("Json", List.of(value.toString()), out, depth);
         } else if (value instanceof Set<?> set) {
             unordered("Set", set, out, depth);
         } else if (value instanceof Map<?, ?> map) {
@@ -173,16 +191,42 @@ public final class CanonicalKeys {
 
     private List<@Nullable Object> state(Object value) {
         if (!HAS_IDENTITY.get(value.getClass())) {
-            throw spec.fault(noIdentity(spec, value.getClass()));
+            throw spec.fault(noIdentity(spec, value.getClass(), ""));
         }
-        return fields(value);
+        return read(KEY_FIELDS.get(value.getClass()), value);
+    }
+
+    /** A class with no {@code equals} counts by its fields too, unless it stands for something that they don't show. */
+    private static boolean isPlainData(Class<?> type) {
+        return !Types.isJdk(type)
+                && !type.isHidden()
+                && !type.isSynthetic()
+                && !type.isAnonymousClass()
+                && !Proxy.isProxyClass(type)
+                && !ClientProxy.class.isAssignableFrom(type)
+                && !isLive(type)
+                && Stream.<Class<?>>iterate(type, Objects::nonNull, Class::getSuperclass)
+                        .allMatch(each -> each == Object.class || !Types.isJdk(each))
+                && !Types.keyFields(type).isEmpty();
+    }
+
+    /** Whether its objects are a view of a request or a connection, or work that is still to be done. */
+    private static boolean isLive(Class<?> type) {
+        return type.isAnnotationPresent(FunctionalInterface.class)
+                || Stream.of(Uni.class, Flow.Publisher.class, AutoCloseable.class)
+                        .anyMatch(kind -> kind.isAssignableFrom(type))
+                || LIVE.matcher(type.getName()).matches();
     }
 
     /** The values of an object's fields. */
     public static List<@Nullable Object> fields(Object value) {
+        return read(FIELDS.get(value.getClass()), value);
+    }
+
+    private static List<@Nullable Object> read(List<Field> fields, Object value) {
         List<@Nullable Object> state = new ArrayList<>();
         try {
-            for (Field field : FIELDS.get(value.getClass())) {
+            for (Field field : fields) {
                 state.add(field.get(value));
             }
         } catch (IllegalAccessException e) {
@@ -206,24 +250,40 @@ public final class CanonicalKeys {
         if (Scalars.family(type) != null
                 || type.isEnum()
                 || type.isSealed()
+                || isJson(type)
                 || Stream.of(Collection.class, Map.class, Map.Entry.class, Optional.class, Class.class)
                         .anyMatch(container -> container.isAssignableFrom(type))
                 || Stream.of(String.class, Long.class, Instant.class, Duration.class, DayOfWeek.class)
                         .anyMatch(type::isAssignableFrom)) {
             return true;
         }
-        boolean lazy = type.isAnnotationPresent(FunctionalInterface.class)
-                || Stream.of(Uni.class, Flow.Publisher.class, AutoCloseable.class)
-                        .anyMatch(kind -> kind.isAssignableFrom(type));
-        return !lazy && !Types.isJdk(type) && (Modifier.isAbstract(type.getModifiers()) || HAS_IDENTITY.get(type));
+        return !isLive(type)
+                && !Types.isJdk(type)
+                && (Modifier.isAbstract(type.getModifiers()) || HAS_IDENTITY.get(type));
     }
 
-    public static String noIdentity(CacheSpec spec, Class<?> type) {
-        return type.getName()
-                + " has no value identity, so it can't be part of a key. Use a record, or a class with equals"
-                + " and no transient field."
+    /** A transient field may hold state that {@code equals} compares, so it counts if it can.  */
+    public static List<Field> keyFields(Class<?> type) {
+        return Types.keyFields(type).stream()
+                .filter(field -> (!Modifier.isTransient(field.getModifiers())
+                        || field.getType().isArray()
+                        || field.getType() == type
+                        || mayBeKey(Types.boxed(field.getType()))))
+                .toList();
+    }
+
+    /** @param path where the type is within the argument, or an empty string */
+    public static String noIdentity(CacheSpec spec, Class<?> type, String path) {
+        return type.getName() + (path.contains(".") ? " at " + path : "")
+                + " has no value identity, so it can't be part of a key. Use a record, or a class that holds only data."
                 + (spec instanceof WarmerSpec
                         ? ""
                         : " Or leave the parameter out with @KeyIgnore, or name a keyGenerator.");
+    }
+
+    /** Jackson's trees count by their text. */
+    public static boolean isJson(Class<?> type) {
+        return type.getName().startsWith("com.fasterxml.jackson.databind.")
+                && type.getName().endsWith("Node");
     }
 }

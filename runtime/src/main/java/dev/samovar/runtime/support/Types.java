@@ -177,15 +177,23 @@ public final class Types {
 
     /** A transient field, which {@link #fields} leaves out though it may hold state. A cached hash code holds none. */
     public static Optional<String> transientField(Class<?> type) {
+        return transientFields(type).map(Field::getName).findFirst();
+    }
+
+    private static Stream<Field> transientFields(Class<?> type) {
         return instanceFields(type)
                 .filter(field -> Modifier.isTransient(field.getModifiers()))
                 .filter(field -> !Set.of(Integer.class, Boolean.class).contains(boxed(field.getType()))
-                        || !field.getName().matches("(?i).*hash.*"))
-                .map(Field::getName)
-                .findFirst();
+                        || !field.getName().matches("(?i).*hash.*"));
     }
 
     /** Inherited ones too, but not the JDK's, nor those that enhancement adds. */
+    /** The {@link #fields}, and then the transient ones that are no cached hash code. */
+    public static List<Field> keyFields(Class<?> type) {
+        return Stream.concat(fields(type).stream(), transientFields(type).sorted(Comparator.comparing(Field::getName)))
+                .toList();
+    }
+
     private static Stream<Field> instanceFields(Class<?> type) {
         return Stream.<Class<?>>iterate(type, owner -> owner != null && !isJdk(owner), Class::getSuperclass)
                 .flatMap(owner -> Arrays.stream(owner.getDeclaredFields()))

@@ -128,9 +128,10 @@ class KeysTest {
     }
 
     @Test
-    void aValueWithTransientStateIsNoKey() {
-        assertThatThrownBy(() -> keys.of(new Bag())).hasMessageContaining("transient");
-        assertThat(CanonicalKeys.mayBeKey(Bag.class)).isFalse();
+    void transientStateIsPartOfTheKey() {
+        Bag full = new Bag();
+        full.items = List.of("tea");
+        assertThat(keys.of(new Bag())).isEqualTo(keys.of(new Bag())).isNotEqualTo(keys.of(full));
         assertThat(Types.transientField(Hashed.class)).isEmpty();
     }
 

@@ -24,9 +24,9 @@ public final class KeyValidator {
             }
             boolean usable = CanonicalKeys.mayBeKey(type);
             if (!usable) {
-                faults.add(spec.message(CanonicalKeys.noIdentity(spec, type)));
+                faults.add(spec.message(CanonicalKeys.noIdentity(spec, type, path)));
             }
-            return usable;
+            return usable && !CanonicalKeys.isJson(type);
         });
         return faults;
     }
