@@ -22,6 +22,9 @@ import dev.samovar.test.shop.ShopFixture;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import io.quarkus.test.QuarkusUnitTest;
+import io.restassured.RestAssured;
+import io.restassured.config.DecoderConfig;
+import io.restassured.specification.RequestSpecification;
 import io.smallrye.mutiny.Uni;
 import jakarta.annotation.security.RolesAllowed;
 import jakarta.inject.Inject;
@@ -172,8 +175,8 @@ abstract class PouringScenarios extends ShopFixture {
                     .statusCode(200)
                     .contentType(plain.contentType())
                     .header("Cache-Status", "Samovar; hit")
-                    .header("Age", Matchers.matchesPattern("\\d+"))
-                    .header("ETag", startsWith("\""))
+                    .header("Age", "0")
+                    .header("ETag", startsWith("W/\""))
                     .header("Seen", filtered ? startsWith("200 on vert.x-eventloop") : nullValue())
                     .header("Content-Encoding", "gzip")
                     .extract()
@@ -183,9 +186,16 @@ abstract class PouringScenarios extends ShopFixture {
         assertThat(RENDERED).hasValue(rendered);
     }
 
+    private static RequestSpecification uncompressed() {
+        return given().config(RestAssured.config()
+                .decoderConfig(DecoderConfig.decoderConfig().noContentDecoders()));
+    }
+
     @Test
     void ifNoneMatchFollowsTheRfc() {
-        String etag = given().get("/html/1").header("ETag");
+        String compressed = given().get("/html/1").header("ETag");
+        String etag = uncompressed().get("/html/1").header("ETag");
+        assertThat(compressed).isEqualTo("W/" + etag);
         assertThat(etag)
                 .as("from the bytes alone")
                 .isEqualTo('"' + Text.digest(truth(1).getBytes(UTF_8)).substring(0, 27) + '"');
@@ -194,7 +204,7 @@ abstract class PouringScenarios extends ShopFixture {
                     .get("/html/1")
                     .then()
                     .statusCode(304)
-                    .header("ETag", etag)
+                    .header("ETag", compressed)
                     .body(equalTo(""));
             given().header("If-None-Match", match).head("/html/1").then().statusCode(304);
         }
@@ -202,7 +212,8 @@ abstract class PouringScenarios extends ShopFixture {
                 "\"other\"", etag.substring(1), etag + etag, etag + ", oops", "W/", "\"x\", ".repeat(2000) + etag)) {
             given().header("If-None-Match", other).get("/html/1").then().statusCode(200);
         }
-        given().head("/html/1")
+        uncompressed()
+                .head("/html/1")
                 .then()
                 .statusCode(200)
                 .header("ETag", etag)

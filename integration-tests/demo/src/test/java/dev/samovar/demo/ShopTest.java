@@ -107,7 +107,11 @@ class ShopTest {
         assertThat(given().accept("text/plain").get("/q/metrics").asString())
                 .containsPattern("samovar_fills_seconds_count\\{name=\"category\",outcome=\"success\",?} [1-9]")
                 .containsPattern("samovar_lag_seconds_count\\{name=\"category\",?} [1-9]")
-                .contains("samovar_queue_depth{queue=\"default\"", "samovar_store_errors_total");
+                .contains(
+                        "samovar_queue_depth{queue=\"default\"",
+                        "samovar_store_errors_total",
+                        "samovar_memory_used_bytes{name=\"category\"",
+                        "samovar_memory_limit_bytes");
         given().get("/q/health/ready")
                 .then()
                 .statusCode(200)

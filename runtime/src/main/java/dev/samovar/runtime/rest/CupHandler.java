@@ -65,8 +65,12 @@ public class CupHandler implements ServerRestHandler, HandlerChainCustomizer {
         int status = cup.isEmpty() ? 404 : own == null ? 200 : own.getStatus();
         boolean unchanged = status == 200 && isUnchanged(request, cup);
         EncodedMediaType mediaType = unchanged || cup.isEmpty() ? null : mediaType(request, cup, ownMediaType);
-        CupResponse response =
-                new CupResponse(cup, unchanged ? 304 : status, mediaType == null ? null : mediaType.toString(), own);
+        CupResponse response = new CupResponse(
+                cup,
+                unchanged ? 304 : status,
+                mediaType == null ? null : mediaType.toString(),
+                own,
+                EntityTags.forRequest(request, cup.etag()));
         if (mediaType != null) {
             // Compression goes by it.
             request.setResponseContentType(mediaType);

@@ -19,6 +19,7 @@ final class CupResponse implements LazyResponse {
 
     private final CupImpl<?> cup;
     private final int status;
+    private final String etag;
     private final @Nullable String mediaType;
     private final @Nullable Response own;
     private @Nullable Response built;
@@ -27,7 +28,8 @@ final class CupResponse implements LazyResponse {
      * @param mediaType null if there is no body
      * @param own the application's response, whose headers are kept
      */
-    CupResponse(CupImpl<?> cup, int status, @Nullable String mediaType, @Nullable Response own) {
+    CupResponse(CupImpl<?> cup, int status, @Nullable String mediaType, @Nullable Response own, String etag) {
+        this.etag = etag;
         this.cup = cup;
         this.status = status;
         this.mediaType = mediaType;
@@ -41,8 +43,8 @@ final class CupResponse implements LazyResponse {
     void headers(BiConsumer<CharSequence, CharSequence> header) {
         header.accept(CacheStatus.NAME, CacheStatus.of(cup.how()));
         if (!cup.isEmpty()) {
-            header.accept(ETAG, cup.etag());
-            header.accept(AGE, Long.toString(TimeUnit.NANOSECONDS.toSeconds(cup.ageNanos())));
+            header.accept(ETAG, etag);
+            header.accept(AGE, Long.toString(TimeUnit.NANOSECONDS.toSeconds(cup.staleNanos())));
         }
         if (mediaType != null) {
             header.accept(CONTENT_TYPE, mediaType);

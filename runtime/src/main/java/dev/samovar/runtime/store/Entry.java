@@ -3,6 +3,7 @@ package dev.samovar.runtime.store;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Timers;
 import java.util.function.Function;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** A value as one fill produced it. */
@@ -17,6 +18,8 @@ public class Entry {
     private final @Nullable Object value;
     private final long filledAt;
     private volatile @Nullable Rendered rendered;
+    private volatile @Nullable LongConsumer onRendered;
+    private volatile long staleSince;
 
     public Entry(@Nullable Object value, @Nullable Rendered rendered, long filledAt) {
         this.value = value;
@@ -48,9 +51,27 @@ public class Entry {
             if (known == null) {
                 known = renderer.apply(value());
                 rendered = known;
+                LongConsumer listener = onRendered;
+                if (listener != null) {
+                    listener.accept(known.bytes.length);
+                }
             }
             return known;
         }
+    }
+
+    /** Tells the size of a body that is rendered after the entry was stored. */
+    public final void whenRendered(LongConsumer listener) {
+        onRendered = listener;
+    }
+
+    /** In {@link Timers#nanos}, for an entry that a look-up found stale. */
+    public final long staleSince() {
+        return staleSince;
+    }
+
+    public final void staleSince(long nanos) {
+        staleSince = nanos;
     }
 
     /** Whether both came from one fill. */

@@ -10,11 +10,18 @@ import org.jspecify.annotations.Nullable;
 /**
  * The implementation of {@link Cup}.
  *
+ * @param staleNanos how long a stale fallback has been stale, and otherwise 0
  * @param text whether the body is a string's UTF-8
  * @param binary whether the body is the value's own bytes
  */
 public record CupImpl<V>(
-        Entry entry, Entry.Rendered rendered, CacheListener.Read how, long ageNanos, boolean text, boolean binary)
+        Entry entry,
+        Entry.Rendered rendered,
+        CacheListener.Read how,
+        long ageNanos,
+        long staleNanos,
+        boolean text,
+        boolean binary)
         implements Cup<V> {
     public boolean isEmpty() {
         return rendered.etag().isEmpty();

@@ -7,6 +7,7 @@ import dev.samovar.runtime.definition.CacheListener;
 import dev.samovar.runtime.definition.endpoint.StoredResponse;
 import dev.samovar.runtime.rest.CacheStatus;
 import dev.samovar.runtime.rest.CupWriter;
+import dev.samovar.runtime.rest.EntityTags;
 import dev.samovar.runtime.rest.IfNoneMatch;
 import io.netty.handler.codec.DateFormatter;
 import jakarta.ws.rs.core.HttpHeaders;
@@ -66,7 +67,7 @@ final class Reply extends ResponseImpl {
         });
         out.setResponseHeader(CacheStatus.NAME, CacheStatus.of(how));
         if (validated && ownTag == null) {
-            out.setResponseHeader(HttpHeaders.ETAG, stored.etag());
+            out.setResponseHeader(HttpHeaders.ETAG, EntityTags.forRequest(request, stored.etag()));
         }
         byte[] body = stored.body();
         if (body == null || unchanged || request.getMethod().equals("HEAD")) {
@@ -148,7 +149,9 @@ final class Reply extends ResponseImpl {
         entity = stored.body();
         request.setWriterInterceptors(null).setGenericReturnType(byte[].class).setEntityWriter(bytesWriter);
         if (isValidated(getStatus()) && request.getOutputStream() == null) {
-            getHeaders().putIfAbsent(HttpHeaders.ETAG, new ArrayList<>(List.of(stored.etag())));
+            getHeaders()
+                    .putIfAbsent(
+                            HttpHeaders.ETAG, new ArrayList<>(List.of(EntityTags.forRequest(request, stored.etag()))));
             if (isUnchanged(request, getHeaderString(HttpHeaders.ETAG), getHeaderString(HttpHeaders.LAST_MODIFIED))) {
                 setStatus(304);
                 entity = null;
