@@ -7,6 +7,8 @@ const COLUMN = 215;
 const ROW = 46;
 const BOX = 120;
 
+const megabytes = bytes => `${(bytes / 2 ** 20).toFixed(bytes < 2 ** 23 ? 2 : 0)} MB`;
+
 /** Lists the definitions, and shows one in detail. All text goes through Lit's bindings, so it stays text. */
 export class QwcSamovarWarmers extends LitElement {
     jsonRpc = new JsonRpc(this);
@@ -62,7 +64,7 @@ export class QwcSamovarWarmers extends LitElement {
         const chosen = this._definitions.find(each => each.name === this._chosen) ?? this._definitions[0];
         return html`
             <table>
-                <thead><tr>${['Name', 'Kind', 'Hits', 'Misses', 'Stale reads', 'Fills', 'Failed', 'Mean fill', 'Longest fill']
+                <thead><tr>${['Name', 'Kind', 'Hits', 'Misses', 'Stale reads', 'Fills', 'Failed', 'Mean fill', 'Longest fill', `Memory, of ${megabytes(chosen.byteLimit)}`]
                     .map(title => html`<th>${title}</th>`)}</tr></thead>
                 <tbody>${this._definitions.map(each => this._row(each, each === chosen))}</tbody>
             </table>
@@ -70,10 +72,10 @@ export class QwcSamovarWarmers extends LitElement {
     }
 
     _row(definition, chosen) {
-        const { name, kind, hits, misses, staleReads, fills, failures, meanFillMs, longestFillMs } = definition;
+        const { name, kind, hits, misses, staleReads, fills, failures, meanFillMs, longestFillMs, bytes } = definition;
         const choose = () => { this._chosen = name; this._answer = ''; };
         return html`<tr class=${chosen ? 'chosen' : ''} tabindex="0" @click=${choose} @keydown=${event => event.key === 'Enter' && choose()}>
-            ${[name, kind, hits, misses, staleReads, fills, failures, `${meanFillMs.toFixed(1)} ms`, `${longestFillMs.toFixed(1)} ms`]
+            ${[name, kind, hits, misses, staleReads, fills, failures, `${meanFillMs.toFixed(1)} ms`, `${longestFillMs.toFixed(1)} ms`, megabytes(bytes)]
                 .map(cell => html`<td>${cell}</td>`)}</tr>`;
     }
 

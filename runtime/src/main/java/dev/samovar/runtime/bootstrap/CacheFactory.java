@@ -31,8 +31,11 @@ final class CacheFactory {
     }
 
     RegisteredCache create(CacheSpec spec) {
-        Policy policy = shared.policies.policy(spec);
-        OrmBinding orm = new OrmBinding(shared.orm, spec, policy.fillLimit());
+        boolean active = !shared.isInactive(spec);
+        Policy policy = active
+                ? shared.policies.policy(spec)
+                : shared.policies.policy(spec).switchedOff();
+        OrmBinding orm = new OrmBinding(shared.orm, spec, policy.fillLimit(), active);
         if (spec.refresh().isScheduled() && spec.isKeptWarm() && orm.hasTenants()) {
             throw spec.fault(
                     "a refresh can't list the tenants. Call warmAll for each of them from a @Scheduled method instead.");

@@ -8,6 +8,7 @@ import dev.samovar.runtime.definition.FreshnessOptions;
 import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.definition.check.SpecValidator;
 import dev.samovar.runtime.fill.queue.FillScheduler;
+import io.quarkus.runtime.configuration.MemorySize;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -32,11 +33,18 @@ public final class PolicyResolver {
         this.config = config;
         List<String> faults = new ArrayList<>();
         Map<String, Optional<? extends Number>> positive = new TreeMap<>(Map.of(
-                "workers", Optional.of(config.workers()),
-                "max-waiting", Optional.of(config.maxWaiting()),
-                "max-changes", Optional.of(config.maxChanges()),
-                "max-roots", Optional.of(config.maxRoots()),
-                "sweep-rate", Optional.of(config.sweepRate())));
+                "workers",
+                Optional.of(config.workers()),
+                "max-waiting",
+                Optional.of(config.maxWaiting()),
+                "max-changes",
+                Optional.of(config.maxChanges()),
+                "max-roots",
+                Optional.of(config.maxRoots()),
+                "sweep-rate",
+                Optional.of(config.sweepRate()),
+                "max-memory",
+                config.maxMemory().map(MemorySize::asLongValue)));
         Map.of(
                         "commit-wait", Optional.of(config.commitWait()),
                         "verify-every", config.verifyEvery(),

@@ -63,6 +63,9 @@ public interface SamovarConfig {
     @WithDefault("500ms")
     Duration commitWait();
 
+    /** The most memory that all in-process entries take together, by estimate, near caches included. By default, a quarter of the heap. */
+    Optional<MemorySize> maxMemory();
+
     /** How many cached keys a second are refilled after a whole-warmer mark, for each warmer. */
     @WithDefault("500")
     int sweepRate();
@@ -208,7 +211,7 @@ public interface SamovarConfig {
         /** Text that joins the application's name in every key, to keep two deployments of it apart. */
         Optional<String> prefix();
 
-        /** How long one request to the store may take before the store counts as down. */
+        /** How long a request to the store may take before it counts as late. The store counts as down when it answers nothing for twice as long. */
         @WithDefault("250ms")
         Duration timeout();
 

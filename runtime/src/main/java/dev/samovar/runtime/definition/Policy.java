@@ -33,4 +33,22 @@ public record Policy(
     public Duration versionLifetime() {
         return lifetime().plus(fillLimit);
     }
+
+    public Policy switchedOff() {
+        return new Policy(
+                false,
+                freshFor,
+                freshForByTime,
+                staleFor,
+                timeout,
+                mustRevalidate,
+                staleIfError,
+                queue,
+                maxEntries,
+                maxVariants,
+                batchSize,
+                fillLimit,
+                retries,
+                retryDelay);
+    }
 }

@@ -49,6 +49,8 @@ public class DevService {
         Learner learner = registered.learner();
         DependencyTree tree = learner == null ? declared : learner.tree();
         description.put("learns", spec.learns());
+        description.put("bytes", engine.memory().usedBy(spec.name()));
+        description.put("byteLimit", engine.memory().limit());
         description.put("nodes", tree == null ? List.of() : nodes(tree, requireNonNull(declared)));
         description.put("tables", learner == null ? List.of() : tables(learner));
         return description;

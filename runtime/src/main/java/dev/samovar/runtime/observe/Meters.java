@@ -6,6 +6,7 @@ import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.fill.queue.FillScheduler;
 import dev.samovar.runtime.integration.OptionalExtensions;
 import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.store.memory.MemoryBudget;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
@@ -16,11 +17,13 @@ import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Metrics, through Micrometer. Tags hold definitions' names and fixed words, never keys. */
 @Singleton
 public class Meters implements OptionalExtensions.ListenerFactory {
     private final MeterRegistry registry;
+    private volatile @Nullable MemoryBudget memory;
 
     Meters(MeterRegistry registry) {
         this.registry = registry;
@@ -31,7 +34,12 @@ public class Meters implements OptionalExtensions.ListenerFactory {
     }
 
     @Override
-    public void started(FillScheduler queues, CacheBackend backend) {
+    public void started(FillScheduler queues, CacheBackend backend, MemoryBudget budget) {
+        memory = budget;
+        Gauge.builder("samovar.memory.limit", budget::limit)
+                .baseUnit("bytes")
+                .description("The most that all in-process entries may take")
+                .register(registry);
         for (String name : queues.names()) {
             Gauge.builder("samovar.queue.depth", () -> queues.depth(name))
                     .tag("queue", name)
@@ -51,6 +59,14 @@ public class Meters implements OptionalExtensions.ListenerFactory {
         for (CacheListener.Read outcome : CacheListener.Read.values()) {
             FunctionCounter.builder("samovar.reads", reads[outcome.ordinal()], LongAdder::sum)
                     .tags("name", spec.name(), "outcome", tag(outcome))
+                    .register(registry);
+        }
+        MemoryBudget budget = memory;
+        if (budget != null) {
+            Gauge.builder("samovar.memory.used", () -> budget.usedBy(spec.name()))
+                    .baseUnit("bytes")
+                    .tag("name", spec.name())
+                    .description("The estimated size of the in-process entries")
                     .register(registry);
         }
         Timer succeeded = registry.timer("samovar.fills", "name", spec.name(), "outcome", "success");

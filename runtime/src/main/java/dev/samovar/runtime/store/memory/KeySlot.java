@@ -28,6 +28,45 @@ final class KeySlot {
     int openLeases;
     boolean removed;
 
+    /** Set by a hit, and cleared by the search for something to evict. A lost update does no harm. */
+    boolean read;
+
+    /** Null once the slot has left the cache. */
+    private MemoryBudget.@Nullable Account account;
+
+    KeySlot(MemoryBudget.Account account) {
+        this.account = account;
+    }
+
+    /** Adds to the bytes of an entry that is in this slot. */
+    synchronized void grow(MemoryEntry entry, long bytes) {
+        if (account != null) {
+            entry.bytes += bytes;
+            account.add(bytes);
+        }
+    }
+
+    private void drop(@Nullable MemoryEntry entry) {
+        if (entry != null) {
+            grow(entry, -entry.bytes);
+        }
+    }
+
+    /** Call it when the slot has left the cache. */
+    synchronized void leave() {
+        entries().forEach(this::drop);
+        account = null;
+    }
+
+    /** Evicts the variant that was used longest ago. Returns false if the slot has no other. */
+    synchronized boolean evictVariant() {
+        if (variants == null || variants.size() < 2) {
+            return false;
+        }
+        drop(variants.remove(variants.keySet().iterator().next()));
+        return true;
+    }
+
     @Nullable
     MemoryEntry get(@Nullable Variant variant) {
         if (variant == null) {
@@ -39,6 +78,10 @@ final class KeySlot {
     }
 
     void set(@Nullable Variant variant, @Nullable MemoryEntry entry, int maxVariants) {
+        MemoryEntry replaced = get(variant);
+        if (replaced != entry) {
+            drop(replaced);
+        }
         if (variant == null) {
             plain = entry;
             return;
@@ -48,7 +91,7 @@ final class KeySlot {
         }
         variants.put(variant, entry);
         if (variants.size() > maxVariants) {
-            variants.remove(variants.keySet().iterator().next());
+            evictVariant();
         }
     }
 

@@ -26,13 +26,20 @@ public final class MemoryBackend implements CacheBackend {
     private final NoteBoard notes = new MemoryNoteBoard();
     private final Set<String> refreshing = ConcurrentHashMap.newKeySet();
 
+    private final MemoryBudget budget;
+
     public MemoryBackend(Timers timers) {
+        this(timers, MemoryBudget.quarterOfHeap());
+    }
+
+    public MemoryBackend(Timers timers, MemoryBudget budget) {
+        this.budget = budget;
         this.timers = timers;
     }
 
     @Override
     public CacheRegion open(CacheSpec spec, Policy policy, CanonicalKeys keys, Runnable onStale) {
-        return new MemoryRegion(policy, timers, spec.hasVariants());
+        return new MemoryRegion(spec.name(), policy, timers, spec.hasVariants(), budget);
     }
 
     @Override

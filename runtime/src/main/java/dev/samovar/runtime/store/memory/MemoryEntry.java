@@ -14,6 +14,9 @@ final class MemoryEntry extends Entry {
     /** Set with a mark, so that a mark counts whatever a hit believes the time to be. */
     volatile boolean marked;
 
+    /** Guarded by its slot's monitor. It is 0 unless the entry is in the slot. */
+    long bytes;
+
     MemoryEntry(@Nullable Object value, @Nullable Rendered rendered, long filledAt, Generation generation, long lease) {
         super(value, rendered, filledAt);
         this.generation = generation;
@@ -27,6 +30,7 @@ final class MemoryEntry extends Entry {
     boolean isUsable(Generation current, long now, long staleFor) {
         long staleNanos =
                 generation == current ? now - freshUntil : Math.max(now - freshUntil, now - generation.endedAt);
+        staleSince(now - staleNanos);
         return generation.evictions == current.evictions && staleNanos < staleFor;
     }
 

@@ -1,11 +1,13 @@
 package dev.samovar.runtime.store.memory;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.key.EntryKey;
+import dev.samovar.runtime.key.Variant;
 import dev.samovar.runtime.store.CacheRegion;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.Lease;
@@ -15,12 +17,14 @@ import dev.samovar.runtime.support.Lists;
 import dev.samovar.runtime.support.Timers;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,13 +46,15 @@ final class MemoryRegion implements CacheRegion {
     private final int maxVariants;
     private final long freshFor;
     private final long staleFor;
+    private final MemoryBudget.Account account;
+    private final ClockHand<KeySlot> hand;
     private final ReentrantLock cleanUpLock = new ReentrantLock();
 
     private volatile Cache<Object, KeySlot> slots;
     private volatile Generation generation = new Generation(0);
     private Iterator<Map.Entry<Object, KeySlot>> cleanUpCursor = Collections.emptyIterator();
 
-    MemoryRegion(Policy policy, Timers timers, boolean hasVariants) {
+    MemoryRegion(String name, Policy policy, Timers timers, boolean hasVariants, MemoryBudget budget) {
         this.hasVariants = hasVariants;
         this.maxVariants = policy.maxVariants()
                 .orElse((int) Math.min(Integer.MAX_VALUE, Math.max(KeySlot.VARIANTS_PER_WEIGHT, policy.maxEntries())));
@@ -57,20 +63,48 @@ final class MemoryRegion implements CacheRegion {
         this.freshFor = policy.freshFor().toNanos();
         this.staleFor = policy.staleFor().toNanos();
         this.slots = newCache();
+        this.hand = new ClockHand<>(() -> slots.asMap(), slot -> {
+            boolean spared = slot.read || slot.clock == 0;
+            slot.read = false;
+            return spared;
+        });
+        this.account = budget.open(name, this::evictOne);
+    }
+
+    private boolean evictOne() {
+        Map.Entry<Object, KeySlot> victim = hand.next();
+        if (victim != null && !victim.getValue().evictVariant()) {
+            remove(victim.getKey(), victim.getValue());
+        }
+        return victim != null;
+    }
+
+    private void remove(Object slotKey, KeySlot slot) {
+        slots.asMap().remove(slotKey, slot);
+        slot.leave();
     }
 
     private Cache<Object, KeySlot> newCache() {
+        Caffeine<Object, KeySlot> builder = Caffeine.newBuilder()
+                .evictionListener((key, slot, cause) -> requireNonNull(slot).leave());
         return hasVariants
-                ? Caffeine.newBuilder()
-                        .maximumWeight(policy.maxEntries())
-                        .<Object, KeySlot>weigher((key, slot) -> slot.weight)
+                ? builder.maximumWeight(policy.maxEntries())
+                        .weigher((Object key, KeySlot slot) -> slot.weight)
                         .build()
-                : Caffeine.newBuilder().maximumSize(policy.maxEntries()).build();
+                : builder.maximumSize(policy.maxEntries()).build();
+    }
+
+    private @Nullable KeySlot slotForHit(Object slotKey) {
+        KeySlot slot = slots.getIfPresent(slotKey);
+        if (slot != null && !slot.read) {
+            slot.read = true;
+        }
+        return slot;
     }
 
     private Object slotKey(EntryKey key) {
         if (key.group() != null) {
-            KeySlot token = slots.get(new GroupKey(key.tenant(), key.group()), absent -> new KeySlot());
+            KeySlot token = slots.get(new GroupKey(key.tenant(), key.group()), absent -> new KeySlot(account));
             return new EntryKey(null, token, key.subject(), null);
         }
         return key.tenant() == null ? key.subject() : key.with(null);
@@ -82,13 +116,13 @@ final class MemoryRegion implements CacheRegion {
 
     @Override
     public @Nullable Entry peekPlain(Object subject) {
-        KeySlot slot = slots.getIfPresent(subject);
+        KeySlot slot = slotForHit(subject);
         return slot == null ? null : fresh(slot.plain);
     }
 
     @Override
     public @Nullable Entry peek(EntryKey key) {
-        KeySlot slot = slots.getIfPresent(slotKey(key));
+        KeySlot slot = slotForHit(slotKey(key));
         return slot == null ? null : fresh(slot.get(key.variant()));
     }
 
@@ -136,7 +170,7 @@ final class MemoryRegion implements CacheRegion {
     /** Caffeine drops readers' uses while its upkeep lags, so a burst of warming would make hot keys look unused. */
     private KeySlot newSlot(Object slotKey) {
         slots.cleanUp();
-        return slots.get(slotKey, absent -> new KeySlot());
+        return slots.get(slotKey, absent -> new KeySlot(account));
     }
 
     @Override
@@ -148,6 +182,9 @@ final class MemoryRegion implements CacheRegion {
             if (slot != null) {
                 slot.mark(now);
                 entries.addAll(slot.keys(key.with(null)));
+                if (evict) {
+                    slot.leave();
+                }
             }
         }
         return completedFuture(new Marked(entries, true));
@@ -163,13 +200,16 @@ final class MemoryRegion implements CacheRegion {
 
     @Override
     public CompletableFuture<Boolean> evictAll() {
+        Cache<Object, KeySlot> old;
         cleanUpLock.lock();
         try {
+            old = slots;
             slots = newCache();
             cleanUpCursor = Collections.emptyIterator();
         } finally {
             cleanUpLock.unlock();
         }
+        old.asMap().values().forEach(KeySlot::leave);
         return completedFuture(true);
     }
 
@@ -217,7 +257,18 @@ final class MemoryRegion implements CacheRegion {
             }
             slot.removed = true;
         }
-        slots.asMap().remove(slotKey, slot);
+        remove(slotKey, slot);
+    }
+
+    private LongConsumer growth(KeySlot slot, MemoryEntry entry) {
+        return bytes -> {
+            synchronized (slot) {
+                if (entry.bytes > 0) {
+                    slot.grow(entry, bytes);
+                }
+            }
+            account.settle();
+        };
     }
 
     /** Created under its slot's monitor. */
@@ -265,6 +316,16 @@ final class MemoryRegion implements CacheRegion {
             ended = limit != null && limit.isZero();
             long now = timers.nanos();
             MemoryEntry entry = new MemoryEntry(value, rendered, now, taken, number);
+            Variant variant = key.variant();
+            long weight = MemoryBudget.ENTRY_BYTES
+                    + Weigher.of(Arrays.asList(
+                            key.subject(), variant == null ? null : variant.arguments(), value, rendered));
+            if (!account.admits(weight) || slotWithoutUse(slotKey) != slot) {
+                return release().thenApply(released -> entry);
+            }
+            if (rendered == null) {
+                entry.whenRendered(growth(slot, entry));
+            }
             synchronized (slot) {
                 slot.openLeases--;
                 entry.freshUntil = now + (limit == null ? freshFor : Math.min(freshFor, limit.toNanos()));
@@ -274,12 +335,14 @@ final class MemoryRegion implements CacheRegion {
                 MemoryEntry present = slot.get(key.variant());
                 if (present == null || present.lease < number) {
                     slot.set(key.variant(), entry, maxVariants);
+                    slot.grow(entry, weight);
                 }
             }
             if (slot.reweigh()) {
                 slots.asMap().replace(slotKey, slot, slot);
             }
             removeSomeExpired(now);
+            account.settle();
             return completedFuture(entry);
         }
 

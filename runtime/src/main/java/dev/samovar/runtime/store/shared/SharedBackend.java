@@ -12,6 +12,7 @@ import dev.samovar.runtime.store.client.StoreClient;
 import dev.samovar.runtime.store.client.StoreServer;
 import dev.samovar.runtime.store.format.KeyNames;
 import dev.samovar.runtime.store.format.RegionFormat;
+import dev.samovar.runtime.store.memory.MemoryBudget;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.SystemTimers;
 import dev.samovar.runtime.support.Timers;
@@ -44,7 +45,14 @@ public final class SharedBackend implements CacheBackend {
     private volatile boolean started;
     private volatile boolean closed;
 
+    private final MemoryBudget budget;
+
     public SharedBackend(StoreServer server, SharedSettings settings, Timers clock) {
+        this(server, settings, clock, MemoryBudget.quarterOfHeap());
+    }
+
+    public SharedBackend(StoreServer server, SharedSettings settings, Timers clock, MemoryBudget budget) {
+        this.budget = budget;
         if (settings.nearEntries() > 0 && !server.announcesChanges()) {
             throw new SamovarException(
                     "The near cache needs Redis, which announces changes. Unset quarkus.samovar.shared.near-entries.");
@@ -107,6 +115,7 @@ public final class SharedBackend implements CacheBackend {
                 new RegionFormat(spec, keys, names, settings.codecs(), settings.build()),
                 client,
                 settings,
+                budget,
                 releases.add(spec, policy.staleFor()));
         opened.add(new Opened(spec, region, onStale));
         if (spec.dependsOnEntities()) {

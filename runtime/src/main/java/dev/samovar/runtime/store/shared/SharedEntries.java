@@ -1,5 +1,6 @@
 package dev.samovar.runtime.store.shared;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.samovar.runtime.definition.Policy;
@@ -97,8 +98,12 @@ final class SharedEntries {
         boolean usable = fresh
                 || Math.max(-freshMillis, now - markedAt) < policy.staleFor().toMillis();
         Entry entry = usable ? decode(stored, forValue) : null;
+        if (entry != null && !fresh) {
+            entry.staleSince(
+                    client.clock().nanos() - TimeUnit.MILLISECONDS.toNanos(Math.max(-freshMillis, now - markedAt)));
+        }
         if (near != null && fresh && entry != null && client.isUp()) {
-            near.put(snapshot.key, entry, snapshot.watch, freshMillis);
+            near.put(snapshot.key, entry, requireNonNull(snapshot.valueBytes).length, snapshot.watch, freshMillis);
         }
         return new LookupResult(entry, fresh && entry != null, satisfiedBy);
     }

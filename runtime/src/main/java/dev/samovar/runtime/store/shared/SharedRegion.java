@@ -14,6 +14,7 @@ import dev.samovar.runtime.store.client.StoreClient;
 import dev.samovar.runtime.store.format.RegionFormat;
 import dev.samovar.runtime.store.format.VersionRecord;
 import dev.samovar.runtime.store.format.VersionStamp;
+import dev.samovar.runtime.store.memory.MemoryBudget;
 import dev.samovar.runtime.support.Lists;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -55,12 +56,15 @@ final class SharedRegion implements CacheRegion {
             RegionFormat format,
             StoreClient client,
             SharedSettings settings,
+            MemoryBudget budget,
             BooleanSupplier mixedReleases) {
         this.format = format;
         this.client = client;
         BatchSizer batchSizer = new BatchSizer();
         this.marks = new MarkSender(format, client, policy.staleFor(), policy.versionLifetime());
-        this.near = settings.nearEntries() == 0 ? null : new NearCache(settings.nearEntries(), client.clock());
+        this.near = settings.nearEntries() == 0
+                ? null
+                : new NearCache(spec.name(), settings.nearEntries(), client.clock(), budget);
         this.entries = new SharedEntries(
                 policy, format, client, marks, batchSizer, near, settings.mixedFreshFor(), mixedReleases);
         this.leases = new SharedLeases(spec, policy, format, client, settings, entries, batchSizer);

@@ -4,7 +4,11 @@ import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.samovar.runtime.key.EntryKey;
+import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.Lease;
+import dev.samovar.runtime.store.memory.MemoryBudget;
+import dev.samovar.runtime.store.shared.SharedBackend;
+import dev.samovar.runtime.store.shared.SharedSettings;
 import dev.samovar.testing.TestRegion;
 import dev.samovar.testing.Waiting;
 import java.time.Duration;
@@ -44,6 +48,20 @@ class NearCacheTest extends RedisFixture {
         assertThat(near.region.peekPlain(1L).value()).isEqualTo("a");
         clock.advance(Duration.ofMinutes(6));
         assertThat(near.region.peekPlain(1L)).isNull();
+    }
+
+    @Test
+    void itCountsTowardsTheMemoryLimit() {
+        MemoryBudget budget = new MemoryBudget(1_000_000);
+        SharedSettings settings = TestRegion.settings("shop", "build", 100);
+        try (CacheBackend backend = new SharedBackend(server(redis), settings, clock, budget)) {
+            TestRegion bounded = Nodes.testRegion(backend, TestRegion.warmer("values", String.class));
+            for (long id = 10; id < 40; id++) {
+                other.fill(TestRegion.key(id), "x".repeat(100_000));
+                assertThat(bounded.look(TestRegion.key(id)).fresh()).isTrue();
+            }
+            assertThat(budget.usedBy("values")).isBetween(800_000L, 1_000_000L);
+        }
     }
 
     @Test
