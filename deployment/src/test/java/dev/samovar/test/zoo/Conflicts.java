@@ -39,12 +39,12 @@ final class Conflicts {
                             && (state.startsWith("23")
                                     || cause instanceof EntityExistsException
                                     || cause instanceof NonUniqueObjectException
-                                    || cause instanceof TransientObjectException
                                     || cause instanceof ObjectDeletedException))
                     || (missesRows
                             && (cause instanceof StaleStateException || cause instanceof OptimisticLockException))
                     || ((concurrent || breaksConstraints)
-                            && (cause instanceof EntityNotFoundException
+                            && (cause instanceof TransientObjectException
+                                    || cause instanceof EntityNotFoundException
                                     || cause instanceof UnresolvableObjectException));
         });
     }

@@ -27,6 +27,7 @@ import dev.samovar.runtime.sql.DatabaseFacts;
 import dev.samovar.runtime.sql.DatabaseTraits;
 import dev.samovar.runtime.store.memory.MemoryNoteBoard;
 import dev.samovar.runtime.support.InFlightCounter;
+import dev.samovar.runtime.support.Tracing;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.TestRegion;
 import java.time.Duration;
@@ -182,7 +183,14 @@ class ChangeSetTest {
 
     private List<String> commit(ChangeSet changes) {
         marks.clear();
-        assertThat(new Invalidator(LIMITS, board, Runnable::run, new FakeTimers(), new InFlightCounter(), () -> null)
+        assertThat(new Invalidator(
+                                LIMITS,
+                                board,
+                                Runnable::run,
+                                new FakeTimers(),
+                                new InFlightCounter(),
+                                Tracing.NONE,
+                                () -> null)
                         .publish(changes))
                 .isCompletedWithValue(true);
         return marks;

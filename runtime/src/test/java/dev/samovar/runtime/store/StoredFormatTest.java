@@ -10,9 +10,13 @@ import dev.samovar.runtime.definition.FillSignature;
 import dev.samovar.runtime.definition.MethodSpec;
 import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.key.Variant;
+import dev.samovar.runtime.notes.Moment;
+import dev.samovar.runtime.notes.NotePage;
+import dev.samovar.runtime.notes.RowNote;
 import dev.samovar.runtime.store.client.StoreServer;
 import dev.samovar.runtime.store.format.LearnedFacts;
 import dev.samovar.runtime.store.format.LearnedIndex;
+import dev.samovar.runtime.store.format.NoteFormat;
 import dev.samovar.runtime.store.format.ValueRecord;
 import dev.samovar.runtime.store.format.VersionStamp;
 import dev.samovar.runtime.store.shared.SharedBackend;
@@ -193,6 +197,24 @@ class StoredFormatTest {
                         "key", HexFormat.of().parseHex("570101020304050680a0f1c2b13401000101000000e0a712d6c58f66")))
                 .usingRecursiveComparison()
                 .isEqualTo(brief);
+    }
+
+    @Test
+    void notesOfFormatOneOpen() {
+        NotePage page = new NotePage(
+                new Moment(1, 2, 3),
+                List.of(
+                        new NotePage.Posted(
+                                new Moment(4, 5, THEN),
+                                RowNote.ofRow("item", 20L, Set.of("category_id"), Map.of("category_id", List.of(2L)))),
+                        new NotePage.Posted(new Moment(4, 6, THEN), RowNote.ofTable("item"))));
+        assertThat(
+                        NoteFormat.read(
+                                "key",
+                                HexFormat.of()
+                                        .parseHex(
+                                                "4e0101020302040580a0f1c2b134c399ed849d95ad97b1019480808080808080400101000b63617465676f72795f696401000b63617465676f72795f69640101000132040680a0f1c2b134c399ed849d95ad97b101000000d2882cce")))
+                .isEqualTo(page);
     }
 
     private void assertTheyOpen() {
