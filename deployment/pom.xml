@@ -102,6 +102,17 @@
     </dependency>
     <dependency>
       <groupId>io.quarkus</groupId>
+      <artifactId>quarkus-hibernate-envers-deployment</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <!-- One test adds the OpenTelemetry extension. The others run without it. -->
+    <dependency>
+      <groupId>io.opentelemetry</groupId>
+      <artifactId>opentelemetry-sdk-trace</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.quarkus</groupId>
       <artifactId>quarkus-hibernate-validator-deployment</artifactId>
       <scope>test</scope>
     </dependency>

@@ -113,7 +113,11 @@ class DeclarationSteps {
                         .anyMatch(type -> type.name().equals(declaring)))
                 .sorted(Comparator.comparing(bean -> bean.getBeanClass().toString()))
                 .toList();
-        if (Modifier.isAbstract(method.flags())) {
+        if (Modifier.isStatic(method.flags()) && candidates.isEmpty()) {
+            fault.accept(
+                    Annotated.origin(method)
+                            + ": the method is static, so it can't be intercepted. Annotate a method of an @ApplicationScoped bean that calls it, or use Definition.");
+        } else if (Modifier.isAbstract(method.flags())) {
             fault.accept(Annotated.origin(method)
                     + ": the method is abstract, and its implementations don't inherit annotations. Annotate those."
                     + " If they are generated, as a REST client's are, annotate a bean's method that calls this one.");

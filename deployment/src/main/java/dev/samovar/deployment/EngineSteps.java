@@ -11,6 +11,7 @@ import dev.samovar.runtime.cdi.CachedBinding;
 import dev.samovar.runtime.cdi.EvictInterceptor;
 import dev.samovar.runtime.cdi.EvictsBinding;
 import dev.samovar.runtime.cdi.FillBinding;
+import dev.samovar.runtime.cdi.MandatoryTransactionInterceptor;
 import dev.samovar.runtime.cdi.SecuredFillInterceptor;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.spi.Codec;
@@ -30,6 +31,7 @@ import io.quarkus.deployment.builditem.FeatureBuildItem;
 import io.quarkus.hibernate.orm.deployment.PersistenceUnitDescriptorBuildItem;
 import io.quarkus.hibernate.orm.deployment.integration.HibernateOrmIntegrationRuntimeConfiguredBuildItem;
 import io.quarkus.hibernate.orm.runtime.JPAConfig;
+import io.quarkus.hibernate.orm.runtime.RequestScopedSessionHolder;
 import io.quarkus.scheduler.Scheduler;
 import jakarta.inject.Singleton;
 import jakarta.transaction.TransactionManager;
@@ -58,6 +60,7 @@ class EngineSteps {
                         CacheInterceptor.class,
                         EvictInterceptor.class,
                         SecuredFillInterceptor.class,
+                        MandatoryTransactionInterceptor.class,
                         FillBinding.class,
                         CachedBinding.class,
                         EvictsBinding.class,
@@ -76,6 +79,7 @@ class EngineSteps {
                 Session.class,
                 Scheduler.class,
                 JPAConfig.class,
+                RequestScopedSessionHolder.class,
                 TransactionManager.class,
                 TransactionSynchronizationRegistry.class);
     }

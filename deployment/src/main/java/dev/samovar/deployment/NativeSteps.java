@@ -15,6 +15,7 @@ import io.quarkus.deployment.builditem.CombinedIndexBuildItem;
 import io.quarkus.deployment.builditem.nativeimage.NativeImageProxyDefinitionBuildItem;
 import io.quarkus.deployment.builditem.nativeimage.ReflectiveClassBuildItem;
 import io.quarkus.deployment.pkg.steps.NativeOrNativeSourcesBuild;
+import io.quarkus.hibernate.orm.runtime.RequestScopedSessionHolder;
 import io.quarkus.runtime.annotations.RegisterForReflection;
 import jakarta.persistence.Entity;
 import java.lang.reflect.Type;
@@ -105,6 +106,14 @@ class NativeSteps {
                         .filter(bean -> state.contains(bean.getIdentifier()))
                         .map(bean -> bean.getImplClazz().name().toString())
                         .toArray(String[]::new))
+                .constructors(false)
+                .fields()
+                .build();
+    }
+
+    @BuildStep
+    ReflectiveClassBuildItem requestSessions() {
+        return ReflectiveClassBuildItem.builder(RequestScopedSessionHolder.class)
                 .constructors(false)
                 .fields()
                 .build();

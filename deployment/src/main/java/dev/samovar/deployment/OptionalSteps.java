@@ -40,6 +40,9 @@ class OptionalSteps {
         if (QuarkusClassLoader.isClassPresentAtRuntime("io.quarkus.qute.TemplateInstance")) {
             add.accept("integration.QuteValues");
         }
+        if (capabilities.isPresent(Capability.OPENTELEMETRY_TRACER)) {
+            add.accept("integration.OpenTelemetryTracing");
+        }
         if (capabilities.isPresent(Capability.SECURITY)) {
             add.accept("integration.SecurityCaller");
         }

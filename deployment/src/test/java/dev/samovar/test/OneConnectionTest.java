@@ -13,10 +13,13 @@ import dev.samovar.test.shop.Shop;
 import dev.samovar.test.shop.ShopFixture;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
+import dev.samovar.test.support.Transactions;
 import dev.samovar.testing.Waiting;
 import io.quarkus.test.QuarkusUnitTest;
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
+import java.sql.Connection;
+import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -38,6 +41,24 @@ class OneConnectionTest extends ShopFixture {
         @Cached
         long products() {
             return Shop.Product.count();
+        }
+
+        @Inject
+        javax.sql.DataSource pool;
+
+        @Inject
+        org.hibernate.SessionFactory sessions;
+
+        @Cached
+        boolean byJdbc() throws SQLException {
+            try (Connection connection = pool.getConnection()) {
+                return connection.isValid(1);
+            }
+        }
+
+        @Cached
+        String stateless() {
+            return sessions.fromStatelessSession(session -> session.get(Shop.Product.class, 1L).name);
         }
     }
 
@@ -69,6 +90,12 @@ class OneConnectionTest extends ShopFixture {
         writers.forEach(Waiting::result);
         fills.settled();
         refilled();
+    }
+
+    @Test
+    void aTransactionThatHoldsTheOnlyConnectionMayCallMethodsThatTakeTheirOwn() {
+        assertThat(Transactions.<String>inTx(() -> Shop.product(4).name + counts.byJdbc() + counts.stateless()))
+                .isEqualTo("p4truep1");
     }
 
     @Test

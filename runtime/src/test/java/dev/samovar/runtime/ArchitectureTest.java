@@ -84,7 +84,7 @@ class ArchitectureTest {
     @Test
     void classesOfOptionalExtensionsAreReachableOnlyThroughOptionalBeans() {
         String optional =
-                ".*\\.(store\\.redis\\..*|rest\\..*|RedisStoreProvider.*|JacksonJson|QuteValues|SecurityCaller|Meters.*|SamovarHealth|Dev(Statistics|Service).*)";
+                ".*\\.(store\\.redis\\..*|rest\\..*|RedisStoreProvider.*|JacksonJson|QuteValues|OpenTelemetryTracing.*|SecurityCaller|Meters.*|SamovarHealth|Dev(Statistics|Service).*)";
         noClasses()
                 .that()
                 .haveNameNotMatching(optional)
@@ -92,7 +92,7 @@ class ArchitectureTest {
                 .dependOnClassesThat()
                 .haveNameMatching(
                         "dev\\.samovar" + optional
-                                + "|(io\\.vertx\\.redis|io\\.quarkus\\.(redis|security|qute)|com\\.fasterxml|io\\.micrometer|org\\.eclipse\\.microprofile\\.health|jakarta\\.ws|org\\.jboss\\.resteasy)\\..*")
+                                + "|(io\\.vertx\\.redis|io\\.quarkus\\.(redis|security|qute)|com\\.fasterxml|io\\.micrometer|io\\.opentelemetry|org\\.eclipse\\.microprofile\\.health|jakarta\\.ws|org\\.jboss\\.resteasy)\\..*")
                 .check(CLASSES);
     }
 

@@ -73,7 +73,8 @@ abstract class LearningScenarios {
 
     static QuarkusUnitTest app() {
         return Apps.patient(
-                LearningScenarios.class, Shop.class, Reads.class, Pages.class, FakeTime.class, FakeTimers.class);
+                        LearningScenarios.class, Shop.class, Reads.class, Pages.class, FakeTime.class, FakeTimers.class)
+                .overrideConfigKey("quarkus.log.category.\"dev.samovar.runtime.learn\".level", "INFO");
     }
 
     @BeforeEach

@@ -72,7 +72,8 @@ class LearningIT extends TwoNodes {
                         .fill("Shelf").stream()
                                 .map(read -> read.kind() + " " + read.text())
                                 .collect(Collectors.joining("\n")));
-        nodes.forEach(node -> assertThat(node.send("PUT", "/learning/" + warmer, reads.get(warmer))).isPresent());
+        nodes.forEach(node -> assertThat(node.send("PUT", "/learning/" + warmer, reads.get(warmer)))
+                .isPresent());
         redis.send(
                 "EVAL",
                 "for _, key in ipairs(redis.call('KEYS', ARGV[1])) do redis.call('DEL', key) end",

@@ -33,6 +33,8 @@ import org.jspecify.annotations.Nullable;
 public final class CacheInvalidation implements InvalidationTarget {
     private static final Logger LOG = Logger.getLogger(CacheInvalidation.class);
 
+    private record MarkCause(long nanos, @Nullable Object trace) {}
+
     private final AtomicBoolean warnedOfFunction = new AtomicBoolean();
     private final CacheContext context;
     private final SingleFlight flights;
@@ -63,7 +65,8 @@ public final class CacheInvalidation implements InvalidationTarget {
 
     @Override
     public CompletableFuture<Boolean> mark(@Nullable String tenant, Set<Object> changed, Set<Object> gone) {
-        long now = context.timers().nanos();
+        MarkCause cause = new MarkCause(
+                context.timers().nanos(), context.services().tracing().current());
         List<EntryKey> marked = new ArrayList<>(changed.size());
         for (Object key : changed) {
             if (!gone.contains(key)) {
@@ -72,16 +75,17 @@ public final class CacheInvalidation implements InvalidationTarget {
         }
         CompletableFuture<Boolean> staled = context.region().mark(marked, false).thenApply(stale -> {
             if (stale.delivered()) {
-                refill(refillable(marked, stale), spec instanceof WarmerSpec warmer && warmer.filter() != null, now);
+                refill(refillable(marked, stale), spec instanceof WarmerSpec warmer && warmer.filter() != null, cause);
             }
             return stale.delivered();
         });
         return tracked(
-                gone.isEmpty() ? staled : staled.thenCombine(evict(tenant, gone, changed, now), Boolean::logicalAnd));
+                gone.isEmpty() ? staled : staled.thenCombine(evict(tenant, gone, changed, cause), Boolean::logicalAnd));
     }
 
     /** Evicts keys that have lost their root. One that has also changed may have a new root, so it is refilled if it has. */
-    private CompletableFuture<Boolean> evict(@Nullable String tenant, Set<Object> gone, Set<Object> changed, long now) {
+    private CompletableFuture<Boolean> evict(
+            @Nullable String tenant, Set<Object> gone, Set<Object> changed, MarkCause cause) {
         List<EntryKey> evicted =
                 gone.stream().map(key -> EntryKey.root(tenant, key)).toList();
         return context.region().mark(evicted, true).thenApply(removed -> {
@@ -93,7 +97,7 @@ public final class CacheInvalidation implements InvalidationTarget {
                                 .filter(key -> changed.contains(key.subject()))
                                 .toList(),
                         true,
-                        now);
+                        cause);
             }
             return removed.delivered();
         });
@@ -108,9 +112,9 @@ public final class CacheInvalidation implements InvalidationTarget {
                 : marked.entries();
     }
 
-    private void refill(List<EntryKey> keys, boolean checkRootFirst, long now) {
+    private void refill(List<EntryKey> keys, boolean checkRootFirst, MarkCause cause) {
         if (!keys.isEmpty() && !spec.runsInCaller()) {
-            flights.refillMarked(keys, checkRootFirst, now);
+            flights.refillMarked(keys, checkRootFirst, cause.nanos, cause.trace);
         }
     }
 
@@ -161,6 +165,7 @@ public final class CacheInvalidation implements InvalidationTarget {
     @Override
     public CompletableFuture<Boolean> markAll(WholeMarkCause cause, boolean rootsGone) {
         context.listener().markedAll(cause);
+        staleKeys.causedBy(context.services().tracing().current());
         return passOn(context.region().markAll(rootsGone).thenApply(delivered -> {
             refillStale();
             return delivered;

@@ -13,6 +13,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Refills a warmer's cached keys after a whole-warmer mark, in laps at a steady rate. A further mark during a lap asks
@@ -28,6 +29,7 @@ final class StaleKeyRefill {
     private final SingleFlight flights;
     private final int perStep;
     private final Duration pause;
+    private volatile @Nullable Object cause;
     private boolean running;
     private boolean requested;
     private Iterator<EntryKey> lap = Collections.emptyIterator();
@@ -38,6 +40,11 @@ final class StaleKeyRefill {
         int rate = context.services().sweepRate();
         this.perStep = Math.max(1, rate / STEPS_PER_SECOND);
         this.pause = Duration.ofSeconds(perStep).dividedBy(rate);
+    }
+
+    /** @param trace that of the latest commit that asked for a lap */
+    void causedBy(@Nullable Object trace) {
+        cause = trace;
     }
 
     void request() {
@@ -91,7 +98,7 @@ final class StaleKeyRefill {
             IntStream.range(0, keys.size()).filter(i -> !lookups.get(i).fresh()).forEach(i -> stale.add(keys.get(i)));
             looked += keys.size();
         }
-        flights.refillInPass(stale);
+        flights.refillInPass(stale, cause);
         return lap.hasNext();
     }
 }

@@ -14,6 +14,8 @@ import dev.samovar.runtime.change.mark.Outbox;
 import dev.samovar.runtime.config.AuditMode;
 import dev.samovar.runtime.config.PolicyResolver;
 import dev.samovar.runtime.config.SamovarConfig;
+import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.WarmerSpec;
 import dev.samovar.runtime.definition.check.EntityReflection;
 import dev.samovar.runtime.fill.ResponseValues;
 import dev.samovar.runtime.fill.SharedServices;
@@ -34,12 +36,14 @@ import dev.samovar.runtime.read.http.BodyRenderer;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.client.StoreServer;
 import dev.samovar.runtime.store.memory.MemoryBackend;
+import dev.samovar.runtime.store.memory.MemoryBudget;
 import dev.samovar.runtime.store.shared.SharedBackend;
 import dev.samovar.runtime.store.shared.SharedSettings;
 import dev.samovar.runtime.support.InFlightCounter;
 import dev.samovar.runtime.support.SystemTimers;
 import dev.samovar.runtime.support.Threads;
 import dev.samovar.runtime.support.Timers;
+import dev.samovar.runtime.support.Tracing;
 import dev.samovar.runtime.transaction.TransactionChanges;
 import dev.samovar.spi.Codec;
 import dev.samovar.spi.Store;
@@ -49,10 +53,12 @@ import io.quarkus.hibernate.orm.runtime.JPAConfig;
 import io.quarkus.runtime.LaunchMode;
 import io.quarkus.scheduler.Scheduler;
 import jakarta.enterprise.util.TypeLiteral;
+import jakarta.persistence.Entity;
 import jakarta.transaction.TransactionManager;
 import jakarta.transaction.TransactionSynchronizationRegistry;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.stream.Collectors;
@@ -73,6 +79,8 @@ final class Bootstrap {
     final PolicyResolver policies;
     final InFlightCounter inFlight = new InFlightCounter();
     final CacheBackend backend;
+    final MemoryBudget memory;
+    final Tracing tracing = OptionalExtensions.bean(Tracing.class).orElse(Tracing.NONE);
     final SharedServices services;
     final OrmContext orm;
 
@@ -88,6 +96,7 @@ final class Bootstrap {
 
     private final SystemTimers realTime = new SystemTimers();
     private final ExecutorService workers;
+    private final boolean anyUnitInactive;
     private final ExecutorService walkers = Threads.pool("walk", WALKERS);
     private final ExecutorService chores = Threads.pool("chore", CHORES);
 
@@ -96,9 +105,11 @@ final class Bootstrap {
         this.policies = new PolicyResolver(config);
         Timers timers = OptionalExtensions.bean(Timers.class).orElse(realTime);
         List<OrmUnit> units = units(metadata);
+        this.anyUnitInactive = units.size() < metadata.tenancies().size();
         this.entities = new EntityReflection(units.stream()
                 .flatMap(unit -> MappedTables.entities(unit.factory()).stream())
                 .<Class<?>>map(EntityPersister::getMappedClass)
+                .filter(type -> !Map.class.isAssignableFrom(type))
                 .collect(Collectors.toSet()));
         this.outbox = config.outbox().enabled()
                 ? new Outbox(
@@ -109,6 +120,9 @@ final class Bootstrap {
                         realTime,
                         chores)
                 : null;
+        this.memory = config.maxMemory()
+                .map(size -> new MemoryBudget(size.asLongValue()))
+                .orElseGet(MemoryBudget::quarterOfHeap);
         this.backend = backend(metadata, timers);
         this.workers = Threads.pool("fill", config.workers() * 2 + 64);
         FillScheduler queues = new FillScheduler(policies.queues(), config.workers(), config.maxWaiting(), workers);
@@ -118,7 +132,8 @@ final class Bootstrap {
                 chores,
                 inFlight,
                 OptionalExtensions.bean(FillHook.class).orElse(null),
-                config.sweepRate());
+                config.sweepRate(),
+                tracing);
         this.refreshes = new RefreshScheduler(
                 backend,
                 inFlight,
@@ -131,7 +146,7 @@ final class Bootstrap {
         this.shadow = config.verifyEvery()
                 .map(interval -> new ShadowVerifier(services, interval, grace, new DeepEquals()))
                 .orElse(null);
-        listeners.forEach(each -> each.started(queues, backend));
+        listeners.forEach(each -> each.started(queues, backend, memory));
     }
 
     private static List<OrmUnit> units(BuildMetadata metadata) {
@@ -141,6 +156,7 @@ final class Bootstrap {
         JPAConfig jpa = Arc.container().instance(JPAConfig.class).get();
         // "<default>" sorts first, and so has the first claim to an entity that is in several units.
         return jpa.getPersistenceUnits().stream()
+                .filter(name -> !jpa.getDeactivatedPersistenceUnitNames().contains(name))
                 .sorted()
                 .map(name -> OrmUnit.of(
                         name,
@@ -168,7 +184,8 @@ final class Bootstrap {
                 registry,
                 () -> new Reading(backend.notes().now(), dependencies.index()),
                 reading -> new ChangeSet(dependencies, limits, reading),
-                new Invalidator(limits, backend.notes(), walkers, realTime, inFlight, learners::learnedElsewhere),
+                new Invalidator(
+                        limits, backend.notes(), walkers, realTime, inFlight, tracing, learners::learnedElsewhere),
                 outbox);
         units.forEach(Tenants::install);
         HibernateChangeSource.install(
@@ -183,6 +200,13 @@ final class Bootstrap {
                 learners,
                 metadata.callerBeans(),
                 responseValues());
+    }
+
+    /** Whether a definition names an entity that no active persistence unit has, while some unit is inactive. */
+    boolean isInactive(CacheSpec spec) {
+        return anyUnitInactive
+                && Stream.concat(Stream.ofNullable(spec.root()).map(WarmerSpec::entity), spec.alsoOn().stream())
+                        .anyMatch(type -> type.isAnnotationPresent(Entity.class) && !entities.isEntity(type));
     }
 
     private List<String> namespace() {
@@ -210,7 +234,7 @@ final class Bootstrap {
                         "Samovar keeps its values in this process, so a second instance would never hear of this one's commits."
                                 + " Set quarkus.samovar.store to redis for several instances, or to memory for one.");
             }
-            return new MemoryBackend(timers);
+            return new MemoryBackend(timers, memory);
         }
         List<Codec<?>> codecs = Arc.container().listAll(new TypeLiteral<Codec<?>>() {}).stream()
                 .<Codec<?>>map(InstanceHandle::get)
@@ -227,7 +251,8 @@ final class Bootstrap {
                         shared.maxValueSize().asLongValue(),
                         shared.nearEntries(),
                         codecs),
-                timers);
+                timers,
+                memory);
     }
 
     void stopFilling(Runnable abandonFlights) {

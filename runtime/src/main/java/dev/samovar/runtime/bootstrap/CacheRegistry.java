@@ -83,7 +83,8 @@ public final class CacheRegistry {
     }
 
     private synchronized RegisteredCache register(CacheSpec spec, List<String> earlierFaults) {
-        List<String> faults = new ArrayList<>(SpecValidator.faults(spec, parts.entities));
+        List<String> faults =
+                new ArrayList<>(parts.isInactive(spec) ? List.of() : SpecValidator.faults(spec, parts.entities));
         faults.addAll(earlierFaults);
         RegisteredCache first = byName.get(spec.name());
         if (first != null) {

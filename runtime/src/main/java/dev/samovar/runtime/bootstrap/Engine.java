@@ -8,6 +8,7 @@ import dev.samovar.runtime.definition.annotation.MethodDeclaration;
 import dev.samovar.runtime.definition.check.SpecValidator;
 import dev.samovar.runtime.fill.queue.FillScheduler;
 import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.store.memory.MemoryBudget;
 import io.quarkus.arc.Arc;
 import io.quarkus.runtime.ShutdownEvent;
 import io.quarkus.runtime.StartupEvent;
@@ -89,5 +90,9 @@ public class Engine {
 
     Bootstrap parts() {
         return parts;
+    }
+
+    public MemoryBudget memory() {
+        return parts.memory;
     }
 }

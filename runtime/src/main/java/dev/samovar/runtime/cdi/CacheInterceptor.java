@@ -6,7 +6,10 @@ import dev.samovar.runtime.definition.FillFunction;
 import dev.samovar.runtime.fill.ReentryGuard;
 import dev.samovar.runtime.read.WarmerImpl;
 import dev.samovar.runtime.store.Entry;
+import io.quarkus.arc.Arc;
+import io.quarkus.arc.InjectableContext;
 import jakarta.annotation.Priority;
+import jakarta.enterprise.context.Dependent;
 import jakarta.enterprise.inject.Intercepted;
 import jakarta.enterprise.inject.spi.Bean;
 import jakarta.interceptor.AroundInvoke;
@@ -25,12 +28,15 @@ public class CacheInterceptor {
 
     private final CacheRegistry registry;
     private final Class<?> beanClass;
+    private final Bean<?> bean;
+    private volatile boolean created;
     /** A bean has few such methods, and each always arrives as the same object. */
     private volatile Bound[] bound = {};
 
     CacheInterceptor(Engine engine, @Intercepted Bean<?> bean) {
         this.registry = engine.registry();
         this.beanClass = bean.getBeanClass();
+        this.bean = bean;
     }
 
     private @Nullable WarmerImpl<Object, Object> handle(Method method) {
@@ -61,10 +67,23 @@ public class CacheInterceptor {
         if (ReentryGuard.admits(handle.spec()) || handle.spec().isEndpoint()) {
             return call.proceed();
         }
+        if (isBeingCreated()) {
+            return handle.uncached(call::proceed);
+        }
         FillFunction onThisBean = arguments -> {
             call.setParameters(arguments.toArray());
             return call.proceed();
         };
         return handle.intercept(call.getTarget(), call.getParameters(), onThisBean);
+    }
+
+    /** A worker would wait for the bean, and so for the {@code @PostConstruct} method that is calling. */
+    private boolean isBeingCreated() {
+        if (!created) {
+            InjectableContext scope =
+                    bean.getScope() == Dependent.class ? null : Arc.container().getActiveContext(bean.getScope());
+            created = scope == null || scope.get(bean) != null;
+        }
+        return !created;
     }
 }

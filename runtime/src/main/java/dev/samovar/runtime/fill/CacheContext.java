@@ -6,6 +6,7 @@ import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.fill.check.FillDependencies;
 import dev.samovar.runtime.fill.queue.PendingFill;
+import dev.samovar.runtime.fill.queue.ReaderContext;
 import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.key.KeyFactory;
 import dev.samovar.runtime.store.CacheRegion;
@@ -63,18 +64,25 @@ public record CacheContext(
 
     /** Opens a scope for work that no reader waits for. */
     public FillScope openScope(@Nullable String tenant) {
-        return scopes.open(tenant, false, waiting -> {});
+        return scopes.open(tenant, FillScope.Purpose.OWN_QUERY, waiting -> {});
     }
 
     /** Opens the scope that a fill of the key would have. */
     public FillScope openFillScope(EntryKey key) {
-        return scopes.open(key.tenant(), true, waiting -> {});
+        return scopes.open(key.tenant(), FillScope.Purpose.REFILL, waiting -> {});
     }
 
     FillScope openScope(List<PendingFill> batch, boolean forFill) {
+        ReaderContext reader = batch.get(0).reader();
         return scopes.open(
                 batch.get(0).key().tenant(),
-                forFill,
+                !forFill
+                        ? FillScope.Purpose.OWN_QUERY
+                        : reader == null
+                                ? FillScope.Purpose.REFILL
+                                : reader.inTransaction()
+                                        ? FillScope.Purpose.READ_IN_TRANSACTION
+                                        : FillScope.Purpose.READ,
                 waiting -> batch.forEach(fill -> fill.setWaitingForConnection(waiting)));
     }
 

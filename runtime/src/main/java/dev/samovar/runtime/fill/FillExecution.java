@@ -127,7 +127,8 @@ final class FillExecution {
             } else {
                 context.entities().loadLazyCollections(values);
             }
-            boolean holds = storable && keyHolds(keys.get(0), call);
+            boolean holds =
+                    storable && (isolated || !context.caller().changedAnything()) && keyHolds(keys.get(0), call);
             stores = key -> holds;
             if (scope != null) {
                 scope.succeed();

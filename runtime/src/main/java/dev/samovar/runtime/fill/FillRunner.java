@@ -4,9 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.samovar.runtime.fill.queue.FillScheduler;
 import dev.samovar.runtime.fill.queue.PendingFill;
+import dev.samovar.runtime.fill.queue.ReaderContext;
 import dev.samovar.runtime.fill.queue.SingleFlight;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.support.Futures;
+import dev.samovar.runtime.support.Tracing;
 import io.smallrye.mutiny.Uni;
 import java.util.List;
 import java.util.Set;
@@ -85,6 +87,14 @@ public final class FillRunner {
     private void run(List<PendingFill> batch, FillScheduler.@Nullable Job job) {
         FillExecution execution = new FillExecution(parts, batch, job);
         boolean inWorker = job != null;
+        ReaderContext reader = batch.get(0).reader();
+        Runnable leaveLogContext = inWorker && reader != null ? reader.enterLogContext() : () -> {};
+        Tracing.Span span = context.services()
+                .tracing()
+                .fill(
+                        context.spec().name(),
+                        reader == null ? null : reader.trace(),
+                        batch.get(0).commitTrace());
         try {
             List<PendingFill> filling = Futures.await(
                     lease(flights.dropRootless(batch, inWorker ? roots.rejected(batch) : Set.of()), inWorker));
@@ -93,9 +103,12 @@ public final class FillRunner {
                 execution.fill(filling, isolated, isolated || !context.spec().dependsOnEntities());
             }
         } catch (Throwable e) {
+            span.failed(e);
             execution.fail(e);
         } finally {
             execution.close();
+            span.close();
+            leaveLogContext.run();
         }
     }
 

@@ -7,13 +7,20 @@ import org.jspecify.annotations.Nullable;
 
 /** The transaction, sessions, request scope and tenant of one fill. It is open on the current thread. */
 public interface FillScope extends AutoCloseable {
+    /** What a scope is for. That decides whether it has a transaction from the start. */
+    enum Purpose {
+        OWN_QUERY,
+        REFILL,
+        READ,
+        READ_IN_TRANSACTION
+    }
+
     /** Opens the scopes of one definition's fills. */
     interface Factory {
         /**
-         * @param forFill false for other work, such as a query for roots, which always gets a transaction
          * @param waitingForConnection told when the fill starts and stops waiting for a database connection
          */
-        FillScope open(@Nullable String tenant, boolean forFill, Consumer<Boolean> waitingForConnection);
+        FillScope open(@Nullable String tenant, Purpose purpose, Consumer<Boolean> waitingForConnection);
     }
 
     /** Loads the lazy collections that the values hold. It throws if the fill did what it must not. */

@@ -5,6 +5,7 @@ import dev.samovar.runtime.fill.queue.FillScheduler;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.InFlightCounter;
 import dev.samovar.runtime.support.Timers;
+import dev.samovar.runtime.support.Tracing;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
@@ -22,7 +23,8 @@ public record SharedServices(
         Executor chores,
         InFlightCounter inFlight,
         @Nullable FillHook hook,
-        int sweepRate) {
+        int sweepRate,
+        Tracing tracing) {
     /** Runs a chore. While the application stops, it may fail without having run. */
     public <T> CompletableFuture<T> chore(Supplier<T> work) {
         return Futures.done().thenApplyAsync(ignored -> work.get(), chores);

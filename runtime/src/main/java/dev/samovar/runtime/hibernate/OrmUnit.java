@@ -8,6 +8,7 @@ import dev.samovar.runtime.sql.DatabaseTraits;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.Arc;
 import io.quarkus.hibernate.orm.PersistenceUnit;
+import io.quarkus.hibernate.orm.runtime.JPAConfig;
 import io.quarkus.hibernate.orm.runtime.PersistenceUnitUtil;
 import io.quarkus.narayana.jta.QuarkusTransaction;
 import jakarta.enterprise.inject.Default;
@@ -15,6 +16,7 @@ import jakarta.transaction.Status;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.AccessibleObject;
 import java.util.Arrays;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
@@ -52,6 +54,11 @@ public record OrmUnit(
                 bean(name, Session.class),
                 new DatabaseFacts(traits(factory)),
                 anyPoolNeedsTransactions());
+    }
+
+    /** Whether an injected session works outside a transaction. */
+    public static boolean hasRequestSessions() {
+        return Arc.container().instance(JPAConfig.class).get().getRequestScopedSessionEnabled();
     }
 
     private static boolean anyPoolNeedsTransactions() {
@@ -97,7 +104,7 @@ public record OrmUnit(
     }
 
     public @Nullable EntityPersister entity(Class<?> type) {
-        return factory.getMappingMetamodel().findEntityDescriptor(type);
+        return type == Map.class ? null : factory.getMappingMetamodel().findEntityDescriptor(type);
     }
 
     /** Whether several tenants see the same rows of this entity. */

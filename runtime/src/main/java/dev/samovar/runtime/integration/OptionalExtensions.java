@@ -5,6 +5,7 @@ import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.fill.queue.FillScheduler;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.memory.MemoryBudget;
 import io.quarkus.arc.Arc;
 import io.quarkus.arc.InjectableInstance;
 import io.quarkus.arc.InstanceHandle;
@@ -29,7 +30,7 @@ public final class OptionalExtensions {
     public interface ListenerFactory {
         CacheListener of(CacheSpec spec);
 
-        default void started(FillScheduler queues, CacheBackend backend) {}
+        default void started(FillScheduler queues, CacheBackend backend, MemoryBudget memory) {}
     }
 
     public static <T> Optional<T> bean(Class<T> type) {

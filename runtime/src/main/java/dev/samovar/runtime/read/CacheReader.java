@@ -194,7 +194,13 @@ final class CacheReader {
         }
         flights.join(waits.values().stream().map(wait -> wait.waiter()).toList());
         boolean holdsConnection = caller.isActive() || FillStack.current() != null;
-        waits.values().forEach(wait -> wait.start(holdsConnection));
+        // A caller that a worker may be waiting for runs the fill itself if none is free.
+        boolean mayTakeOver = holdsConnection
+                && waits.size() == 1
+                && !spec.runsInCaller()
+                && Threads.mayBlock()
+                && !(caller.isActive() && (spec.dependsOnEntities() || caller.changedAnything()));
+        waits.values().forEach(wait -> wait.start(holdsConnection, mayTakeOver));
         waits.forEach((i, wait) -> results[i] = finish(wait));
 
         List<Integer> left = waits.keySet().stream()
@@ -214,7 +220,7 @@ final class CacheReader {
             if (stack != null) {
                 stack.await(spec, wait.waiter());
             }
-            if (spec.runsInCaller()) {
+            if (spec.runsInCaller() || wait.waiter().turn().isDone()) {
                 await(CompletableFuture.anyOf(wait.waiter().turn(), wait.result()));
                 if (wait.waiter().turn().isDone()) {
                     if (stack != null) {
@@ -298,7 +304,7 @@ final class CacheReader {
                     }
                     PendingRead wait = new PendingRead(context, flights, key, call, lookup, arrival, forValue);
                     flights.join(List.of(wait.waiter()));
-                    wait.start(holdsConnection);
+                    wait.start(holdsConnection, false);
                     if (spec.runsInCaller()) {
                         // Subscribed apart, so that the fill runs for the others even if this caller cancels.
                         resume(wait.waiter().turn(), origin)

@@ -6,6 +6,7 @@ import dev.samovar.runtime.definition.CacheListener;
 import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.fill.CacheContext;
 import dev.samovar.runtime.fill.queue.FillResult;
+import dev.samovar.runtime.fill.queue.ReaderContext;
 import dev.samovar.runtime.fill.queue.SingleFlight;
 import dev.samovar.runtime.fill.queue.Waiter;
 import dev.samovar.runtime.key.EntryKey;
@@ -14,6 +15,7 @@ import dev.samovar.runtime.key.MethodCall;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.LookupResult;
 import dev.samovar.runtime.support.Futures;
+import dev.samovar.runtime.support.Threads;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -35,6 +37,7 @@ final class PendingRead {
     private final EntryKey key;
     private final @Nullable Entry stale;
     private final boolean forValue;
+    private volatile boolean holdsConnection;
     private final AtomicReference<Runnable> cancelWatch = new AtomicReference<>(() -> {});
 
     PendingRead(
@@ -51,7 +54,12 @@ final class PendingRead {
         this.key = key;
         this.stale = policy.mustRevalidate() ? null : lookup.entry();
         this.forValue = forValue;
-        this.waiter = Waiter.reader(new FillRequest(key, call), lookup, arrival);
+        this.waiter = Waiter.reader(
+                new FillRequest(key, call),
+                lookup,
+                arrival,
+                ReaderContext.capture(
+                        context.caller().isActive(), context.services().tracing()));
     }
 
     Waiter waiter() {
@@ -62,8 +70,13 @@ final class PendingRead {
         return served;
     }
 
-    /** Call it once the waiter has joined. */
-    void start(boolean holdsConnection) {
+    /**
+     * Call it once the waiter has joined.
+     *
+     * @param mayTakeOver whether the caller can run the fill so that its value is stored
+     */
+    void start(boolean holdsConnection, boolean mayTakeOver) {
+        this.holdsConnection = holdsConnection;
         if (stale != null && policy.staleIfError()) {
             flights.hideFailureBehindStale(waiter);
         }
@@ -77,6 +90,9 @@ final class PendingRead {
         if (served.isDone()) {
             return;
         }
+        if (stale == null && mayTakeOver && flights.takeOver(waiter)) {
+            return;
+        }
         after(policy.fillLimit(), this::overdue);
         if (stale != null) {
             after(
@@ -88,7 +104,7 @@ final class PendingRead {
                             watchForStarvation();
                         }
                     }));
-        } else if (holdsConnection) {
+        } else if (holdsConnection || Threads.mayBlock()) {
             watchLater();
         }
         Futures.always(served, () -> requireNonNull(cancelWatch.get()).run());
@@ -132,7 +148,8 @@ final class PendingRead {
 
     /** Lets the caller run the fill if that is still waiting for a worker or a connection, since the caller may hold the last one. */
     private void watchForStarvation() {
-        if (waiter.isWaitingForResource() && flights.leave(waiter, false)) {
+        if (((holdsConnection && waiter.isWaitingForResource()) || waiter.isWaitingForBean())
+                && flights.leave(waiter, false)) {
             served.complete(ReadResult.RUN_YOURSELF);
         } else if (!served.isDone()) {
             watchLater();

@@ -16,6 +16,7 @@ import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.fill.CacheContext;
 import dev.samovar.runtime.fill.CallerTransaction;
 import dev.samovar.runtime.fill.FillRunner;
+import dev.samovar.runtime.fill.FillScope;
 import dev.samovar.runtime.fill.queue.FillStack;
 import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.key.FillRequest;
@@ -39,6 +40,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
@@ -194,6 +196,7 @@ public final class WarmerImpl<K, V> implements Warmer<K, V> {
                 entry.render(renderer),
                 how,
                 age,
+                how == CacheListener.Read.STALE ? Math.max(0, context.timers().nanos() - entry.staleSince()) : 0,
                 spec.valueType() == String.class,
                 spec.valueType() == byte[].class);
     }
@@ -219,6 +222,18 @@ public final class WarmerImpl<K, V> implements Warmer<K, V> {
         }
         Uni<V> value = Uni.createFrom().deferred(() -> valueOf(request.get()));
         return spec.shape() == FillShape.UNI ? value : value.subscribeAsCompletionStage();
+    }
+
+    /** Runs the method on this thread and stores nothing. A warmer's method still gets the scope that it has in a fill. */
+    public @Nullable Object uncached(Callable<@Nullable Object> method) throws Exception {
+        if (!spec.isKeptWarm() || spec.isAsync() || caller.isActive() || !Threads.mayBlock()) {
+            return method.call();
+        }
+        try (FillScope scope = context.scopes().open(keyFactory.tenant(), FillScope.Purpose.READ, waiting -> {})) {
+            Object value = method.call();
+            scope.finish(Collections.singletonList(value));
+            return value;
+        }
     }
 
     /** Reads an endpoint's value. It is null if the handler must run the method itself. */

@@ -17,6 +17,7 @@ import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.InFlightCounter;
 import dev.samovar.runtime.support.Threads;
 import dev.samovar.runtime.support.Timers;
+import dev.samovar.runtime.support.Tracing;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -44,6 +45,7 @@ public final class Invalidator {
 
     private final ChangeLimits limits;
     private final NoteBoard board;
+    private final Tracing tracing;
     private final KeyFinder finder;
     private final Executor walkers;
     private final Timers timers;
@@ -62,10 +64,12 @@ public final class Invalidator {
             Executor walkers,
             Timers timers,
             InFlightCounter inFlight,
+            Tracing tracing,
             Supplier<@Nullable CompletableFuture<Boolean>> learnedElsewhere) {
         this.learnedElsewhere = learnedElsewhere;
         this.limits = limits;
         this.board = board;
+        this.tracing = tracing;
         this.finder = new KeyFinder(limits);
         this.walkers = walkers;
         this.timers = timers;
@@ -84,7 +88,9 @@ public final class Invalidator {
                 || (changes.affected().isEmpty() ? known : changes.affected().keySet())
                         .stream().anyMatch(tree -> tree.spec().readYourWrites());
         CompletableFuture<Boolean> news = changes.wroteAnything() ? learnedElsewhere.get() : null;
-        CompletableFuture<Marks> marks = changes.exchangeNotes(board).thenApply(exchanged -> mark(changes, news));
+        Object trace = tracing.current();
+        CompletableFuture<Marks> marks =
+                changes.exchangeNotes(board).thenApply(exchanged -> traced(trace, () -> mark(changes, news, trace)));
         CompletableFuture<Boolean> delivered = marks.thenCompose(Marks::delivered);
         if (!delivered.isDone()) {
             inFlight.track(delivered);
@@ -110,7 +116,7 @@ public final class Invalidator {
         static final Marks NONE = new Marks(completedFuture(true), Futures.done());
     }
 
-    private Marks mark(ChangeSet changes, @Nullable CompletableFuture<Boolean> news) {
+    private Marks mark(ChangeSet changes, @Nullable CompletableFuture<Boolean> news, @Nullable Object trace) {
         List<DependencyTree> trees = changes.index().trees();
         Map<DependencyTree, DefinitionChanges> affected = changes.affected();
         if (affected.isEmpty() && changes.evictions().isEmpty() && news == null) {
@@ -150,8 +156,10 @@ public final class Invalidator {
             CompletableFuture<Map<KeyFinder.Task, KeyFinder.Found>> walked = walk(connection, tasks);
             tasks.forEach(task -> add.accept(
                     task.tree().spec(),
-                    walked.thenCompose(found ->
-                            mark(task, found.getOrDefault(task, KeyFinder.widened(WholeMarkCause.WALK_FAILED))))));
+                    walked.thenCompose(found -> traced(
+                            trace,
+                            () -> mark(
+                                    task, found.getOrDefault(task, KeyFinder.widened(WholeMarkCause.WALK_FAILED)))))));
         });
         if (news != null) {
             CompletableFuture<Boolean> marked =
@@ -214,5 +222,12 @@ public final class Invalidator {
         boolean rootsGone = !task.part().gone().isEmpty()
                 || task.part().maybeDeleted().keySet().stream().anyMatch(DependencyNode::isRoot);
         return target.markAll(Objects.requireNonNullElse(found.whole(), WholeMarkCause.OVERLOAD), rootsGone);
+    }
+
+    /** Marks run on several threads, and their refills are linked to the commit's trace. */
+    private <T> T traced(@Nullable Object trace, Supplier<T> marking) {
+        try (Tracing.Span resumed = tracing.resume(trace)) {
+            return marking.get();
+        }
     }
 }

@@ -89,8 +89,10 @@ final class BeanMethod {
             checkCacheable(Types.raw(valueType));
         }
         if (Modifier.isPrivate(method.getModifiers()) || Modifier.isStatic(method.getModifiers())) {
-            fault("the method is " + (Modifier.isPrivate(method.getModifiers()) ? "private" : "static")
-                    + ", so it can't be intercepted. Make it a non-private instance method, or use Definition.");
+            fault(
+                    Modifier.isStatic(method.getModifiers())
+                            ? "the method is static, so it can't be intercepted. Annotate a method of an @ApplicationScoped bean that calls it, or use Definition."
+                            : "the method is private, so it can't be intercepted. Make it a non-private instance method, or use Definition.");
         }
         return new FillSignature(
                 Arrays.stream(method.getGenericParameterTypes())

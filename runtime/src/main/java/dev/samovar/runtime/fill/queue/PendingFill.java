@@ -32,6 +32,12 @@ public final class PendingFill {
     @Nullable
     MethodCall call;
 
+    @Nullable
+    ReaderContext reader;
+
+    @Nullable
+    Object commitTrace;
+
     Priority priority = Priority.PASS;
     /** Whether to ask first if the root exists and passes the filter. */
     boolean checkRootFirst = true;
@@ -66,6 +72,8 @@ public final class PendingFill {
     /** Set while the user's code runs. */
     volatile @Nullable FillStack stack;
 
+    volatile @Nullable Thread thread;
+
     PendingFill(EntryKey key) {
         this.key = key;
     }
@@ -76,6 +84,16 @@ public final class PendingFill {
 
     public @Nullable MethodCall call() {
         return call;
+    }
+
+    /** Null if no read has asked for it. */
+    public @Nullable ReaderContext reader() {
+        return reader;
+    }
+
+    /** The trace of the commit that last marked the key, or null. */
+    public @Nullable Object commitTrace() {
+        return commitTrace;
     }
 
     public Lease lease() {
@@ -117,10 +135,12 @@ public final class PendingFill {
     /** Notes that the user's code has begun on the thread of this stack. */
     public void entered(FillStack running) {
         begun = true;
+        thread = Thread.currentThread();
         stack = running;
     }
 
     public void left() {
         stack = null;
+        thread = null;
     }
 }

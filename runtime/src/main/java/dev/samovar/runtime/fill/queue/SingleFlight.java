@@ -145,6 +145,9 @@ public final class SingleFlight {
     private void attach(Waiter waiter, PendingFill fill) {
         fill.waiters.add(waiter);
         waiter.fill = fill;
+        if (fill.reader == null) {
+            fill.reader = waiter.reader;
+        }
         if (fill.call == null) {
             fill.call = waiter.call;
         }
@@ -208,6 +211,23 @@ public final class SingleFlight {
         }
     }
 
+    /** Takes the waiter's fill out of the queue if it has found no worker, for the waiter to run on its own thread. Tells whether it did. */
+    public boolean takeOver(Waiter waiter) {
+        PendingFill fill;
+        synchronized (scheduler) {
+            fill = waiter.fill;
+            if (fill == null || fill.lease != null || !lane.remove(fill)) {
+                return false;
+            }
+            start(fill);
+            fill.call = waiter.call;
+            fill.reader = waiter.reader;
+            waiter.hasTurn = true;
+        }
+        waiter.turn().complete(fill);
+        return true;
+    }
+
     /** Detaches a reader that was interrupted. If it was to run the fill and hasn't begun, the other readers run their own. */
     public void abandon(Waiter waiter) {
         change(() -> {
@@ -233,10 +253,11 @@ public final class SingleFlight {
      *
      * @param checkRoot whether to skip a key whose root is missing or filtered out
      */
-    public void refillMarked(Collection<EntryKey> keys, boolean checkRoot, long markedAt) {
+    public void refillMarked(Collection<EntryKey> keys, boolean checkRoot, long markedAt, @Nullable Object trace) {
         refill(keys, PendingFill.Priority.KEYED, fill -> {
             fill.checkRootFirst &= checkRoot;
             fill.attempt = 0;
+            fill.commitTrace = trace;
             if (fill.markedAt == null) {
                 fill.markedAt = markedAt;
             }
@@ -252,8 +273,8 @@ public final class SingleFlight {
     }
 
     /** Queues refills behind all others, for a pass over many keys. */
-    public void refillInPass(Collection<EntryKey> keys) {
-        refill(keys, PendingFill.Priority.PASS, fill -> {});
+    public void refillInPass(Collection<EntryKey> keys, @Nullable Object trace) {
+        refill(keys, PendingFill.Priority.PASS, fill -> fill.commitTrace = trace);
     }
 
     /** Queues the next attempt of a refill that failed. */

@@ -13,6 +13,8 @@ import org.hibernate.boot.registry.StandardServiceInitiator;
 import org.hibernate.cache.internal.NoCachingRegionFactory;
 import org.hibernate.cache.spi.DomainDataRegion;
 import org.hibernate.cache.spi.ExtendedStatisticsSupport;
+import org.hibernate.cache.spi.QueryResultsRegion;
+import org.hibernate.cache.spi.Region;
 import org.hibernate.cache.spi.RegionFactory;
 import org.hibernate.cache.spi.access.CollectionDataAccess;
 import org.hibernate.cache.spi.access.EntityDataAccess;
@@ -31,6 +33,8 @@ public final class SecondLevelCacheBypass implements StandardServiceInitiator<Re
             List.of(DomainDataRegion.class),
             List.of(DomainDataRegion.class, ExtendedStatisticsSupport.class),
             List.of(EntityDataAccess.class),
+            List.of(QueryResultsRegion.class),
+            List.of(QueryResultsRegion.class, ExtendedStatisticsSupport.class),
             List.of(CollectionDataAccess.class),
             List.of(NaturalIdDataAccess.class));
 
@@ -46,7 +50,7 @@ public final class SecondLevelCacheBypass implements StandardServiceInitiator<Re
     }
 
     private static Object wrap(Object target, Class<?> type) {
-        Class<?>[] types = type == DomainDataRegion.class && target instanceof ExtendedStatisticsSupport
+        Class<?>[] types = Region.class.isAssignableFrom(type) && target instanceof ExtendedStatisticsSupport
                 ? new Class<?>[] {type, ExtendedStatisticsSupport.class}
                 : new Class<?>[] {type};
         return Proxy.newProxyInstance(
@@ -56,7 +60,7 @@ public final class SecondLevelCacheBypass implements StandardServiceInitiator<Re
     private static @Nullable Object call(Object proxy, Object target, Method method, @Nullable Object[] arguments)
             throws Throwable {
         String name = method.getName();
-        if (name.equals("get") && ReadRecorder.current() != null) {
+        if ((name.equals("get") || name.equals("getFromCache")) && ReadRecorder.current() != null) {
             return null;
         }
         if (name.equals("equals")) {
@@ -64,7 +68,10 @@ public final class SecondLevelCacheBypass implements StandardServiceInitiator<Re
         }
         try {
             Object result = method.invoke(target, arguments);
-            return result != null && (name.equals("buildDomainDataRegion") || name.endsWith("DataAccess"))
+            return result != null
+                            && (name.equals("buildDomainDataRegion")
+                                    || name.equals("buildQueryResultsRegion")
+                                    || name.endsWith("DataAccess"))
                     ? wrap(result, method.getReturnType())
                     : result;
         } catch (InvocationTargetException e) {

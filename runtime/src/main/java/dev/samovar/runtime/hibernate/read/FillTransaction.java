@@ -4,6 +4,7 @@ import dev.samovar.SamovarException;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.hibernate.OrmUnit;
 import dev.samovar.runtime.hibernate.Tenants;
+import dev.samovar.runtime.transaction.UnitOfWork;
 import jakarta.persistence.CacheRetrieveMode;
 import jakarta.persistence.CacheStoreMode;
 import jakarta.transaction.NotSupportedException;
@@ -13,19 +14,28 @@ import jakarta.transaction.TransactionManager;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.hibernate.CacheMode;
 import org.hibernate.FlushMode;
 import org.hibernate.SessionEventListener;
+import org.hibernate.engine.spi.EntityEntry;
+import org.hibernate.engine.spi.PersistenceContext;
+import org.hibernate.engine.spi.SelfDirtinessTracker;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.jpa.SpecHints;
+import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /** The transaction that a fill is given, and its sessions. A warmer's is always rolled back. */
 final class FillTransaction {
+    private static final Logger LOG = Logger.getLogger(FillTransaction.class);
+
     private final OrmContext orm;
     private final CacheSpec spec;
     private final Duration limit;
+    private final AtomicBoolean warnedOfWrite;
     private final @Nullable OrmUnit root;
     private final Consumer<Boolean> awaitingConnection;
     private final List<SessionImplementor> sessions = new ArrayList<>();
@@ -36,7 +46,9 @@ final class FillTransaction {
             CacheSpec spec,
             Duration limit,
             @Nullable OrmUnit root,
-            Consumer<Boolean> awaitingConnection) {
+            Consumer<Boolean> awaitingConnection,
+            AtomicBoolean warnedOfWrite) {
+        this.warnedOfWrite = warnedOfWrite;
         this.orm = orm;
         this.spec = spec;
         this.limit = limit;
@@ -106,13 +118,44 @@ final class FillTransaction {
     void findEdits() {
         if (spec.isKeptWarm() && spec.root() == null) {
             sessions.forEach(SessionImplementor::flush);
+        } else if (spec.root() != null && !warnedOfWrite.get() && wrote() && !warnedOfWrite.getAndSet(true)) {
+            LOG.warn(
+                    spec.message(
+                            "its fill wrote to the database, and that write is discarded: a warmer's transaction is always rolled back. Move the write to a method that isn't kept warm."));
         }
     }
 
-    void succeed() throws Exception {
-        if (!spec.isKeptWarm() && orm.transactions().getStatus() != Status.STATUS_MARKED_ROLLBACK) {
-            orm.transactions().commit();
+    private boolean wrote() {
+        UnitOfWork work = orm.changes().inTransaction() ? orm.changes().written() : null;
+        return (work != null && work.changes().wroteAnything())
+                || sessions.stream().anyMatch(FillTransaction::hasEdits);
+    }
+
+    /** A read-only session keeps no snapshots, but enhanced entities and collections know when they were edited. */
+    private static boolean hasEdits(SessionImplementor session) {
+        PersistenceContext context = session.getPersistenceContextInternal();
+        for (Map.Entry<Object, EntityEntry> managed : context.reentrantSafeEntityEntries()) {
+            if (!managed.getValue().isExistsInDatabase()
+                    || managed.getValue().getStatus().isDeletedOrGone()
+                    || (managed.getKey() instanceof SelfDirtinessTracker tracker
+                            && tracker.$$_hibernate_hasDirtyAttributes())) {
+                return true;
+            }
         }
+        boolean[] edited = {false};
+        context.forEachCollectionEntry((collection, entry) -> edited[0] |= collection.isDirty(), false);
+        return edited[0];
+    }
+
+    void succeed() throws Exception {
+        if (spec.isKeptWarm()) {
+            return;
+        }
+        if (orm.transactions().getStatus() == Status.STATUS_MARKED_ROLLBACK) {
+            throw spec.fault(
+                    "its method returned, but its transaction was marked for rollback, so what it wrote is lost. Don't catch an exception that has left a @Transactional method, or list it in dontRollbackOn.");
+        }
+        orm.transactions().commit();
     }
 
     void rollBack() {

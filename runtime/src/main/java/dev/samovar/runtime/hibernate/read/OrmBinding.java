@@ -21,6 +21,7 @@ import dev.samovar.runtime.learn.Learner;
 import dev.samovar.runtime.reads.ReadRecorder;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /** Provides what one definition's reads and fills need from Narayana and Hibernate. */
@@ -32,17 +33,21 @@ public final class OrmBinding implements TenantSource {
     private final Tenants tenants;
     private final EntityArguments entities;
     private final LazyCollections lazyCollections;
+    private final AtomicBoolean warnedOfWrite = new AtomicBoolean();
+    private final boolean active;
     private @Nullable InvalidationTarget target;
     private @Nullable Learner learner;
     private FillDependencies dependencies = FillDependencies.NONE;
     /** A method that has been called in a transaction may need one. */
     private volatile boolean calledInTransaction;
 
-    public OrmBinding(OrmContext orm, CacheSpec spec, Duration fillLimit) {
+    /** @param active false if the definition's persistence unit is inactive */
+    public OrmBinding(OrmContext orm, CacheSpec spec, Duration fillLimit, boolean active) {
+        this.active = active;
         this.orm = orm;
         this.spec = spec;
         this.fillLimit = fillLimit;
-        this.unit = DependencyTreeBuilder.unitOf(spec, orm.units());
+        this.unit = active ? DependencyTreeBuilder.unitOf(spec, orm.units()) : null;
         this.tenants = new Tenants(unit == null ? orm.units() : List.of(unit));
         this.lazyCollections = new LazyCollections(spec.valueType());
         this.entities = new EntityArguments(orm.units(), spec.parameters(), lazyCollections);
@@ -55,7 +60,8 @@ public final class OrmBinding implements TenantSource {
      */
     public @Nullable DependencyTree watch(InvalidationTarget marks, Policy policy, KeyFactory keys) {
         target = marks;
-        DependencyTree declared = spec.dependsOnEntities() ? DependencyTreeBuilder.build(marks, orm.units()) : null;
+        DependencyTree declared =
+                active && spec.dependsOnEntities() ? DependencyTreeBuilder.build(marks, orm.units()) : null;
         if (declared != null && policy.enabled()) {
             learner = orm.learners()
                     .watch(declared, IgnoreRulesBuilder.build(declared, orm.units(), orm.schemas()), policy, keys);
@@ -95,8 +101,16 @@ public final class OrmBinding implements TenantSource {
     }
 
     public FillScope.Factory scopes() {
-        return (tenant, forFill, waitingForConnection) -> {
-            boolean transactional = !forFill || !spec.isKeptWarm() || spec.root() != null || calledInTransaction;
+        return (tenant, purpose, waitingForConnection) -> {
+            boolean forFill = purpose != FillScope.Purpose.OWN_QUERY;
+            // A method has the transaction that it would have had from its caller.
+            boolean transactional = spec.root() != null
+                    || (!spec.isKeptWarm() && !orm.units().isEmpty() && !OrmUnit.hasRequestSessions())
+                    || switch (purpose) {
+                        case OWN_QUERY, READ_IN_TRANSACTION -> true;
+                        case REFILL -> calledInTransaction;
+                        case READ -> false;
+                    };
             return new OrmFillScope(orm, spec, entities)
                     .open(
                             tenants.enter(tenant),
@@ -106,9 +120,8 @@ public final class OrmBinding implements TenantSource {
                                             forFill && learner != null && learner.wantsQueries(),
                                             waitingForConnection)
                                     : null,
-                            transactional
-                                    ? new FillTransaction(orm, spec, fillLimit, unit, waitingForConnection)
-                                    : null);
+                            new FillTransaction(orm, spec, fillLimit, unit, waitingForConnection, warnedOfWrite),
+                            transactional);
         };
     }
 
@@ -121,6 +134,6 @@ public final class OrmBinding implements TenantSource {
     }
 
     public @Nullable RootQueries roots() {
-        return spec instanceof WarmerSpec warmer ? new HqlRootQueries(requireNonNull(unit), warmer) : null;
+        return unit != null && spec instanceof WarmerSpec warmer ? new HqlRootQueries(unit, warmer) : null;
     }
 }

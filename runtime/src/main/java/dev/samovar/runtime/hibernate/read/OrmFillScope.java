@@ -16,7 +16,7 @@ import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The request scope, tenant and recorder of one fill, and its transaction if it gets one. A warmer with no root runs in its method's own
+ * The request scope, tenant and recorder of one fill, and its transaction if it gets one. A method with no root runs in its own
  * transactions, as it did uncached.
  */
 final class OrmFillScope implements FillScope {
@@ -31,6 +31,7 @@ final class OrmFillScope implements FillScope {
     private @Nullable FillRequestScope request;
     private @Nullable ReadRecorder recorder;
     private @Nullable FillTransaction transaction;
+    private @Nullable LazyTransaction lazy;
 
     OrmFillScope(OrmContext orm, CacheSpec spec, EntityArguments entities) {
         this.orm = orm;
@@ -39,7 +40,8 @@ final class OrmFillScope implements FillScope {
     }
 
     /** @param reads null if no commit marks the value */
-    OrmFillScope open(Runnable leaveTenant, @Nullable ReadRecorder reads, @Nullable FillTransaction given) {
+    OrmFillScope open(
+            Runnable leaveTenant, @Nullable ReadRecorder reads, FillTransaction given, boolean transactional) {
         undo.push(leaveTenant);
         try {
             request = new FillRequestScope(spec, orm.callerBeans());
@@ -50,11 +52,19 @@ final class OrmFillScope implements FillScope {
                 undo.push(reads::close);
                 reads.addTables(entities.tablesHeldBy(request.borrowedState()));
             }
-            if (given != null) {
+            if (transactional) {
                 given.begin();
                 undo.push(given::rollBack);
                 transaction = given;
                 given.prepareSessions();
+            } else if (!spec.isKeptWarm() && !orm.units().isEmpty()) {
+                RequestSessions sessions = new RequestSessions();
+                undo.push(sessions::close);
+                lazy = new LazyTransaction(orm, given, sessions);
+            }
+            undo.push(LazyTransaction.enter(lazy));
+            if (lazy != null) {
+                undo.push(lazy::close);
             }
             return this;
         } catch (RuntimeException | Error e) {
@@ -108,6 +118,8 @@ final class OrmFillScope implements FillScope {
     public void succeed() throws Exception {
         if (transaction != null) {
             transaction.succeed();
+        } else if (lazy != null) {
+            lazy.commit();
         }
     }
 

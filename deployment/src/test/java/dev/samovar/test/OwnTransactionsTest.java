@@ -1,0 +1,324 @@
+package dev.samovar.test;
+
+import static dev.samovar.test.support.Transactions.inTx;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.samovar.Cached;
+import dev.samovar.KeepWarm;
+import dev.samovar.KeyState;
+import dev.samovar.Samovar;
+import dev.samovar.test.shop.Shop;
+import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.Fills;
+import dev.samovar.testing.Logs;
+import dev.samovar.testing.Waiting;
+import io.quarkus.narayana.jta.QuarkusTransaction;
+import io.quarkus.test.QuarkusUnitTest;
+import io.smallrye.mutiny.Uni;
+import io.smallrye.mutiny.infrastructure.Infrastructure;
+import jakarta.annotation.PostConstruct;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.enterprise.context.RequestScoped;
+import jakarta.enterprise.context.control.ActivateRequestContext;
+import jakarta.inject.Inject;
+import jakarta.inject.Singleton;
+import jakarta.persistence.EntityManager;
+import jakarta.persistence.LockModeType;
+import jakarta.persistence.NoResultException;
+import jakarta.transaction.Status;
+import jakarta.transaction.Transactional;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A cached method behaves as it does uncached, and gets a transaction only when it can't do without one. */
+class OwnTransactionsTest {
+    @RegisterExtension
+    static final QuarkusUnitTest APP = Apps.patient(Shop.class)
+            .overrideConfigKey("quarkus.datasource.other.db-kind", "h2")
+            .overrideConfigKey("quarkus.datasource.other.jdbc.url", "jdbc:h2:mem:other")
+            .overrideConfigKey("quarkus.samovar.warmer.off.enabled", "false");
+
+    @Singleton
+    public static class Notes {
+        @Transactional
+        public void save(long id) {
+            Shop.add(new Shop.Note(), id, "saved");
+        }
+
+        @Transactional(Transactional.TxType.MANDATORY)
+        public void saveInCallers(long id) {
+            Shop.add(new Shop.Note(), id, "saved");
+        }
+
+        @Transactional
+        public Object missing() {
+            return Shop.em().createQuery("from Note where id = -1").getSingleResult();
+        }
+    }
+
+    @ApplicationScoped
+    public static class Methods {
+        @Inject
+        Notes notes;
+
+        @Inject
+        Fills fills;
+
+        @Inject
+        EntityManager em;
+
+        @Inject
+        javax.sql.DataSource main;
+
+        @Inject
+        @io.quarkus.agroal.DataSource("other")
+        javax.sql.DataSource other;
+
+        @Inject
+        io.vertx.core.Vertx vertx;
+
+        private String orNone() {
+            try {
+                return notes.missing().toString();
+            } catch (NoResultException e) {
+                return "none";
+            }
+        }
+
+        @Cached
+        public String savesAndCatches(long id) {
+            notes.save(id);
+            return orNone();
+        }
+
+        @Cached
+        public String persistsAndCatches(long id) {
+            Shop.add(new Shop.Note(), id, "lost");
+            return orNone();
+        }
+
+        private boolean both() throws SQLException {
+            try (Connection one = main.getConnection();
+                    Connection two = other.getConnection()) {
+                return one.isValid(1) && two.isValid(1);
+            }
+        }
+
+        @Cached
+        public boolean twoSources() throws SQLException {
+            return both();
+        }
+
+        @Cached(name = "off")
+        public boolean twoSourcesUncached() throws SQLException {
+            return both();
+        }
+
+        @KeepWarm
+        public boolean twoSourcesWarm() throws SQLException {
+            return both();
+        }
+
+        @Cached
+        public Uni<Long> onEventLoop(int call) {
+            long count = Shop.Product.count();
+            return Uni.createFrom()
+                    .<Long>emitter(emitter -> vertx.runOnContext(ignored -> emitter.complete(count)))
+                    .map(found -> found + call);
+        }
+
+        private void write(String how) {
+            Shop.Product product = Shop.product(4);
+            switch (how) {
+                case "edit" -> product.name = "saved";
+                case "persist" -> {
+                    product.name = "saved";
+                    Shop.add(new Shop.Note(), 7, "n");
+                }
+                case "replace" -> {
+                    em.remove(product);
+                    em.flush();
+                    Shop.add(new Shop.Product(), 4, "saved");
+                }
+                case "statement" ->
+                    em.createQuery("update Product set name = 'saved' where id = 4")
+                            .executeUpdate();
+                case "lock" ->
+                    em.createQuery("from Product where id = 4", Shop.Product.class)
+                            .setLockMode(LockModeType.PESSIMISTIC_WRITE)
+                            .getSingleResult()
+                            .name = "saved";
+                case "mandatory" -> {
+                    notes.saveInCallers(7);
+                    product.name = "saved";
+                }
+                default -> assertThat(QuarkusTransaction.getStatus()).isEqualTo(Status.STATUS_NO_TRANSACTION);
+            }
+        }
+
+        @Cached
+        public String writes(String how) {
+            write(how);
+            return fills.of(how, how);
+        }
+
+        @Cached
+        public Uni<String> writesLater(String how) {
+            return Uni.createFrom()
+                    .item(how)
+                    .emitOn(Infrastructure.getDefaultWorkerPool())
+                    .invoke(this::write);
+        }
+
+        @Cached
+        public String throwsAfterWriting() {
+            write("persist");
+            throw new IllegalStateException("on purpose");
+        }
+
+        @KeepWarm(name = "discards", entity = Shop.Product.class, onlyCached = true)
+        public String discards(long id) {
+            return Shop.product(id).name = "discarded";
+        }
+    }
+
+    @RequestScoped
+    public static class InCaller {
+        @KeyState
+        String state() {
+            return "";
+        }
+
+        @Cached
+        public String edits(long id) {
+            return Shop.product(id).name = "saved";
+        }
+    }
+
+    @ApplicationScoped
+    public static class Eager {
+        private String first;
+
+        @PostConstruct
+        void load() {
+            first = name(1) + count();
+        }
+
+        @KeepWarm(name = "eager", entity = Shop.Product.class, onlyCached = true)
+        public String name(long id) {
+            return Shop.product(id).name;
+        }
+
+        @KeepWarm
+        public long count() {
+            return Shop.Product.count();
+        }
+
+        public String first() {
+            return first;
+        }
+    }
+
+    @Inject
+    Samovar samovar;
+
+    @Inject
+    Methods methods;
+
+    @Inject
+    InCaller inCaller;
+
+    @Inject
+    Eager eager;
+
+    @Inject
+    Fills fills;
+
+    @BeforeEach
+    void stock() {
+        samovar.evictAll();
+        Shop.stock();
+        fills.settled();
+    }
+
+    private static String product(long id) {
+        return inTx(() -> Shop.product(id).name);
+    }
+
+    private static long notes() {
+        return inTx(() -> Shop.Note.count());
+    }
+
+    @Test
+    void aWriteInItsOwnTransactionOutlivesALaterRollback() {
+        assertThat(methods.savesAndCatches(1)).isEqualTo("none");
+        assertThat(notes()).isOne();
+    }
+
+    @Test
+    void aRollbackIsNeverReportedAsSuccess() {
+        assertThatThrownBy(() -> methods.persistsAndCatches(1)).hasMessageContaining("marked for rollback");
+        assertThatThrownBy(methods::throwsAfterWriting).hasMessage("on purpose");
+        assertThat(notes()).isZero();
+        assertThat(product(4)).isEqualTo("p4");
+    }
+
+    @Test
+    void twoDataSourcesNeedNoXa() throws SQLException {
+        assertThat(List.of(methods.twoSources(), methods.twoSourcesUncached(), methods.twoSourcesWarm()))
+                .containsOnly(true);
+    }
+
+    @Test
+    void aUniMayCompleteOnAnEventLoop() {
+        IntStream.range(0, 300)
+                .forEach(call -> assertThat(methods.onEventLoop(call).await().indefinitely())
+                        .isEqualTo(4 + call));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"edit", "persist", "replace", "statement", "lock", "mandatory"})
+    void aWriteWithNoTransactionIsCommittedOnWhicheverCallItComes(String how) {
+        methods.writes("nothing");
+        methods.writes(how);
+        assertThat(product(4)).isEqualTo("saved");
+        assertThat(fills.settled()).containsExactly("nothing", how);
+
+        stock();
+        methods.writesLater(how).await().indefinitely();
+        assertThat(product(4)).isEqualTo("saved");
+    }
+
+    @Test
+    @ActivateRequestContext
+    void aMethodThatRunsInItsCallerCommitsItsOwnEditsAlone() {
+        Shop.Product callers = Shop.product(1);
+        callers.name = "unsaved";
+        inCaller.edits(4);
+        assertThat(Shop.product(1)).isSameAs(callers);
+        assertThat(Waiting.result(Waiting.inThread(() -> product(1) + " " + product(4))))
+                .isEqualTo("p1 saved");
+    }
+
+    @Test
+    void aWarmerWithAnEntityWarnsThatItsWriteIsDiscarded() {
+        try (Logs logs = new Logs()) {
+            methods.discards(1);
+            assertThat(product(1)).isEqualTo("p1");
+            assertThat(logs.warnings()).singleElement().asString().contains("discards", "rolled back");
+        }
+    }
+
+    @Test
+    void aBeanMayCallItsOwnWarmMethodsWhileItIsCreated() {
+        assertThat(eager.first()).isEqualTo("p14");
+    }
+}
