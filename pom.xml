@@ -60,6 +60,12 @@
         <version>3.27.7</version>
       </dependency>
       <dependency>
+        <!-- PostgreSQL's driver is annotated with it, and javac warns without it. -->
+        <groupId>org.checkerframework</groupId>
+        <artifactId>checker-qual</artifactId>
+        <version>3.52.1</version>
+      </dependency>
+      <dependency>
         <groupId>com.tngtech.archunit</groupId>
         <artifactId>archunit</artifactId>
         <version>1.5.1</version>

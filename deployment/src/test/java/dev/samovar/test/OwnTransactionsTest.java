@@ -186,7 +186,8 @@ class OwnTransactionsTest {
 
         @KeepWarm(name = "discards", entity = Shop.Product.class, onlyCached = true)
         public String discards(long id) {
-            return Shop.product(id).name = "discarded";
+            Shop.product(id).name = "discarded";
+            return "discarded";
         }
     }
 
@@ -199,7 +200,8 @@ class OwnTransactionsTest {
 
         @Cached
         public String edits(long id) {
-            return Shop.product(id).name = "saved";
+            Shop.product(id).name = "saved";
+            return "saved";
         }
     }
 

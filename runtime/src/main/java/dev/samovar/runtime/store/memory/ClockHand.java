@@ -1,7 +1,5 @@
 package dev.samovar.runtime.store.memory;
 
-import dev.samovar.runtime.store.Entry;
-
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.Map;
