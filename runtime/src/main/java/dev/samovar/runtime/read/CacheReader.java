@@ -292,8 +292,8 @@ final class CacheReader {
             return onWorker(() -> read(key, call, forValue), origin);
         }
         long arrival = flights.ticket();
-        // A fill's transaction follows its Uni to an event loop, and that fill holds a worker.
-        boolean holdsConnection = caller.isActive();
+        // A fill's context follows its Uni to an event loop, and that fill holds a worker.
+        boolean holdsConnection = caller.isActive() || FillStack.current() != null;
         CompletableFuture<List<LookupResult>> looking = context.region().lookUp(List.of(key), forValue);
         return resume(looking, origin)
                 .chain(lookups -> {
