@@ -13,6 +13,7 @@ import jakarta.transaction.SystemException;
 import jakarta.transaction.TransactionManager;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -25,6 +26,8 @@ import org.hibernate.engine.spi.PersistenceContext;
 import org.hibernate.engine.spi.SelfDirtinessTracker;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.jpa.SpecHints;
+import org.hibernate.metamodel.mapping.PluralAttributeMapping;
+import org.hibernate.persister.entity.EntityPersister;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -138,13 +141,20 @@ final class FillTransaction {
             if (!managed.getValue().isExistsInDatabase()
                     || managed.getValue().getStatus().isDeletedOrGone()
                     || (managed.getKey() instanceof SelfDirtinessTracker tracker
-                            && tracker.$$_hibernate_hasDirtyAttributes())) {
+                            && hasEditedAttribute(tracker, managed.getValue().getPersister()))) {
                 return true;
             }
         }
         boolean[] edited = {false};
         context.forEachCollectionEntry((collection, entry) -> edited[0] |= collection.isDirty(), false);
         return edited[0];
+    }
+
+    /** The tracker also reports a collection that was merely loaded. */
+    private static boolean hasEditedAttribute(SelfDirtinessTracker tracker, EntityPersister entity) {
+        return tracker.$$_hibernate_hasDirtyAttributes()
+                && Arrays.stream(tracker.$$_hibernate_getDirtyAttributes())
+                        .anyMatch(name -> !(entity.findAttributeMapping(name) instanceof PluralAttributeMapping));
     }
 
     void succeed() throws Exception {
