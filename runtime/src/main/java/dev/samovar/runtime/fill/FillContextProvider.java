@@ -20,8 +20,11 @@ public final class FillContextProvider implements ThreadContextProvider {
     public ThreadContextSnapshot currentContext(Map<String, String> properties) {
         FillStack stack = FillStack.current();
         ReadRecorder recorder = stack == null ? null : ReadRecorder.current();
-        if (stack == null || recorder == null) {
+        if (stack == null) {
             return NO_FILL;
+        }
+        if (recorder == null) {
+            return () -> FillStack.enterUnnamed()::run;
         }
         Supplier<Runnable> fills = stack.handOver();
         return () -> {

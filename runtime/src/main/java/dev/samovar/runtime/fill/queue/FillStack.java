@@ -61,6 +61,13 @@ public final class FillStack {
         };
     }
 
+    /** Says only that this thread works for some fill, which may hold the last worker, until the result is run. */
+    public static Runnable enterUnnamed() {
+        FillStack before = CURRENT.get();
+        CURRENT.set(before != null ? before : new FillStack());
+        return () -> CURRENT.set(before);
+    }
+
     public void leave() {
         innermost = requireNonNull(innermost).outer;
 
