@@ -43,6 +43,9 @@ class OptionalSteps {
         if (capabilities.isPresent(Capability.OPENTELEMETRY_TRACER)) {
             add.accept("integration.OpenTelemetryTracing");
         }
+        if (QuarkusClassLoader.isClassPresentAtRuntime("org.postgresql.Driver")) {
+            add.accept("integration.PostgresFeedDriver");
+        }
         if (capabilities.isPresent(Capability.SECURITY)) {
             add.accept("integration.SecurityCaller");
         }

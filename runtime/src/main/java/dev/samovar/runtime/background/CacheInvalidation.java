@@ -205,4 +205,10 @@ public final class CacheInvalidation implements InvalidationTarget {
     public CompletableFuture<Boolean> evictAll() {
         return passOn(context.region().evictAll());
     }
+
+    @Override
+    public CompletableFuture<Boolean> evictForSchemaChange() {
+        flights.cancelAll();
+        return evictAll();
+    }
 }

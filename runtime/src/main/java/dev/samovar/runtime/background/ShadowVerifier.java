@@ -79,7 +79,7 @@ public final class ShadowVerifier {
     }
 
     private boolean verifyNext() {
-        for (int left = rotation.size(); left > 0; left--) {
+        for (int left = rotation.size(); left > 0 && !services.scheduler().isPaused(); left--) {
             Sampled sampled = rotation.remove();
             rotation.add(sampled);
             if (!sampled.keys.hasNext()) {
@@ -117,7 +117,7 @@ public final class ShadowVerifier {
                                                 .message(
                                                         "the fresh value of key " + key
                                                                 + " differs from what its fill returns, and is being"
-                                                                + " repaired. Look for a read or a write that Hibernate can't see, or a fill that uses the time."));
+                                                                + " repaired. Look for a read or a write that Samovar can't see, or a fill that uses the time."));
                                 Futures.always(
                                         sampled.invalidation.mark(
                                                 key.tenant(), Set.of(key.subject()), Set.of(key.subject())),

@@ -26,6 +26,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * All that one transaction has changed. Any source adds to it, and after the commit it is turned into marks. It needs no
@@ -133,6 +134,26 @@ public final class ChangeSet {
     public void addUnknownWrite(WholeMarkCause cause) {
         index().trees().forEach(tree -> affected.widen(tree, cause, true));
         mayHaveDeleted = true;
+        notes.addTable("");
+    }
+
+    /** Marks whole the definitions whose keys would take queries to find, for when there is no connection to run them on. */
+    public void avoidWalks() {
+        affected().forEach((tree, changes) -> {
+            if (changes.byTenant().values().stream().anyMatch(part -> part.needsQueries(tree) || tree.hasTextKey())) {
+                affected.widen(tree, WholeMarkCause.OVERLOAD, false);
+            }
+        });
+    }
+
+    /** Adds a change to the definition of these tables, or of any if {@code tables} is null. Their dependents are evicted. */
+    public void addSchemaChange(@Nullable Set<String> tables) {
+        for (DependencyTree tree : index().trees()) {
+            if (tables == null || tree.queried().everything() || !Collections.disjoint(tree.tables(), tables)) {
+                evict(tree.target(), tree.target()::evictForSchemaChange);
+            }
+        }
+        wrote(tables == null ? Set.of() : tables, true);
         notes.addTable("");
     }
 

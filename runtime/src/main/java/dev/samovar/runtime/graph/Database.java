@@ -2,10 +2,11 @@ package dev.samovar.runtime.graph;
 
 import dev.samovar.runtime.sql.DatabaseFacts;
 import dev.samovar.runtime.sql.DatabaseTraits;
+import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The database of one persistence unit. */
+/** The database of one persistence unit, or of a data source that has none. */
 public interface Database {
     enum Tenancy {
         NONE,
@@ -21,6 +22,11 @@ public interface Database {
     DatabaseTraits traits();
 
     DatabaseFacts facts();
+
+    /** The tables that entities and their collections are mapped to. */
+    default Set<String> mappedTables() {
+        return Set.of();
+    }
 
     default boolean hasTenants() {
         return tenancy() != Tenancy.NONE;

@@ -33,6 +33,9 @@ public interface InvalidationTarget {
 
     CompletableFuture<Boolean> evictAll();
 
+    /** Evicts every value, and drops the queued refills too, since their tables may be gone. */
+    CompletableFuture<Boolean> evictForSchemaChange();
+
     /** Asks the user's function for the keys that changes affect. Empty if it can't tell. It blocks. */
     Optional<Set<Object>> keysFor(@Nullable String tenant, List<Change> changes);
 }

@@ -3,10 +3,12 @@ package dev.samovar.runtime.hibernate;
 import dev.samovar.runtime.graph.Database;
 import dev.samovar.runtime.graph.RowQueries;
 import dev.samovar.runtime.hibernate.mapping.MappedModel;
+import dev.samovar.runtime.hibernate.mapping.MappedTables;
 import dev.samovar.runtime.sql.DatabaseFacts;
 import dev.samovar.runtime.sql.DatabaseTraits;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.Arc;
+import io.quarkus.arc.ClientProxy;
 import io.quarkus.hibernate.orm.PersistenceUnit;
 import io.quarkus.hibernate.orm.runtime.JPAConfig;
 import io.quarkus.hibernate.orm.runtime.PersistenceUnitUtil;
@@ -15,11 +17,15 @@ import jakarta.enterprise.inject.Default;
 import jakarta.transaction.Status;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.AccessibleObject;
+import java.sql.Connection;
 import java.util.Arrays;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
+import javax.sql.DataSource;
 import org.eclipse.microprofile.config.Config;
 import org.eclipse.microprofile.config.ConfigProvider;
 import org.hibernate.Session;
@@ -27,8 +33,10 @@ import org.hibernate.StatelessSession;
 import org.hibernate.StatelessSessionBuilder;
 import org.hibernate.annotations.TenantId;
 import org.hibernate.dialect.Dialect;
+import org.hibernate.dialect.H2Dialect;
 import org.hibernate.dialect.MySQLDialect;
 import org.hibernate.dialect.PostgreSQLDialect;
+import org.hibernate.engine.jdbc.connections.spi.ConnectionProvider;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
@@ -43,6 +51,7 @@ public record OrmUnit(
         MappedModel model,
         Session transactionalSession,
         DatabaseFacts facts,
+        Set<String> mappedTables,
         boolean needsTransactions)
         implements Database {
     public static OrmUnit of(String name, SessionFactoryImplementor factory, Tenancy tenancy) {
@@ -53,6 +62,7 @@ public record OrmUnit(
                 new MappedModel(name, factory),
                 bean(name, Session.class),
                 new DatabaseFacts(traits(factory)),
+                MappedTables.all(factory),
                 anyPoolNeedsTransactions());
     }
 
@@ -72,13 +82,39 @@ public record OrmUnit(
 
     private static DatabaseTraits traits(SessionFactoryImplementor factory) {
         Dialect dialect = factory.getJdbcServices().getDialect();
+        if (dialect instanceof H2Dialect) {
+            return DatabaseTraits.H2;
+        }
         return dialect instanceof MySQLDialect
                 ? DatabaseTraits.MYSQL
-                : dialect instanceof PostgreSQLDialect ? DatabaseTraits.POSTGRESQL : DatabaseTraits.STANDARD;
+                : dialect instanceof PostgreSQLDialect ? DatabaseTraits.POSTGRESQL : DatabaseTraits.UNTESTED;
     }
 
-    public SessionRowQueries rows(SharedSessionContractImplementor session) {
-        return new SessionRowQueries(session, facts);
+    public OrmRowQueries rows(SharedSessionContractImplementor session) {
+        return new OrmRowQueries(
+                () -> session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection(),
+                session,
+                factory.getJdbcServices(),
+                session.getJdbcSessionContext().getStatementInspector(),
+                facts);
+    }
+
+    public OrmRowQueries rows(Supplier<Connection> connection) {
+        return new OrmRowQueries(
+                connection,
+                factory.getWrapperOptions(),
+                factory.getJdbcServices(),
+                factory.getSessionFactoryOptions().getStatementInspector(),
+                facts);
+    }
+
+    /** Null if the unit has tenants, or connects in a way of its own. */
+    public @Nullable DataSource dataSource() {
+        ConnectionProvider connections =
+                hasTenants() ? null : factory.getServiceRegistry().getService(ConnectionProvider.class);
+        return connections != null && connections.isUnwrappableAs(DataSource.class)
+                ? ClientProxy.unwrap(connections.unwrap(DataSource.class))
+                : null;
     }
 
     private static <T> T bean(String name, Class<T> type) {

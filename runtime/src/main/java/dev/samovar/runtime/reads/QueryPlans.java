@@ -14,7 +14,8 @@ public final class QueryPlans {
     private static final int MAX_CHARACTERS = 2_000_000;
 
     private final Schema schema;
-    private final DatabaseCatalog catalog = new DatabaseCatalog();
+    private volatile DatabaseCatalog catalog = new DatabaseCatalog();
+    private volatile int schemaVersion;
     private final Map<String, QueryPlan> generated = new ConcurrentHashMap<>();
     private final Map<String, QueryPlan> handWritten = new ConcurrentHashMap<>();
     private final AtomicInteger characters = new AtomicInteger();
@@ -25,6 +26,12 @@ public final class QueryPlans {
 
     /** Never throws. A query that can't be read has a plan that says so. */
     public QueryPlan of(String sql, boolean isNative, Connection connection) {
+        int version = schema.database().facts().version();
+        if (version != schemaVersion) {
+            catalog = new DatabaseCatalog();
+            clear();
+            schemaVersion = version;
+        }
         Map<String, QueryPlan> plans = isNative ? handWritten : generated;
         QueryPlan plan = plans.get(sql);
         if (plan != null) {
@@ -43,11 +50,17 @@ public final class QueryPlans {
             return QueryPlan.unknown(sql, schema, "Samovar can't read its SQL");
         }
         if (characters.addAndGet(sql.length()) > MAX_CHARACTERS) {
-            characters.set(0);
-            generated.clear();
-            handWritten.clear();
+            clear();
         }
-        plans.put(sql, plan);
+        if (version == schema.database().facts().version()) {
+            plans.put(sql, plan);
+        }
         return plan;
+    }
+
+    private void clear() {
+        characters.set(0);
+        generated.clear();
+        handWritten.clear();
     }
 }

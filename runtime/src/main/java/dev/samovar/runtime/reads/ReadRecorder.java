@@ -9,6 +9,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -99,8 +100,15 @@ public final class ReadRecorder {
         return spec instanceof MethodSpec && spec.isKeptWarm();
     }
 
-    /** Fails the write, and the fill too, even if the method catches this. */
-    public SamovarException refuseWrite(String target) {
+    /** Throws if this thread fills such a method. The fill fails too, even if the method catches this. */
+    public static void refuseInWarmMethod(Supplier<String> target) {
+        ReadRecorder recorder = current();
+        if (recorder != null && recorder.refusesWrites()) {
+            throw recorder.refuseWrite(target.get());
+        }
+    }
+
+    private SamovarException refuseWrite(String target) {
         SamovarException refused = spec.fault(
                 "its method writes to " + target
                         + ". A hit would skip that write, and a refill would repeat it. Move the write to a method that isn't kept warm.");

@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
@@ -39,6 +40,7 @@ public final class DatabaseFacts {
             .executor(Runnable::run)
             .build();
     private final DatabaseTraits traits;
+    private final AtomicInteger version = new AtomicInteger();
 
     public DatabaseFacts(DatabaseTraits traits) {
         this.traits = traits;
@@ -47,6 +49,12 @@ public final class DatabaseFacts {
     /** Call it when the schema may have changed. */
     public void forget() {
         answers.invalidateAll();
+        version.incrementAndGet();
+    }
+
+    /** Changes with each {@link #forget}. */
+    public int version() {
+        return version.get();
     }
 
     @SuppressWarnings("unchecked")

@@ -3,12 +3,14 @@ package dev.samovar.runtime.sql;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** Splits SQL into tokens in one pass. It gives up wherever databases disagree on where a string or comment ends. */
 public final class Lexer {
     private static final int MAX_TOKENS = 50_000;
+    private static final Set<String> EXACT_CASTS = Set.of("bigint", "int", "integer", "smallint", "uuid");
 
     private final String sql;
     private final List<Token> tokens = new ArrayList<>();
@@ -27,7 +29,36 @@ public final class Lexer {
                 return null;
             }
         }
-        return lexer.tokens;
+        return withoutPlainCasts(lexer.tokens);
+    }
+
+    /** SQL libraries write {@code cast(? as bigint)} for a parameter. */
+    private static List<Token> withoutPlainCasts(List<Token> tokens) {
+        List<Token> plain = new ArrayList<>(tokens.size());
+        for (int i = 0; i < tokens.size(); i++) {
+            boolean cast = tokens.get(i).is("cast")
+                    && i + 5 < tokens.size()
+                    && tokens.get(i + 1).is("(")
+                    && tokens.get(i + 2).kind() == Token.Kind.PARAMETER
+                    && tokens.get(i + 3).is("as")
+                    && tokens.get(i + 4).isOneOf(EXACT_CASTS)
+                    && tokens.get(i + 5).is(")");
+            plain.add(tokens.get(cast ? i + 2 : i));
+            i += cast ? 5 : 0;
+        }
+        return plain;
+    }
+
+    /** The first word in lower case, after any comments and brackets. It is empty if there is none, or if it gave up before one. */
+    public static String firstWord(String sql) {
+        Lexer lexer = new Lexer(sql);
+        while (lexer.at < sql.length() && lexer.next()) {
+            Token last = lexer.tokens.isEmpty() ? Token.END : lexer.tokens.get(lexer.tokens.size() - 1);
+            if (last.kind() == Token.Kind.WORD) {
+                return last.text();
+            }
+        }
+        return "";
     }
 
     private boolean next() {
@@ -37,6 +68,10 @@ public final class Lexer {
             return true;
         }
         if (sql.startsWith("--", at)) {
+            // MySQL reads "1--1" as a subtraction, and the others as a comment.
+            if (at + 2 < sql.length() && !Character.isWhitespace(sql.charAt(at + 2))) {
+                return false;
+            }
             run(part -> part != '\n' && part != '\r');
             return true;
         }

@@ -8,6 +8,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +33,15 @@ public final class WriteAnalyzer {
             "notify",
             "comment",
             "grant",
-            "revoke");
+            "revoke",
+            "reset",
+            "listen",
+            "unlisten",
+            "use",
+            "describe",
+            "discard",
+            "deallocate",
+            "checkpoint");
     private static final Set<String> DEFINITIONS =
             Set.of("create", "alter", "drop", "rename", "refresh", "copy", "load");
     /** After these a verb is part of a clause, as in "for update" or "then insert". */
@@ -40,6 +49,8 @@ public final class WriteAnalyzer {
 
     private static final Set<String> ENDS = Set.of(";", ")", "where", "returning");
     private static final Set<String> JOINS = Set.of("from", "using", "join");
+    private static final Pattern TEMPORARY_TABLE =
+            Pattern.compile("(?is)\\s*create\\s+(\\w+\\s+){0,2}temp(orary)?\\s+table\\b");
     private static final int MAX_WRITES = 64;
 
     private final List<Token> tokens;
@@ -52,6 +63,13 @@ public final class WriteAnalyzer {
 
     /** @param asUpdate whether it is run for its effect, so that even a query must be writing something */
     public static StatementEffect read(String sql, boolean asUpdate) {
+        if (TEMPORARY_TABLE.matcher(sql).lookingAt()
+                && sql.strip().lastIndexOf(';', sql.strip().length() - 2) < 0
+                && VERBS.stream()
+                        .noneMatch(verb -> SqlNames.occurs(
+                                verb, sql.toLowerCase(Locale.ROOT).replace("commit delete", "")))) {
+            return StatementEffect.NONE;
+        }
         List<Token> tokens = Lexer.tokens(sql);
         StatementEffect effect = tokens == null
                 ? crude(sql.toLowerCase(Locale.ROOT), asUpdate)
@@ -62,6 +80,12 @@ public final class WriteAnalyzer {
     private static boolean cascades(String sql) {
         String text = sql.toLowerCase(Locale.ROOT);
         return SqlNames.occurs("cascade", text) && (SqlNames.occurs("truncate", text) || SqlNames.occurs("drop", text));
+    }
+
+    /** Whether a statement may read rows. Any other is run for its effect. */
+    public static boolean isQuery(String sql) {
+        String word = Lexer.firstWord(sql);
+        return word.isEmpty() || QUERIES.contains(word);
     }
 
     /** Whether Hibernate's text for a stored procedure could be this one. */

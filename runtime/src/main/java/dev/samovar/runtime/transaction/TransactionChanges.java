@@ -4,6 +4,8 @@ import dev.samovar.runtime.change.ChangeSet;
 import dev.samovar.runtime.change.Reading;
 import dev.samovar.runtime.change.mark.Invalidator;
 import dev.samovar.runtime.change.mark.Outbox;
+import dev.samovar.runtime.change.own.OwnCommits;
+import dev.samovar.runtime.change.own.RowTally;
 import dev.samovar.runtime.graph.InvalidationTarget;
 import jakarta.transaction.RollbackException;
 import jakarta.transaction.Status;
@@ -31,6 +33,7 @@ public final class TransactionChanges {
     private final LongAdder commits = new LongAdder();
     private final Invalidator invalidator;
     private final @Nullable Outbox outbox;
+    private final OwnCommits ownCommits;
 
     public TransactionChanges(
             TransactionManager transactions,
@@ -38,7 +41,9 @@ public final class TransactionChanges {
             Supplier<Reading> now,
             Function<Reading, ChangeSet> changeSets,
             Invalidator invalidator,
-            @Nullable Outbox outbox) {
+            @Nullable Outbox outbox,
+            OwnCommits ownCommits) {
+        this.ownCommits = ownCommits;
         this.transactions = transactions;
         this.registry = registry;
         this.changeSets = changeSets;
@@ -100,14 +105,18 @@ public final class TransactionChanges {
         if (!isOpen(status)) {
             UnitOfWork kept = AUTOCOMMIT.get();
             AUTOCOMMIT.remove();
-            return kept != null
-                    ? kept
-                    : new UnitOfWork(changeSets.apply(now.get()), false, invalidator, outbox, () -> true);
+            return kept != null ? kept : openOwn(now.get(), false);
         }
         UnitOfWork work = written();
         if (work == null) {
             Reads reads = reads();
-            work = new UnitOfWork(changeSets.apply(reads.first), true, invalidator, outbox, () -> reads.fromQueryCache);
+            work = new UnitOfWork(
+                    changeSets.apply(reads.first),
+                    true,
+                    invalidator,
+                    outbox,
+                    () -> reads.fromQueryCache,
+                    ownCommits.newTally());
             registry.putResource(this, work);
             if (status == Status.STATUS_MARKED_ROLLBACK) {
                 work.finish(false);
@@ -116,6 +125,33 @@ public final class TransactionChanges {
             }
         }
         return work;
+    }
+
+    /** Take it before a transaction that JTA doesn't know first reads. */
+    public Reading now() {
+        return now.get();
+    }
+
+    /** Returns work that the caller must finish. */
+    public UnitOfWork openOwn(Reading first, boolean transactional) {
+        return new UnitOfWork(
+                changeSets.apply(first),
+                transactional,
+                invalidator,
+                outbox,
+                () -> true,
+                transactional ? ownCommits.newTally() : RowTally.NONE);
+    }
+
+    /** Returns work for a transaction that is not this thread's, or null if that is already ending. */
+    public @Nullable UnitOfWork openIn(Transaction transaction) {
+        UnitOfWork work = openOwn(now.get(), true);
+        try {
+            transaction.registerSynchronization(new CommitListener(work, transaction, commits));
+            return work;
+        } catch (RollbackException | SystemException | IllegalStateException e) {
+            return null;
+        }
     }
 
     /**

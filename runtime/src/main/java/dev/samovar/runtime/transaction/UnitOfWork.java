@@ -3,6 +3,7 @@ package dev.samovar.runtime.transaction;
 import dev.samovar.runtime.change.ChangeSet;
 import dev.samovar.runtime.change.mark.Invalidator;
 import dev.samovar.runtime.change.mark.Outbox;
+import dev.samovar.runtime.change.own.RowTally;
 import dev.samovar.runtime.graph.Database;
 import dev.samovar.runtime.graph.RowQueries;
 import dev.samovar.runtime.support.Futures;
@@ -15,7 +16,7 @@ import java.util.function.Supplier;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
-/** The writes of one JTA transaction, or one write that commits by itself. Only its own thread adds to it. */
+/** The writes of one transaction, or one write that commits by itself. Only its own thread adds to it. */
 public final class UnitOfWork {
     private static final Logger LOG = Logger.getLogger(UnitOfWork.class);
 
@@ -27,13 +28,18 @@ public final class UnitOfWork {
     private final List<Object> attachments = new ArrayList<>(2);
     private final BooleanSupplier readFromQueryCache;
     private final AtomicBoolean finished = new AtomicBoolean();
+    private final RowTally rows;
+    private final List<Runnable> endings = new ArrayList<>(0);
+    private boolean survivesRollback;
 
     UnitOfWork(
             ChangeSet changes,
             boolean transactional,
             Invalidator invalidator,
             @Nullable Outbox outbox,
-            BooleanSupplier readFromQueryCache) {
+            BooleanSupplier readFromQueryCache,
+            RowTally rows) {
+        this.rows = rows;
         this.readFromQueryCache = readFromQueryCache;
         this.changes = changes;
         this.transactional = transactional;
@@ -43,6 +49,25 @@ public final class UnitOfWork {
 
     public ChangeSet changes() {
         return changes;
+    }
+
+    /** The rows that are sure to be written, and are among the changes. */
+    public RowTally rows() {
+        return rows;
+    }
+
+    /** Says that the database may commit or has committed, whatever becomes of the transaction. */
+    public void survivesRollback() {
+        survivesRollback = true;
+    }
+
+    /** Adds a task for when the work has ended in any way, and is published. */
+    public void afterEnd(Runnable task) {
+        if (finished.get()) {
+            task.run();
+        } else {
+            endings.add(task);
+        }
     }
 
     /** False for a write that commits by itself. */
@@ -68,15 +93,18 @@ public final class UnitOfWork {
     }
 
     /** Ends a transaction that may have committed, or may be about to. */
-    void finishInDoubt() {
+    public void finishInDoubt() {
         if (!finished.get()) {
             finish(true);
             invalidator.publishAgainLater(changes);
         }
     }
 
-    /** Writes an outbox note, in this transaction, for each definition that it has newly affected. */
+    /** Call it after each write. It notes each newly affected definition in the outbox, and makes the transaction known to the feed. */
     public void writeNotes(Database database, Supplier<RowQueries> rows) {
+        if (transactional) {
+            this.rows.identify(database, () -> rows.get().connection());
+        }
         if (outbox != null && transactional) {
             List<String> names = changes.takeNewlyAffected();
             if (!names.isEmpty()) {
@@ -86,19 +114,21 @@ public final class UnitOfWork {
     }
 
     /** Only the first call counts. */
-    void finish(boolean committed) {
+    public void finish(boolean committed) {
         if (!finished.compareAndSet(false, true)) {
             return;
         }
+        rows.ended(committed);
         try {
-
-            if (committed) {
+            if (committed || survivesRollback) {
                 publish();
             }
         } catch (Throwable e) {
             LOG.error(
                     "Samovar could not mark the values that a transaction changed. They may be stale until their freshFor ends.",
                     e);
+        } finally {
+            endings.forEach(Runnable::run);
         }
     }
 

@@ -39,6 +39,7 @@ public final class RowChangeLookup {
             }
         }
         dependents.targets().forEach(lookup::trace);
+        dependents.linkRows().forEach(lookup::traceLinkRow);
         dependents.mappedByUser().forEach(lookup::passToUser);
     }
 
@@ -165,6 +166,18 @@ public final class RowChangeLookup {
 
     private void touch(DependencyTree tree, DependencyNode node, @Nullable Object id) {
         affected.touch(tree, node, change.tenant(), id, change.description());
+    }
+
+    private void traceLinkRow(RowDependents.Target target) {
+        JoinStep link = requireNonNull(target.parentLink());
+        for (RowImage row : List.of(change.before(), change.after())) {
+            List<@Nullable Object> parent = row.values(link.table(), link.near());
+            if (parent == null) {
+                widen(target.tree(), WholeMarkCause.MAPPING);
+            } else {
+                touch(target.tree(), requireNonNull(target.node().parent()), Columns.tuple(parent));
+            }
+        }
     }
 
     private void passToUser(DependencyTree tree) {

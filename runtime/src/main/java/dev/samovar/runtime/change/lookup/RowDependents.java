@@ -40,6 +40,7 @@ public final class RowDependents {
 
     private final List<Queried> queried = new ArrayList<>();
     private final List<Target> targets = new ArrayList<>();
+    private final List<Target> linkRows = new ArrayList<>();
     private final Map<DependencyTree, WholeMarkCause> untraceable = new LinkedHashMap<>();
     private final List<DependencyTree> mappedByUser = new ArrayList<>();
 
@@ -129,9 +130,7 @@ public final class RowDependents {
                                 .noneMatch(node -> node.tables().containsKey(table) || node.hasLinkRowsIn(table)))) {
             return;
         }
-        if (!database.equals(tree.database())
-                || tree.needsMoreThanPaths(table)
-                || tree.nodes().stream().anyMatch(node -> node.hasLinkRowsIn(table))) {
+        if (!database.equals(tree.database()) || tree.needsMoreThanPaths(table)) {
             untraceable.put(tree, tree.wholeTables().getOrDefault(table, WholeMarkCause.MAPPING));
             return;
         }
@@ -139,6 +138,9 @@ public final class RowDependents {
                 .filter(node -> node.tables().containsKey(table))
                 .forEach(node ->
                         targets.add(new Target(tree, node, node.holdsLink() ? node.link() : null, tree.columns(node))));
+        tree.nodes().stream()
+                .filter(node -> node.hasLinkRowsIn(table))
+                .forEach(node -> linkRows.add(new Target(tree, node, node.link(), ColumnSet.ALL)));
     }
 
     public List<Target> targets() {
@@ -165,7 +167,11 @@ public final class RowDependents {
     }
 
     public boolean isEmpty() {
-        return targets.isEmpty() && queried.isEmpty() && untraceable.isEmpty() && mappedByUser.isEmpty();
+        return targets.isEmpty()
+                && linkRows.isEmpty()
+                && queried.isEmpty()
+                && untraceable.isEmpty()
+                && mappedByUser.isEmpty();
     }
 
     /** Whether no path goes by this entity, though some may go by another on its tables, with another id. */
@@ -178,5 +184,10 @@ public final class RowDependents {
                 || mappedByUser.contains(tree)
                 || queried.stream().anyMatch(each -> each.tree == tree)
                 || targets.stream().anyMatch(target -> target.tree == tree);
+    }
+
+    /** The nodes whose link to their parent is a row of this table, as in a join table. */
+    List<Target> linkRows() {
+        return linkRows;
     }
 }

@@ -96,8 +96,8 @@ public record RowChange(
                 entity::toString);
     }
 
-    /** Narrows the write to one row. */
-    public RowChange row(Object id, RowImage old, RowImage now) {
+    /** Narrows the write to one row. A row of a join table has no id. */
+    public RowChange row(@Nullable Object id, RowImage old, RowImage now) {
         return new RowChange(
                 database,
                 tenant,

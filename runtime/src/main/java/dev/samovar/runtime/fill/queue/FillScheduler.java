@@ -2,6 +2,7 @@ package dev.samovar.runtime.fill.queue;
 
 import static java.util.Objects.requireNonNull;
 
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.Deque;
@@ -13,6 +14,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -123,6 +125,9 @@ public final class FillScheduler {
                 released = true;
                 running--;
                 lane.queue.running--;
+                if (pauses > 0) {
+                    FillScheduler.this.notifyAll();
+                }
                 return true;
             }
         }
@@ -135,6 +140,7 @@ public final class FillScheduler {
     private final Executor threads;
     private int running;
     private int waiting;
+    private int pauses;
     private volatile boolean closing;
     private volatile boolean closed;
 
@@ -209,7 +215,8 @@ public final class FillScheduler {
             for (int priority = 0;
                     priority < queue.ready.size() && queue.running < queue.limits.concurrency;
                     priority++) {
-                if (!queue.ready.get(priority).isEmpty()) {
+                if (!queue.ready.get(priority).isEmpty()
+                        && (pauses == 0 || priority == PendingFill.Priority.READER.ordinal())) {
                     Lane lane = queue.ready.get(priority).iterator().next();
                     Job job = new Job(lane, lane.take(priority));
                     lane.taken.accept(job.fills);
@@ -220,6 +227,33 @@ public final class FillScheduler {
             }
         }
         return null;
+    }
+
+    /**
+     * Starts only the fills that a reader waits for, until the result is run. It first waits for the running ones to end.
+     *
+     * @param limit the longest wait
+     */
+    public synchronized Runnable pause(Duration limit) {
+        pauses++;
+        long deadline = System.nanoTime() + limit.toNanos();
+        try {
+            while (running > 0 && FillStack.current() == null && deadline - System.nanoTime() > 0) {
+                TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+        return () -> {
+            synchronized (this) {
+                pauses--;
+            }
+            dispatch();
+        };
+    }
+
+    public synchronized boolean isPaused() {
+        return pauses > 0;
     }
 
     /** Takes no more background work. */

@@ -318,6 +318,14 @@ public final class SingleFlight {
         });
     }
 
+    public void cancelAll() {
+        List<EntryKey> keys;
+        synchronized (scheduler) {
+            keys = List.copyOf(byKey.keySet());
+        }
+        cancel(keys);
+    }
+
     /** Returns how many more keys a pass may queue, so that at most {@code wanted} of its keys wait. */
     public int roomForPass(int wanted) {
         synchronized (scheduler) {

@@ -1,6 +1,7 @@
 package dev.samovar.runtime.hibernate.read;
 
 import dev.samovar.runtime.hibernate.internals.WatchingJdbcServices;
+import dev.samovar.runtime.jdbc.WatchedConnection;
 import dev.samovar.runtime.reads.QueryPlan;
 import dev.samovar.runtime.reads.QueryPlans;
 import dev.samovar.runtime.reads.QueryRead;
@@ -33,7 +34,7 @@ public final class QueryReader implements WatchingJdbcServices.Reader {
             JdbcSelect query,
             JdbcParameterBindings bindings,
             SharedSessionContractImplementor session) {
-        Connection connection = connection(recorder, session);
+        Connection connection = WatchedConnection.unwatched(connection(recorder, session));
         if (!recorder.keepsQueries()) {
             return null;
         }

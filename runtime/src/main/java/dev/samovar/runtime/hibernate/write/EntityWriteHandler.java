@@ -6,6 +6,7 @@ import dev.samovar.Change;
 import dev.samovar.runtime.change.lookup.RowDependents;
 import dev.samovar.runtime.change.row.RowChange;
 import dev.samovar.runtime.change.row.RowImage;
+import dev.samovar.runtime.change.row.StoredRow;
 import dev.samovar.runtime.change.row.WrittenColumns;
 import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.graph.ColumnSet;
@@ -42,7 +43,7 @@ final class EntityWriteHandler {
 
     private Object @Nullable [] state;
     private boolean lookedForRow;
-    private OldRows.@Nullable Row oldRow;
+    private @Nullable StoredRow oldRow;
     private @Nullable Change forUser;
 
     /**
@@ -124,7 +125,7 @@ final class EntityWriteHandler {
 
             oldRow = context.state()
                     .oldRows
-                    .take(context.rows(), layout, dependents, operation == RowChange.Operation.DELETE, id);
+                    .take(context, layout, dependents, operation == RowChange.Operation.DELETE, id);
         }
     }
 
@@ -149,6 +150,11 @@ final class EntityWriteHandler {
                                         ? WrittenColumns.NONE
                                         : columns(leaf -> written != null && leaf.isLoaded(written)))
                         .described(this::describe, attributes));
+        if (layout.mapped.ownTables().size() == 1 && operation != RowChange.Operation.UPSERT) {
+            context.work()
+                    .rows()
+                    .add(layout.mapped.ownTables().keySet().iterator().next(), id);
+        }
     }
 
     /** The columns that differ from the old row, as far as that is known. */

@@ -1,11 +1,10 @@
 package dev.samovar.runtime.hibernate.write;
 
-import dev.samovar.runtime.change.lookup.ChangeLimits;
-import dev.samovar.runtime.change.lookup.DatabaseCascades;
 import dev.samovar.runtime.change.lookup.DependencyRegistry;
 import dev.samovar.runtime.hibernate.OrmUnit;
 import dev.samovar.runtime.hibernate.internals.HibernateVersionCheck;
 import dev.samovar.runtime.hibernate.internals.WatchingJdbcServices;
+import dev.samovar.runtime.statement.WriteServices;
 import dev.samovar.runtime.transaction.TransactionChanges;
 import java.util.List;
 import java.util.function.Function;
@@ -18,13 +17,13 @@ public final class HibernateChangeSource {
             List<OrmUnit> units,
             DependencyRegistry dependencies,
             TransactionChanges transactions,
-            ChangeLimits limits,
+            WriteServices services,
             Function<OrmUnit, WatchingJdbcServices.Reader> readers) {
-        DatabaseCascades cascades = new DatabaseCascades();
+
         for (OrmUnit unit : units) {
-            WriteGuard guard = new WriteGuard(unit, cascades, limits);
+            WriteGuard guard = new WriteGuard(unit, services);
             HibernateVersionCheck.verify(unit.name(), unit.factory())
-                    .watch(new StatementInterceptor(unit, transactions, guard), readers.apply(unit));
+                    .watch(new StatementInterceptor(unit, transactions, guard, services), readers.apply(unit));
             new HibernateEventListener(
                             unit, dependencies, transactions, guard, entity -> new EntityLayout(unit, entity))
                     .install();

@@ -5,6 +5,7 @@ import dev.samovar.runtime.change.lookup.RowDependents;
 import dev.samovar.runtime.change.row.RowChange;
 import dev.samovar.runtime.hibernate.OrmUnit;
 import dev.samovar.runtime.hibernate.mapping.EntityColumns;
+import dev.samovar.runtime.reads.ReadRecorder;
 import dev.samovar.runtime.transaction.TransactionChanges;
 import dev.samovar.runtime.transaction.UnitOfWork;
 import java.util.Collection;
@@ -143,7 +144,7 @@ final class HibernateEventListener
 
     @Override
     public boolean onPreInsert(PreInsertEvent event) {
-        WriteGuard.refuseInWarmMethod(event.getPersister()::getEntityName);
+        ReadRecorder.refuseInWarmMethod(event.getPersister()::getEntityName);
         return event.getSession().isStateless() && before(event, RowChange.Operation.INSERT, event.getState(), null);
     }
 
@@ -197,7 +198,7 @@ final class HibernateEventListener
             RowChange.Operation operation,
             Object @Nullable [] state,
             Object @Nullable [] snapshot) {
-        WriteGuard.refuseInWarmMethod(event.getPersister()::getEntityName);
+        ReadRecorder.refuseInWarmMethod(event.getPersister()::getEntityName);
         EntityLayout layout = layout(event.getPersister());
 
         boolean needsOldRow = operation != RowChange.Operation.INSERT
@@ -242,13 +243,14 @@ final class HibernateEventListener
                         .afterWrite(state);
             }
             if (operation == RowChange.Operation.UPDATE || operation == RowChange.Operation.UPSERT) {
-                context.addUpdateCascades(
-                        tables,
-                        () -> new EntityWriteHandler(context, layout, operation, event.getId(), state, snapshot)
-                                .changed());
+                context.scope()
+                        .addUpdateCascades(
+                                tables,
+                                () -> new EntityWriteHandler(context, layout, operation, event.getId(), state, snapshot)
+                                        .changed());
             }
             if (operation == RowChange.Operation.DELETE && layout.persister.getSoftDeleteMapping() == null) {
-                context.addCascades(tables);
+                context.scope().addCascades(tables);
             }
         });
         if (!work.isTransactional()
@@ -337,7 +339,7 @@ final class HibernateEventListener
         if (known != null && known.isInverse() && !known.hasIndex()) {
             return;
         }
-        WriteGuard.refuseInWarmMethod(event::getAffectedOwnerEntityName);
+        ReadRecorder.refuseInWarmMethod(event::getAffectedOwnerEntityName);
         guard.run(session, work, context -> {
             // A lazy collection that was replaced before it was ever touched has no wrapper, and so no role.
             List<CollectionPersister> roles = known != null

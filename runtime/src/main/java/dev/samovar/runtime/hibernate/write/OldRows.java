@@ -1,8 +1,9 @@
 package dev.samovar.runtime.hibernate.write;
 
 import dev.samovar.runtime.change.lookup.RowDependents;
+import dev.samovar.runtime.change.row.StoredRow;
 import dev.samovar.runtime.graph.Columns;
-import dev.samovar.runtime.hibernate.SessionRowQueries;
+import dev.samovar.runtime.hibernate.OrmRowQueries;
 import dev.samovar.runtime.hibernate.mapping.EntityColumns;
 import dev.samovar.runtime.hibernate.mapping.HibernateColumns;
 import dev.samovar.runtime.notes.NoteBoard;
@@ -10,7 +11,6 @@ import dev.samovar.runtime.sql.DatabaseTraits;
 import dev.samovar.runtime.sql.SqlNames;
 import dev.samovar.runtime.support.Lists;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -18,7 +18,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.IntStream;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.metamodel.mapping.TableDetails;
 import org.jspecify.annotations.Nullable;
@@ -29,20 +28,6 @@ import org.jspecify.annotations.Nullable;
 final class OldRows {
     private static final int MAX_ANNOUNCED = 100_000;
 
-    /** Values by table and column. */
-    record Row(Map<String, @Nullable Object> values) {
-        /** Returns null if some of the columns weren't read. */
-        @Nullable
-        List<@Nullable Object> of(String table, Columns columns) {
-            if (!columns.names().stream().allMatch(name -> values.containsKey(table + "." + name))) {
-                return null;
-            }
-            return columns.names().stream()
-                    .<@Nullable Object>map(name -> values.get(table + "." + name))
-                    .toList();
-        }
-    }
-
     private record Batch(
             SharedSessionContractImplementor session,
             EntityLayout layout,
@@ -51,7 +36,7 @@ final class OldRows {
 
     private final Map<Batch, Set<Object>> announced = new HashMap<>();
 
-    private final Map<Batch, Map<Object, Row>> read = new HashMap<>();
+    private final Map<Batch, Map<Object, StoredRow>> read = new HashMap<>();
 
     void announce(
             SharedSessionContractImplementor session,
@@ -69,9 +54,9 @@ final class OldRows {
 
     /** Null if there is no such row. */
     @Nullable
-    Row take(SessionRowQueries queries, EntityLayout layout, RowDependents dependents, boolean deleting, Object id) {
-        Batch batch = new Batch(queries.session(), layout, dependents, deleting);
-        Map<Object, Row> rows = read.computeIfAbsent(batch, absent -> new HashMap<>());
+    StoredRow take(WriteContext context, EntityLayout layout, RowDependents dependents, boolean deleting, Object id) {
+        Batch batch = new Batch(context.session(), layout, dependents, deleting);
+        Map<Object, StoredRow> rows = read.computeIfAbsent(batch, absent -> new HashMap<>());
         Set<Object> waiting = announced.getOrDefault(batch, new HashSet<>());
         waiting.remove(id);
         if (!rows.containsKey(id)) {
@@ -79,12 +64,12 @@ final class OldRows {
             List<Object> ids = Lists.take(waiting.iterator(), DatabaseTraits.MAX_PARAMETERS - 1);
             ids.forEach(waiting::remove);
             ids.add(id);
-            read(queries, batch, ids, rows);
+            read(context.rows(), batch, ids, rows);
         }
         return rows.remove(id);
     }
 
-    private static void read(SessionRowQueries queries, Batch batch, List<Object> ids, Map<Object, Row> rows) {
+    private static void read(OrmRowQueries queries, Batch batch, List<Object> ids, Map<Object, StoredRow> rows) {
         String identifying =
                 SqlNames.of(batch.layout.persister.getIdentifierTableDetails().getTableName());
         List<TableDetails> tables = new ArrayList<>();
@@ -97,27 +82,9 @@ final class OldRows {
             Columns key = HibernateColumns.of(table.getKeyDetails().getKeyColumns());
             Columns wanted = wanted(batch, name, key);
             if (table == tables.get(0) || wanted.size() > key.size()) {
-                read(queries, table.getTableName(), key, wanted, ids, rows);
+                StoredRow.read(queries, table.getTableName(), key, wanted, ids, rows);
             }
         }
-    }
-
-    /** Reads rows of one table, and adds their values to {@code rows}. The wanted columns begin with the key. */
-    static void read(
-            SessionRowQueries queries,
-            String sqlTable,
-            Columns key,
-            Columns wanted,
-            Collection<Object> ids,
-            Map<Object, Row> rows) {
-        String table = SqlNames.of(sqlTable);
-        queries.read(sqlTable, wanted, key, ids, values -> {
-            Row row =
-                    rows.computeIfAbsent(Columns.tuple(values.subList(0, key.size())), id -> new Row(new HashMap<>()));
-            IntStream.range(0, values.size())
-                    .forEach(i -> row.values.put(table + "." + wanted.names().get(i), values.get(i)));
-            return true;
-        });
     }
 
     private static Columns wanted(Batch batch, String table, Columns key) {

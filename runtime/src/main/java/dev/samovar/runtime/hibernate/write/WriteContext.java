@@ -2,25 +2,24 @@ package dev.samovar.runtime.hibernate.write;
 
 import dev.samovar.runtime.change.ChangeSet;
 import dev.samovar.runtime.change.lookup.ChangeLimits;
-import dev.samovar.runtime.change.lookup.DatabaseCascades;
-import dev.samovar.runtime.change.row.RowChange;
-import dev.samovar.runtime.change.row.WrittenColumns;
-import dev.samovar.runtime.definition.WholeMarkCause;
+import dev.samovar.runtime.hibernate.OrmRowQueries;
 import dev.samovar.runtime.hibernate.OrmUnit;
-import dev.samovar.runtime.hibernate.SessionRowQueries;
+import dev.samovar.runtime.statement.WriteScope;
+import dev.samovar.runtime.statement.WriteServices;
 import dev.samovar.runtime.transaction.UnitOfWork;
-import java.util.Set;
-import java.util.function.Supplier;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
 
 /** One event or statement of one session, and the work that it belongs to. */
-record WriteContext(
-        OrmUnit unit,
-        SharedSessionContractImplementor session,
-        UnitOfWork work,
-        DatabaseCascades cascades,
-        ChangeLimits limits) {
+record WriteContext(OrmUnit unit, SharedSessionContractImplementor session, UnitOfWork work, WriteServices services) {
+    ChangeLimits limits() {
+        return services.limits();
+    }
+
+    WriteScope scope() {
+        return new WriteScope(unit, tenant(), work, this::rows, () -> rows().connection(), readsOldRows(), services);
+    }
+
     @Nullable
     String tenant() {
         return unit.hasTenants() ? (String) session.getTenantIdentifierValue() : null;
@@ -34,13 +33,13 @@ record WriteContext(
         return work.attachment(WriteState.class, WriteState::new);
     }
 
-    SessionRowQueries rows() {
+    OrmRowQueries rows() {
         return unit.rows(session);
     }
 
     /** Outside a transaction a collection's write is reported before it happens, so what was read can't be checked after it. */
     boolean readsOldRows() {
-        return work.isTransactional();
+        return work.isTransactional() && unit.traits().tested();
     }
 
     /** Whether the session's copies of this entity were all read from the database in this transaction. */
@@ -50,21 +49,5 @@ record WriteContext(
                 && !work.readFromQueryCache()
                 && !session.isStateless()
                 && session == unit.session();
-    }
-
-    /** Adds what the database deletes or unlinks by itself after a delete from these tables. */
-    void addCascades(Set<String> deletedFrom) {
-        changes()
-                .addCascades(
-                        cascades.afterDeleteFrom(deletedFrom, changes().index(), unit, tenant(), rows()::connection));
-    }
-
-    /** Adds the foreign keys that the database updates by itself. */
-    void addUpdateCascades(Set<String> tables, Supplier<WrittenColumns> changed) {
-        cascades.afterUpdateOf(tables, changed, changes().index(), unit, tenant(), rows()::connection)
-                .forEach((table, columns) -> changes()
-                        .add(RowChange.inTable(
-                                        unit, tenant(), table, RowChange.Operation.UPDATE, WholeMarkCause.CASCADE)
-                                .columns(WrittenColumns.of(table, columns), WrittenColumns.NONE)));
     }
 }

@@ -1,34 +1,25 @@
 package dev.samovar.runtime.hibernate.write;
 
-import dev.samovar.runtime.change.lookup.ChangeLimits;
-import dev.samovar.runtime.change.lookup.DatabaseCascades;
 import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.hibernate.OrmUnit;
-import dev.samovar.runtime.reads.ReadRecorder;
+import dev.samovar.runtime.statement.WriteServices;
 import dev.samovar.runtime.transaction.UnitOfWork;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import org.hibernate.JDBCException;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.exception.JDBCConnectionException;
-import org.jboss.logging.Logger;
 
 /** Runs the sources' work on one persistence unit, so that a fault of Samovar's never fails the user's write. */
 final class WriteGuard {
-    private static final Logger LOG = Logger.getLogger(WriteGuard.class);
 
     private final OrmUnit unit;
 
-    private final DatabaseCascades cascades;
-    private final ChangeLimits limits;
-    private final AtomicBoolean reportedFault = new AtomicBoolean();
+    private final WriteServices services;
 
-    WriteGuard(OrmUnit unit, DatabaseCascades cascades, ChangeLimits limits) {
+    WriteGuard(OrmUnit unit, WriteServices services) {
         this.unit = unit;
 
-        this.cascades = cascades;
-        this.limits = limits;
+        this.services = services;
     }
 
     /**
@@ -37,26 +28,15 @@ final class WriteGuard {
      */
     void run(SharedSessionContractImplementor session, UnitOfWork work, Consumer<WriteContext> step) {
         try {
-            step.accept(new WriteContext(unit, session, work, cascades, limits));
+            step.accept(new WriteContext(unit, session, work, services));
         } catch (RuntimeException e) {
             work.changes().addUnknownWrite(WholeMarkCause.WALK_FAILED);
             if (isTheUsersToo(e)) {
                 throw e;
             }
-            LOG.log(
-                    reportedFault.getAndSet(true) ? Logger.Level.DEBUG : Logger.Level.WARN,
-                    "Samovar could not trace a write, and marks every value stale instead.",
-                    e);
+            services.reportFault(e);
         }
         work.writeNotes(unit, () -> unit.rows(session));
-    }
-
-    /** Throws if this thread is filling a warmer that has no root, and so runs in its method's own transactions. */
-    static void refuseInWarmMethod(Supplier<String> target) {
-        ReadRecorder recorder = ReadRecorder.current();
-        if (recorder != null && recorder.refusesWrites()) {
-            throw recorder.refuseWrite(target.get());
-        }
     }
 
     private static boolean isTheUsersToo(RuntimeException failure) {

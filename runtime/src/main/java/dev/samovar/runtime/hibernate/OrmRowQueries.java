@@ -6,6 +6,7 @@ import dev.samovar.runtime.graph.Columns;
 import dev.samovar.runtime.graph.JoinStep;
 import dev.samovar.runtime.graph.RowQueries;
 import dev.samovar.runtime.hibernate.mapping.HibernateColumns;
+import dev.samovar.runtime.jdbc.WatchedConnection;
 import dev.samovar.runtime.sql.DatabaseFacts;
 import dev.samovar.runtime.sql.DatabaseTraits;
 import dev.samovar.runtime.support.Lists;
@@ -23,14 +24,22 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.engine.jdbc.spi.JdbcServices;
 import org.hibernate.resource.jdbc.spi.StatementInspector;
+import org.hibernate.type.descriptor.WrapperOptions;
 import org.jspecify.annotations.Nullable;
 
-/** Runs Samovar's own queries on a session's connection. They take no lock. */
-public record SessionRowQueries(SharedSessionContractImplementor session, DatabaseFacts facts) implements RowQueries {
+/** Runs Samovar's own queries on one connection. They take no lock. */
+public record OrmRowQueries(
+        Supplier<Connection> source,
+        WrapperOptions options,
+        JdbcServices services,
+        @Nullable StatementInspector inspector,
+        DatabaseFacts facts)
+        implements RowQueries {
 
     private enum Mode {
         ALL,
@@ -39,7 +48,7 @@ public record SessionRowQueries(SharedSessionContractImplementor session, Databa
 
     @Override
     public Connection connection() {
-        return session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection();
+        return WatchedConnection.unwatched(source.get());
     }
 
     @Override
@@ -55,6 +64,7 @@ public record SessionRowQueries(SharedSessionContractImplementor session, Databa
         return found;
     }
 
+    @Override
     public void read(
             String table, Columns wanted, Columns by, Collection<Object> keys, Predicate<List<@Nullable Object>> more) {
         query(table, wanted, by, keys, Mode.ALL, Integer.MAX_VALUE, more);
@@ -69,7 +79,7 @@ public record SessionRowQueries(SharedSessionContractImplementor session, Databa
 
     /** The application's inspector may rewrite its tables' names. */
     private String inspected(String sql) {
-        StatementInspector inspector = session.getJdbcSessionContext().getStatementInspector();
+
         return inspector == null ? sql : Objects.requireNonNullElse(inspector.inspect(sql), sql);
     }
 
@@ -102,14 +112,14 @@ public record SessionRowQueries(SharedSessionContractImplementor session, Databa
                     Math.min(Integer.highestOneBit(chunk.size() * 2 - 1), DatabaseTraits.MAX_PARAMETERS / by.size());
             String sql = inspected(sql(table, wanted, by, padded, mode));
             try (PreparedStatement statement = connection().prepareStatement(sql)) {
-                session.getJdbcServices().getSqlStatementLogger().logStatement(sql);
+                services.getSqlStatementLogger().logStatement(sql);
                 // One row of each chunk may be all nulls.
                 statement.setMaxRows(limit > Integer.MAX_VALUE - 2 ? 0 : limit + 2);
                 for (int i = 0; i < padded * by.size(); i++) {
                     Object key = chunk.get(Math.min(i / by.size(), chunk.size() - 1));
                     HibernateColumns.mapping(by, i % by.size())
                             .getJdbcValueBinder()
-                            .bind(statement, by.value(key, i % by.size()), i + 1, session);
+                            .bind(statement, by.value(key, i % by.size()), i + 1, options);
                 }
                 try (ResultSet rows = statement.executeQuery()) {
                     while (rows.next()) {
@@ -117,7 +127,7 @@ public record SessionRowQueries(SharedSessionContractImplementor session, Databa
                         for (int i = 0; i < wanted.size(); i++) {
                             row.add(HibernateColumns.mapping(wanted, i)
                                     .getJdbcValueExtractor()
-                                    .extract(rows, i + 1, session));
+                                    .extract(rows, i + 1, options));
                         }
                         if (!more.test(row)) {
                             return;
@@ -125,9 +135,7 @@ public record SessionRowQueries(SharedSessionContractImplementor session, Databa
                     }
                 }
             } catch (SQLException e) {
-                throw session.getJdbcServices()
-                        .getSqlExceptionHelper()
-                        .convert(e, "could not read rows before or after a write", sql);
+                throw services.getSqlExceptionHelper().convert(e, "could not read rows before or after a write", sql);
             }
         }
     }

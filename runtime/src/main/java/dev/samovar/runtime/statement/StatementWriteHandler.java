@@ -1,4 +1,4 @@
-package dev.samovar.runtime.hibernate.write;
+package dev.samovar.runtime.statement;
 
 import static java.util.Objects.requireNonNull;
 
@@ -7,6 +7,7 @@ import dev.samovar.runtime.change.lookup.RowChangeLookup;
 import dev.samovar.runtime.change.lookup.RowDependents;
 import dev.samovar.runtime.change.row.RowChange;
 import dev.samovar.runtime.change.row.RowImage;
+import dev.samovar.runtime.change.row.StoredRow;
 import dev.samovar.runtime.change.row.WrittenColumns;
 import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.graph.Columns;
@@ -16,6 +17,7 @@ import dev.samovar.runtime.sql.TableWrite;
 import dev.samovar.runtime.sql.Token;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -26,24 +28,24 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns what a bulk or native statement does to one table into {@link RowChange}s. */
 final class StatementWriteHandler {
-    private final WriteContext context;
+    private final WriteScope scope;
     private final TableWrite write;
 
-    private final Function<Token, @Nullable Object> values;
+    private final List<Function<Token, @Nullable Object>> runs;
     /** The statement as a write of any rows. */
     private final RowChange change;
     /** By id. */
-    private final Map<Object, OldRows.Row> oldRows = new HashMap<>();
+    private final Map<Object, StoredRow> oldRows = new HashMap<>();
 
     private @Nullable DependencyIndex plannedFor;
     private @Nullable Set<Object> ids;
     private boolean lookedForRows;
 
-    /** @param values gives a literal's or parameter's value, or null if it can't */
-    StatementWriteHandler(WriteContext context, TableWrite write, Function<Token, @Nullable Object> values) {
-        this.context = context;
+    /** @param runs for each run of a batch, what gives a literal's or parameter's value, or null if it can't */
+    StatementWriteHandler(WriteScope scope, TableWrite write, List<Function<Token, @Nullable Object>> runs) {
+        this.scope = scope;
         this.write = write;
-        this.values = values;
+        this.runs = runs;
 
         RowChange.Operation operation = switch (write.kind()) {
             case INSERT -> RowChange.Operation.INSERT;
@@ -52,7 +54,7 @@ final class StatementWriteHandler {
             case ANY -> RowChange.Operation.ANY;
         };
         this.change = RowChange.inTable(
-                        context.unit(), context.tenant(), write.table(), operation, WholeMarkCause.STATEMENT)
+                        scope.database(), scope.tenant(), write.table(), operation, WholeMarkCause.STATEMENT)
                 .columns(
                         write.assigned() == null
                                 ? WrittenColumns.ALL
@@ -62,16 +64,16 @@ final class StatementWriteHandler {
 
     void beforeWrite() {
 
-        plannedFor = context.changes().index();
-        List<RowDependents.Target> targets = plannedFor.of(context.unit(), write.table()).targets().stream()
-                .filter(target -> !context.changes().isWhole(target.tree()))
+        plannedFor = scope.changes().index();
+        List<RowDependents.Target> targets = plannedFor.of(scope.database(), write.table()).targets().stream()
+                .filter(target -> !scope.changes().isWhole(target.tree()))
                 .toList();
         List<Columns> keys = targets.stream()
                 .map(target -> requireNonNull(target.node().tables().get(write.table())))
                 .distinct()
                 .toList();
         ids = keys.size() == 1 && !write.mayAssign(keys.get(0).names()) ? ids(keys.get(0)) : null;
-        if (ids != null && context.readsOldRows()) {
+        if (ids != null && scope.readsOldRows()) {
             readOldLinks(
                     keys.get(0),
                     ids,
@@ -90,8 +92,8 @@ final class StatementWriteHandler {
         }
         lookedForRows = true;
 
-        OldRows.read(
-                context.rows(),
+        StoredRow.read(
+                scope.rows().get(),
                 links.get(0).sqlTable(),
                 key,
                 links.stream().map(JoinStep::near).reduce(key, Columns::plus),
@@ -102,16 +104,21 @@ final class StatementWriteHandler {
     /** @param count how many rows the statement wrote, or {@code Integer.MAX_VALUE} if that isn't known */
     void afterWrite(int count) {
 
-        if (ids == null || plannedFor != context.changes().index()) {
-            context.changes().add(change);
+        if (ids == null || plannedFor != scope.changes().index()) {
+            scope.changes().add(change);
         } else {
             addRows(ids, count);
+            if (count == ids.size()
+                    && (runs.size() == 1 || runs.size() == count)
+                    && write.kind() != TableWrite.Kind.ANY) {
+                ids.forEach(id -> scope.work().rows().add(write.table(), id));
+            }
         }
         if (write.kind() == TableWrite.Kind.UPDATE || write.kind() == TableWrite.Kind.ANY) {
-            context.addUpdateCascades(Set.of(write.table()), change::changed);
+            scope.addUpdateCascades(Set.of(write.table()), change::changed);
         }
         if (write.mayDelete()) {
-            context.addCascades(Set.of(write.table()));
+            scope.addCascades(Set.of(write.table()));
         }
     }
 
@@ -127,17 +134,29 @@ final class StatementWriteHandler {
     }
 
     private void addRow(Object id, RowImage before) {
-        context.changes()
+        scope.changes()
                 .add(change.row(id, before, RowImage.UNKNOWN).described(() -> "a statement on " + write.table(), null));
     }
 
     /** Returns ids that the written rows are among, or null if the statement doesn't name them. */
     private @Nullable Set<Object> ids(Columns key) {
+        Set<Object> all = new HashSet<>();
+        for (Function<Token, @Nullable Object> run : runs) {
+            Set<Object> some = ids(key, run);
+            if (some == null || all.size() + some.size() > scope.limits().maxRoots()) {
+                return null;
+            }
+            all.addAll(some);
+        }
+        return runs.isEmpty() ? null : all;
+    }
+
+    private @Nullable Set<Object> ids(Columns key, Function<Token, @Nullable Object> values) {
         List<List<@Nullable Object>> tuples = List.of(List.of());
         for (int i = 0; i < key.size(); i++) {
             List<Token> named = write.confined().get(key.names().get(i));
             if (named == null
-                    || (long) named.size() * tuples.size() > context.limits().maxRoots()) {
+                    || (long) named.size() * tuples.size() > scope.limits().maxRoots()) {
                 return null;
             }
             Class<?> type = key.types().get(i).javaType();
@@ -157,5 +176,9 @@ final class StatementWriteHandler {
             tuples = longer;
         }
         return tuples.stream().map(Columns::tuple).collect(Collectors.toSet());
+    }
+
+    String table() {
+        return write.table();
     }
 }
