@@ -13,7 +13,7 @@ const megabytes = bytes => `${(bytes / 2 ** 20).toFixed(bytes < 2 ** 23 ? 2 : 0)
 export class QwcSamovarWarmers extends LitElement {
     jsonRpc = new JsonRpc(this);
 
-    static properties = { _definitions: { state: true }, _chosen: { state: true }, _answer: { state: true } };
+    static properties = { _definitions: { state: true }, _chosen: { state: true }, _answer: { state: true }, _feed: { state: true } };
 
     static styles = css`
         :host { display: block; padding: 0 16px; overflow: auto; }
@@ -49,6 +49,7 @@ export class QwcSamovarWarmers extends LitElement {
 
     async _load() {
         this._definitions = (await this.jsonRpc.definitions()).result;
+        this._feed = (await this.jsonRpc.changeFeed()).result;
     }
 
     async _act(name, action) {
@@ -63,12 +64,19 @@ export class QwcSamovarWarmers extends LitElement {
         }
         const chosen = this._definitions.find(each => each.name === this._chosen) ?? this._definitions[0];
         return html`
+            ${this._feedStatus()}
             <table>
                 <thead><tr>${['Name', 'Kind', 'Hits', 'Misses', 'Stale reads', 'Fills', 'Failed', 'Mean fill', 'Longest fill', `Memory, of ${megabytes(chosen.byteLimit)}`]
                     .map(title => html`<th>${title}</th>`)}</tr></thead>
                 <tbody>${this._definitions.map(each => this._row(each, each === chosen))}</tbody>
             </table>
             ${this._detail(chosen)}`;
+    }
+
+    _feedStatus() {
+        const { state, lagMs, problem, advice } = this._feed ?? {};
+        return state ? html`<p id="feed">The change feed is <b>${state}</b>, and at most ${lagMs} ms behind. <span class="finding">${problem}</span></p>
+            ${advice.map(line => html`<p class="finding">${line}</p>`)}` : '';
     }
 
     _row(definition, chosen) {

@@ -5,33 +5,22 @@ import dev.samovar.SamovarException;
 import dev.samovar.runtime.background.DeepEquals;
 import dev.samovar.runtime.background.RefreshScheduler;
 import dev.samovar.runtime.background.ShadowVerifier;
-import dev.samovar.runtime.change.ChangeSet;
-import dev.samovar.runtime.change.Reading;
-import dev.samovar.runtime.change.lookup.ChangeLimits;
-import dev.samovar.runtime.change.lookup.DependencyRegistry;
-import dev.samovar.runtime.change.mark.Invalidator;
 import dev.samovar.runtime.change.mark.Outbox;
-import dev.samovar.runtime.config.AuditMode;
 import dev.samovar.runtime.config.PolicyResolver;
 import dev.samovar.runtime.config.SamovarConfig;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.WarmerSpec;
 import dev.samovar.runtime.definition.check.EntityReflection;
+import dev.samovar.runtime.feed.FeedTrust;
 import dev.samovar.runtime.fill.ResponseValues;
 import dev.samovar.runtime.fill.SharedServices;
 import dev.samovar.runtime.fill.queue.FillScheduler;
 import dev.samovar.runtime.graph.Database;
 import dev.samovar.runtime.hibernate.OrmUnit;
-import dev.samovar.runtime.hibernate.Tenants;
-import dev.samovar.runtime.hibernate.mapping.MappedSchema;
 import dev.samovar.runtime.hibernate.mapping.MappedTables;
 import dev.samovar.runtime.hibernate.read.OrmContext;
-import dev.samovar.runtime.hibernate.read.QueryReader;
-import dev.samovar.runtime.hibernate.write.HibernateChangeSource;
-import dev.samovar.runtime.hibernate.write.ManualChangeSource;
 import dev.samovar.runtime.integration.OptionalExtensions;
 import dev.samovar.runtime.key.Caller;
-import dev.samovar.runtime.learn.Learners;
 import dev.samovar.runtime.read.http.BodyRenderer;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.client.StoreServer;
@@ -44,7 +33,6 @@ import dev.samovar.runtime.support.SystemTimers;
 import dev.samovar.runtime.support.Threads;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.runtime.support.Tracing;
-import dev.samovar.runtime.transaction.TransactionChanges;
 import dev.samovar.spi.Codec;
 import dev.samovar.spi.Store;
 import io.quarkus.arc.Arc;
@@ -54,8 +42,6 @@ import io.quarkus.runtime.LaunchMode;
 import io.quarkus.scheduler.Scheduler;
 import jakarta.enterprise.util.TypeLiteral;
 import jakarta.persistence.Entity;
-import jakarta.transaction.TransactionManager;
-import jakarta.transaction.TransactionSynchronizationRegistry;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -84,7 +70,7 @@ final class Bootstrap {
     final SharedServices services;
     final OrmContext orm;
 
-    final ManualChangeSource manualChanges;
+    final WriteSources sources;
     final RefreshScheduler refreshes;
     final EntityReflection entities;
     final List<OptionalExtensions.ListenerFactory> listeners =
@@ -140,13 +126,26 @@ final class Bootstrap {
                 () -> Arc.container().instance(Scheduler.class).get(),
                 task -> realTime.after(config.shared().leaseTime(), task));
 
-        this.orm = listenForWrites(units, metadata, timers);
-        this.manualChanges = new ManualChangeSource(units, orm.changes());
+        this.sources = new WriteSources(config, units, backend, services, walkers, realTime, outbox);
+        this.orm = new OrmContext(
+                units,
+                sources.transactions,
+                sources.registry,
+                sources.changes,
+                sources.dependencies,
+                sources.schemas,
+                sources.learners,
+                metadata.callerBeans(),
+                responseValues());
         Duration grace = config.commitWait().multipliedBy(4);
         this.shadow = config.verifyEvery()
                 .map(interval -> new ShadowVerifier(services, interval, grace, new DeepEquals()))
                 .orElse(null);
         listeners.forEach(each -> each.started(queues, backend, memory));
+        if (sources.feed != null) {
+            FeedTrust trust = sources.feed.trust();
+            listeners.forEach(each -> each.follows(trust));
+        }
     }
 
     private static List<OrmUnit> units(BuildMetadata metadata) {
@@ -163,43 +162,6 @@ final class Bootstrap {
                         jpa.getEntityManagerFactory(name, false).unwrap(SessionFactoryImplementor.class),
                         Database.Tenancy.valueOf(metadata.tenancies().getOrDefault(name, "NONE"))))
                 .toList();
-    }
-
-    /** Connects the sources of changes, the change set and the marks. */
-    private OrmContext listenForWrites(List<OrmUnit> units, BuildMetadata metadata, Timers timers) {
-        ChangeLimits limits = new ChangeLimits(config.maxChanges(), config.maxRoots(), config.commitWait());
-        TransactionManager transactions =
-                Arc.container().instance(TransactionManager.class).get();
-        TransactionSynchronizationRegistry registry = Arc.container()
-                .instance(TransactionSynchronizationRegistry.class)
-                .get();
-        DependencyRegistry dependencies = new DependencyRegistry();
-        List<MappedSchema> schemas = units.stream()
-                .map(unit -> new MappedSchema(unit, unit.factory(), unit.model(), unit::isShared))
-                .toList();
-        AuditMode audit = config.audit().orElse(LaunchMode.current().isDevOrTest() ? AuditMode.WARN : AuditMode.OFF);
-        Learners learners = new Learners(dependencies, backend, List.copyOf(schemas), audit, timers);
-        TransactionChanges changes = new TransactionChanges(
-                transactions,
-                registry,
-                () -> new Reading(backend.notes().now(), dependencies.index()),
-                reading -> new ChangeSet(dependencies, limits, reading),
-                new Invalidator(
-                        limits, backend.notes(), walkers, realTime, inFlight, tracing, learners::learnedElsewhere),
-                outbox);
-        units.forEach(Tenants::install);
-        HibernateChangeSource.install(
-                units, dependencies, changes, limits, unit -> new QueryReader(schemas.get(units.indexOf(unit))));
-        return new OrmContext(
-                units,
-                transactions,
-                registry,
-                changes,
-                dependencies,
-                schemas,
-                learners,
-                metadata.callerBeans(),
-                responseValues());
     }
 
     /** Whether a definition names an entity that no active persistence unit has, while some unit is inactive. */
@@ -229,10 +191,12 @@ final class Bootstrap {
                                 .orElseThrow(() -> new SamovarException(OptionalExtensions.NO_REDIS_CLIENT))
                                 .connect(shared.redisClient(), namespace));
         if (server.isEmpty()) {
-            if (config.store().isEmpty() && !LaunchMode.current().isDevOrTest()) {
+            if (config.store().isEmpty()
+                    && !config.feed().enabled()
+                    && !LaunchMode.current().isDevOrTest()) {
                 LOG.warn(
                         "Samovar keeps its values in this process, so a second instance would never hear of this one's commits."
-                                + " Set quarkus.samovar.store to redis for several instances, or to memory for one.");
+                                + " For several instances, set quarkus.samovar.store to redis or switch the change feed on. For one, set it to memory.");
             }
             return new MemoryBackend(timers, memory);
         }
@@ -270,6 +234,9 @@ final class Bootstrap {
     }
 
     void close() {
+        if (sources.feed != null) {
+            sources.feed.close();
+        }
         Stream.of(workers, chores, walkers).forEach(Threads::stop);
         backend.close();
         realTime.close();

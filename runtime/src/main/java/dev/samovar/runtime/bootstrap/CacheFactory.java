@@ -5,6 +5,7 @@ import dev.samovar.runtime.definition.CacheListener;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.CompositeListener;
 import dev.samovar.runtime.definition.Policy;
+import dev.samovar.runtime.feed.ChangeFeed;
 import dev.samovar.runtime.fill.CacheContext;
 import dev.samovar.runtime.fill.FillRunner;
 import dev.samovar.runtime.graph.DependencyTree;
@@ -12,13 +13,17 @@ import dev.samovar.runtime.hibernate.read.OrmBinding;
 import dev.samovar.runtime.key.CanonicalKeys;
 import dev.samovar.runtime.key.KeyFactories;
 import dev.samovar.runtime.key.KeyFactory;
+import dev.samovar.runtime.learn.Learner;
 import dev.samovar.runtime.read.WarmerImpl;
 import dev.samovar.runtime.read.http.BodyRenderer;
 import dev.samovar.runtime.store.CacheRegion;
+import dev.samovar.runtime.store.GuardedRegion;
 import dev.samovar.runtime.store.NoOpRegion;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Types;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Puts the parts of one definition together. */
 final class CacheFactory {
@@ -43,12 +48,9 @@ final class CacheFactory {
         CanonicalKeys keys = new CanonicalKeys(spec, orm.entities());
         KeyFactory keyFactory = KeyFactories.of(spec, orm, keys, shared.caller::orElseThrow);
         CompletableFuture<CacheInvalidation> ready = new CompletableFuture<>();
+        Runnable refillStale = () -> Futures.then(ready, (invalidation, never) -> invalidation.refillStale());
         CacheRegion region = policy.enabled()
-                ? shared.backend.open(
-                        spec,
-                        policy,
-                        keys,
-                        () -> Futures.then(ready, (invalidation, never) -> invalidation.refillStale()))
+                ? guarded(shared.backend.open(spec, policy, keys, refillStale), spec, orm, refillStale)
                 : new NoOpRegion(shared.services.timers());
         CacheListener listener = CompositeListener.of(
                 shared.listeners.stream().map(each -> each.of(spec)).toList());
@@ -78,5 +80,17 @@ final class CacheFactory {
             shared.shadow.add(context, runner.invoker(), invalidation);
         }
         return new RegisteredCache(handle, policy, invalidation, runner.flights(), declared, orm.learner());
+    }
+
+    /** With the change feed, a definition is cached only while the feed is current and covers its tables. */
+    private CacheRegion guarded(CacheRegion region, CacheSpec spec, OrmBinding orm, Runnable refillStale) {
+        ChangeFeed feed = shared.sources.feed;
+        Supplier<@Nullable DependencyTree> tree = () -> {
+            Learner learner = orm.learner();
+            return learner == null ? null : learner.tree();
+        };
+        return feed == null || !spec.dependsOnEntities()
+                ? region
+                : new GuardedRegion(region, feed.trust().guard(tree, refillStale), shared.services.timers());
     }
 }

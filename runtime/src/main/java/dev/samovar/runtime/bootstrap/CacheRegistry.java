@@ -71,6 +71,7 @@ public final class CacheRegistry {
     synchronized void start() {
         started = true;
         parts.backend.started();
+        parts.sources.start();
         byName.values().forEach(this::schedule);
         Set<String> known = byName.values().stream()
                 .flatMap(each -> Stream.of(each.spec().name(), each.spec().declaredName()))

@@ -6,6 +6,7 @@ import dev.samovar.runtime.config.SamovarConfig;
 import dev.samovar.runtime.definition.annotation.AnnotatedMethod;
 import dev.samovar.runtime.definition.annotation.MethodDeclaration;
 import dev.samovar.runtime.definition.check.SpecValidator;
+import dev.samovar.runtime.feed.ChangeFeed;
 import dev.samovar.runtime.fill.queue.FillScheduler;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.memory.MemoryBudget;
@@ -18,6 +19,7 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.event.Observes;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Starts and stops Samovar with the application. */
 @ApplicationScoped
@@ -50,6 +52,7 @@ public class Engine {
     /** Runs after the application's own observers, which may have added definitions. */
     void start(@Observes @Priority(Integer.MAX_VALUE) StartupEvent event) {
         registry.start();
+
         if (parts.outbox != null) {
             parts.outbox.start(registry::markWhole);
         }
@@ -94,5 +97,10 @@ public class Engine {
 
     public MemoryBudget memory() {
         return parts.memory;
+    }
+
+    /** Null if it is switched off. */
+    public @Nullable ChangeFeed feed() {
+        return parts.sources.feed;
     }
 }

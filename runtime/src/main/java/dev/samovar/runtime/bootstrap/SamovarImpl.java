@@ -7,6 +7,7 @@ import dev.samovar.Warmer;
 import dev.samovar.WarmerName;
 import dev.samovar.runtime.definition.DefinitionBuilder;
 import dev.samovar.runtime.definition.check.SpecValidator;
+import dev.samovar.runtime.feed.ChangeFeed;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.inject.Produces;
 import jakarta.enterprise.inject.spi.InjectionPoint;
@@ -61,7 +62,7 @@ public class SamovarImpl implements Samovar {
 
     @Override
     public void changed(Class<?> entityClass, Object... ids) {
-        parts.manualChanges.changed(entityClass, Arrays.asList(ids));
+        parts.sources.manual.changed(entityClass, Arrays.asList(ids));
     }
 
     @Override
@@ -71,7 +72,10 @@ public class SamovarImpl implements Samovar {
 
     @Override
     public boolean awaitIdle(Duration limit) {
-        return parts.inFlight.awaitIdle(limit);
+        long start = System.nanoTime();
+        ChangeFeed feed = parts.sources.feed;
+        return (feed == null || feed.catchUp(limit))
+                && parts.inFlight.awaitIdle(limit.minusNanos(System.nanoTime() - start));
     }
 
     @Produces

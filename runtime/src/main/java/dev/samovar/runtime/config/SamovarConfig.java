@@ -92,11 +92,18 @@ public interface SamovarConfig {
     @WithDefault("false")
     boolean readyWhenWarm();
 
+    /** Whether to wrap the application's data sources, to see what plain JDBC writes and reads. */
+    @WithDefault("true")
+    boolean watchJdbc();
+
     /** Settings for Redis, or the application's own store. */
     Shared shared();
 
     /** The outbox, which keeps marks through the death of a node. */
     OutboxConfig outbox();
+
+    /** PostgreSQL's change feed, which shows the writes of other programs, triggers and other instances. */
+    FeedConfig feed();
 
     /** The settings of every definition that has none of its own. */
     @ConfigGroup
@@ -250,5 +257,41 @@ public interface SamovarConfig {
         /** How often a node looks for notes of dead nodes. A note is acted on when it has been seen twice. */
         @WithDefault("5s")
         Duration sweepEvery();
+    }
+
+    /** The change feed. */
+    @ConfigGroup
+    interface FeedConfig {
+        /** Whether to read the feed. */
+        @WithDefault("false")
+        boolean enabled();
+
+        /** The name of the data source whose database it follows, in place of the default one. */
+        Optional<String> datasource();
+
+        /** A JDBC URL for the same database, in place of the data source's. It must not lead through a pooler. */
+        Optional<String> url();
+
+        /** A role with the replication right, in place of the data source's. */
+        Optional<String> username();
+
+        /** That role's password. */
+        Optional<String> password();
+
+        /** The publication to read. */
+        @WithDefault("samovar")
+        String publication();
+
+        /** How often the feed proves that it has caught up. */
+        @WithDefault("1s")
+        Duration heartbeat();
+
+        /** How far the feed may fall behind before no value counts as fresh. */
+        @WithDefault("5s")
+        Duration timeout();
+
+        /** How often the server, the publication and the tables' definitions are checked. */
+        @WithDefault("10s")
+        Duration checkEvery();
     }
 }

@@ -11,5 +11,8 @@ public enum WholeMarkCause {
     OVERLOAD,
     WALK_FAILED,
     RECOVERY,
-    QUERY
+    QUERY,
+
+    /** The change feed gave a write that has no key or old link, or it started after a gap. */
+    FEED
 }

@@ -2,6 +2,7 @@ package dev.samovar.runtime.integration;
 
 import dev.samovar.runtime.definition.CacheListener;
 import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.feed.FeedTrust;
 import dev.samovar.runtime.fill.queue.FillScheduler;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.client.StoreServer;
@@ -31,6 +32,8 @@ public final class OptionalExtensions {
         CacheListener of(CacheSpec spec);
 
         default void started(FillScheduler queues, CacheBackend backend, MemoryBudget memory) {}
+
+        default void follows(FeedTrust feed) {}
     }
 
     public static <T> Optional<T> bean(Class<T> type) {

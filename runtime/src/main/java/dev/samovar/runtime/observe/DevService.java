@@ -7,6 +7,7 @@ import dev.samovar.runtime.bootstrap.Engine;
 import dev.samovar.runtime.bootstrap.RegisteredCache;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.WarmerSpec;
+import dev.samovar.runtime.feed.ChangeFeed;
 import dev.samovar.runtime.graph.DependencyTree;
 import dev.samovar.runtime.learn.Learner;
 import dev.samovar.runtime.read.WarmerImpl;
@@ -15,6 +16,7 @@ import dev.samovar.runtime.store.LookupResult;
 import dev.samovar.runtime.support.Futures;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
@@ -35,6 +37,22 @@ public class DevService {
 
     public List<Map<String, Object>> definitions() {
         return engine.registry().all().stream().map(this::describe).toList();
+    }
+
+    /** Empty if the change feed is switched off. */
+    public Map<String, Object> changeFeed() {
+        ChangeFeed feed = engine.feed();
+        return feed == null
+                ? Map.of()
+                : Map.of(
+                        "state",
+                        feed.trust().state().name().toLowerCase(Locale.ROOT),
+                        "lagMs",
+                        feed.trust().lag().toMillis(),
+                        "problem",
+                        feed.trust().problem(),
+                        "advice",
+                        feed.advice());
     }
 
     private Map<String, Object> describe(RegisteredCache registered) {

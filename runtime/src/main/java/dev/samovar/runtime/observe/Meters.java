@@ -3,6 +3,7 @@ package dev.samovar.runtime.observe;
 import dev.samovar.runtime.definition.CacheListener;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.WholeMarkCause;
+import dev.samovar.runtime.feed.FeedTrust;
 import dev.samovar.runtime.fill.queue.FillScheduler;
 import dev.samovar.runtime.integration.OptionalExtensions;
 import dev.samovar.runtime.store.CacheBackend;
@@ -101,5 +102,16 @@ public class Meters implements OptionalExtensions.ListenerFactory {
                 (matched ? matches : mismatches).increment();
             }
         };
+    }
+
+    @Override
+    public void follows(FeedTrust feed) {
+        Gauge.builder("samovar.feed.live", () -> feed.state() == FeedTrust.State.LIVE ? 1 : 0)
+                .description("Whether the change feed is current enough for values to be fresh")
+                .register(registry);
+        Gauge.builder("samovar.feed.lag", () -> feed.lag().toNanos() / 1e9)
+                .baseUnit("seconds")
+                .description("The time since the moment up to which every commit is marked")
+                .register(registry);
     }
 }

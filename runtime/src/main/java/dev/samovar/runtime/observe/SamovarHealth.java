@@ -2,9 +2,12 @@ package dev.samovar.runtime.observe;
 
 import dev.samovar.runtime.bootstrap.Engine;
 import dev.samovar.runtime.config.SamovarConfig;
+import dev.samovar.runtime.feed.ChangeFeed;
 import jakarta.inject.Singleton;
+import java.util.Locale;
 import org.eclipse.microprofile.health.HealthCheck;
 import org.eclipse.microprofile.health.HealthCheckResponse;
+import org.eclipse.microprofile.health.HealthCheckResponseBuilder;
 import org.eclipse.microprofile.health.Readiness;
 
 /** Readiness. A store that is down shows as degraded but stays up, because the application still serves. */
@@ -22,10 +25,15 @@ public class SamovarHealth implements HealthCheck {
     @Override
     public HealthCheckResponse call() {
         boolean warming = engine.refreshes().isWarmingOnStart();
-        return HealthCheckResponse.named("Samovar")
+        HealthCheckResponseBuilder response = HealthCheckResponse.named("Samovar")
                 .status(!(warming && config.readyWhenWarm()))
                 .withData("store", engine.backend().outage().isPresent() ? "degraded" : "up")
-                .withData("warming", warming)
-                .build();
+                .withData("warming", warming);
+        ChangeFeed feed = engine.feed();
+        if (feed != null) {
+            response.withData("feed", feed.trust().state().name().toLowerCase(Locale.ROOT))
+                    .withData("feedLagMs", feed.trust().lag().toMillis());
+        }
+        return response.build();
     }
 }

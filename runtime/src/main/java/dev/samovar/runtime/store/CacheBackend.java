@@ -9,6 +9,7 @@ import dev.samovar.runtime.notes.NoteBoard;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** A store: one {@link CacheRegion} for each definition. */
 public interface CacheBackend extends AutoCloseable {
@@ -43,6 +44,11 @@ public interface CacheBackend extends AutoCloseable {
     }
 
     NoteBoard notes();
+
+    /** Null if the store isn't shared. */
+    default @Nullable Bulletin bulletin(String purpose) {
+        return null;
+    }
 
     /** Whether other nodes use it too. */
     boolean isShared();

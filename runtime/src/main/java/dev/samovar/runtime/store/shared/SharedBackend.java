@@ -5,6 +5,7 @@ import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.key.CanonicalKeys;
 import dev.samovar.runtime.notes.NoteBoard;
+import dev.samovar.runtime.store.Bulletin;
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.CacheRegion;
 import dev.samovar.runtime.store.LearnedLog;
@@ -198,5 +199,10 @@ public final class SharedBackend implements CacheBackend {
     @Override
     public NoteBoard notes() {
         return notes;
+    }
+
+    @Override
+    public Bulletin bulletin(String purpose) {
+        return new SharedBulletin(client, names.global(purpose));
     }
 }
