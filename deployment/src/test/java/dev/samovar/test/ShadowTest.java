@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.samovar.runtime.definition.CacheListener;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.integration.OptionalExtensions;
+import dev.samovar.runtime.jdbc.WatchedConnection;
 import dev.samovar.test.shop.Catalog;
 import dev.samovar.test.shop.Shop;
 import dev.samovar.test.shop.ShopFixture;
@@ -75,10 +76,10 @@ class ShadowTest extends ShopFixture {
     }
 
     @Test
-    void aRowChangedByPlainJdbcIsFoundLoggedWithoutItsValueAndRepaired() {
+    void aRowChangedUnseenIsFoundLoggedWithoutItsValueAndRepaired() {
         int before = counts.mismatches.get();
         tx(() -> em.unwrap(Session.class)
-                .doWork(connection -> connection
+                .doWork(connection -> WatchedConnection.unwatched(connection)
                         .createStatement()
                         .executeUpdate("update Product set name = 'confidential' where id = 2")));
         assertThat(categories.drink(2L)).doesNotContain("confidential");

@@ -53,6 +53,8 @@ class ArchitectureTest {
         "transaction, store fill background read hibernate bootstrap cdi integration rest observe",
         "reads, store change transaction learn fill background read hibernate bootstrap cdi integration rest observe",
         "learn, store.memory store.shared store.redis transaction background read hibernate bootstrap cdi integration rest observe",
+        "statement jdbc, store fill background read hibernate feed bootstrap cdi integration rest observe",
+        "feed, store.memory store.shared store.redis transaction fill background read hibernate bootstrap cdi integration rest observe",
         "hibernate.write, store fill background read hibernate.read bootstrap cdi integration rest observe",
         "fill, store.memory store.shared store.redis change transaction background read hibernate bootstrap cdi integration rest observe",
         "background read, store.memory store.shared store.redis change transaction hibernate bootstrap cdi integration rest observe"
@@ -73,7 +75,7 @@ class ArchitectureTest {
                 .that()
                 .resideInAnyPackage(
                         packages(
-                                "support definition key config sql store graph change transaction reads learn request fill background read rest"))
+                                "support definition key config sql store graph change transaction reads learn request fill background read rest statement jdbc feed"))
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("org.hibernate..")
@@ -84,7 +86,7 @@ class ArchitectureTest {
     @Test
     void classesOfOptionalExtensionsAreReachableOnlyThroughOptionalBeans() {
         String optional =
-                ".*\\.(store\\.redis\\..*|rest\\..*|RedisStoreProvider.*|JacksonJson|QuteValues|OpenTelemetryTracing.*|SecurityCaller|Meters.*|SamovarHealth|Dev(Statistics|Service).*)";
+                ".*\\.(store\\.redis\\..*|rest\\..*|RedisStoreProvider.*|JacksonJson|PostgresFeedDriver.*|QuteValues|OpenTelemetryTracing.*|SecurityCaller|Meters.*|SamovarHealth|Dev(Statistics|Service).*)";
         noClasses()
                 .that()
                 .haveNameNotMatching(optional)
@@ -92,7 +94,7 @@ class ArchitectureTest {
                 .dependOnClassesThat()
                 .haveNameMatching(
                         "dev\\.samovar" + optional
-                                + "|(io\\.vertx\\.redis|io\\.quarkus\\.(redis|security|qute)|com\\.fasterxml|io\\.micrometer|io\\.opentelemetry|org\\.eclipse\\.microprofile\\.health|jakarta\\.ws|org\\.jboss\\.resteasy)\\..*")
+                                + "|(io\\.vertx\\.redis|io\\.quarkus\\.(redis|security|qute)|com\\.fasterxml|org\\.postgresql|io\\.micrometer|io\\.opentelemetry|org\\.eclipse\\.microprofile\\.health|jakarta\\.ws|org\\.jboss\\.resteasy)\\..*")
                 .check(CLASSES);
     }
 

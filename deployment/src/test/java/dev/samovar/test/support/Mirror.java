@@ -173,6 +173,10 @@ public class Mirror {
     /** Commits, and expects of one warmer exactly these refills, and of all that nothing is stale. */
     public void expect(Runnable write, String warmer, Object... refilledKeys) {
         tx(write);
+        expectRefills(warmer, refilledKeys);
+    }
+
+    public void expectRefills(String warmer, Object... refilledKeys) {
         assertThat(fills.settled())
                 .filteredOn(fill -> fill.startsWith(warmer + " "))
                 .containsExactlyInAnyOrderElementsOf(Arrays.stream(refilledKeys)

@@ -1,5 +1,6 @@
 package dev.samovar.test.support;
 
+import dev.samovar.testing.Waiting;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -14,6 +15,7 @@ import java.util.function.Predicate;
 /** Passes TCP connections on to a server on this machine, and can drop one in place of the answer to its commit. */
 public final class Relay {
     private static final String ARMED = "samovar.test.relay.armed";
+    private static final String FROZEN = "samovar.test.relay.frozen";
 
     private Relay() {}
 
@@ -41,6 +43,11 @@ public final class Relay {
         }
     }
 
+    /** While it is frozen, the connections that have a replication slot pass nothing on. */
+    public static void freezeFeeds(boolean frozen) {
+        System.setProperty(FROZEN, Boolean.toString(frozen));
+    }
+
     public static void dropNextCommitsAnswer() {
         System.setProperty(ARMED, "true");
     }
@@ -50,9 +57,14 @@ public final class Relay {
                 to) {
             to.setTcpNoDelay(true);
             byte[] buffer = new byte[65_536];
+            boolean isFeed = false;
             for (int read = from.getInputStream().read(buffer);
                     read > 0 && passes.test(new String(buffer, 0, read, StandardCharsets.ISO_8859_1));
                     read = from.getInputStream().read(buffer)) {
+                isFeed |= new String(buffer, 0, read, StandardCharsets.ISO_8859_1).contains("consistent_point");
+                if (isFeed && Boolean.getBoolean(FROZEN)) {
+                    Waiting.until(() -> !Boolean.getBoolean(FROZEN));
+                }
                 to.getOutputStream().write(buffer, 0, read);
             }
         }

@@ -83,7 +83,7 @@ record Game(boolean repeatableRead, List<Move> first, List<Move> second, List<In
 
     static Game random(Random random) {
         long contested = 1L + random.nextInt(Zoo.ROWS - 1);
-        Supplier<List<Move>> moves = () -> Stream.generate(() -> Move.random(random, Move.Kind.values().length))
+        Supplier<List<Move>> moves = () -> Stream.generate(() -> Move.random(random, Move.Kind.SEEN_WITHOUT_FEED))
                 .map(move -> new Move(
                         move.kind(),
                         random.nextInt(3) > 0 ? contested : move.a(),

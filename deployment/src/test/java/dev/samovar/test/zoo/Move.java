@@ -10,6 +10,7 @@ import static dev.samovar.test.zoo.Zoo.sql;
 import static dev.samovar.test.zoo.Zoo.stateless;
 
 import dev.samovar.Samovar;
+import dev.samovar.test.support.Feeds;
 import dev.samovar.test.zoo.Zoo.Badge;
 import dev.samovar.test.zoo.Zoo.Hub;
 import dev.samovar.test.zoo.Zoo.Kid;
@@ -71,19 +72,31 @@ record Move(Kind kind, long a, long b) {
         BULK_DELETE,
         NATIVE_MOVE,
         NATIVE_SLUG,
+        JDBC_MOVE,
+        JDBC_BATCH,
         BULK_ALL,
         NATIVE_LINKS,
         CASCADE,
-        REPORTED;
-
+        REPORTED,
+        OUTSIDE_MOVE,
+        OUTSIDE_LINK,
+        OUTSIDE_DELETE,
+        OUTSIDE_SLUG,
+        TRIGGER;
         static final int EXACT = STATELESS_DELETE.ordinal() + 1;
+
+        /** The rest need the change feed. */
+        static final int SEEN_WITHOUT_FEED = REPORTED.ordinal() + 1;
     }
 
     static Move random(Random random, int kinds) {
         // The statements that mark whole warmers would hide the others' faults if they were as common.
         int kind = random.nextInt(kinds);
         return new Move(
-                Kind.values()[kind >= Kind.BULK_ALL.ordinal() && random.nextInt(3) > 0 ? random.nextInt(kinds) : kind],
+                Kind.values()[
+                        kind >= Kind.BULK_ALL.ordinal() && kind < Kind.SEEN_WITHOUT_FEED && random.nextInt(3) > 0
+                                ? random.nextInt(kinds)
+                                : kind],
                 1 + random.nextInt(Zoo.IDS.size()),
                 1 + random.nextInt(Zoo.IDS.size()));
     }
@@ -207,11 +220,28 @@ record Move(Kind kind, long a, long b) {
             case NATIVE_MOVE ->
                 sql("update " + (stamp.length() % 2 == 0 ? "Kid" : "Part") + " set hub_id = " + b + " where id = " + a);
             case NATIVE_SLUG -> sql("update Hub set slug = 's" + b + "' where id = " + a);
+            case JDBC_MOVE -> jdbc("update Kid set hub_id = " + b + " where id = " + a);
+            case JDBC_BATCH ->
+                JdbcWrites.connected(connection -> JdbcWrites.batch(
+                        connection, "update Part set hub_id = ? where id = ?", List.of(List.of(a, b), List.of(b, a))));
+            case OUTSIDE_MOVE ->
+                Feeds.tryOutside("update " + (stamp.length() % 2 == 0 ? "Part" : "Kid") + " set hub_id = " + b
+                        + ", name = '" + stamp + "' where id = " + a);
+            case OUTSIDE_LINK ->
+                Feeds.tryOutside("delete from Hub_Label where Hubs_id = " + a
+                        + "; insert into Hub_Label (Hubs_id, labels_id) values (" + a + ", " + b + ")");
+            case OUTSIDE_DELETE ->
+                Feeds.tryOutside(
+                        "delete from Hub_Topic where topics_id = " + a + "; delete from Topic where id = " + a);
+            case OUTSIDE_SLUG ->
+                Feeds.tryOutside("update Hub set slug = null where slug = 's" + b + "'; update Hub set slug = 's" + b
+                        + "' where id = " + a);
+            case TRIGGER -> found(get(Memo.class, a)).noise = (int) b;
             case BULK_ALL -> hql("update Kid set hub.id = " + b + " where hub.id = " + a);
             case NATIVE_LINKS -> sql("delete from Hub_Topic where topics_id = " + a);
             case CASCADE -> em().remove(found(get(Topic.class, a)));
             case REPORTED -> {
-                jdbc("update Label set name = '" + stamp + "' where id = " + a);
+                Zoo.unseen("update Label set name = '" + stamp + "' where id = " + a);
                 Arc.container().instance(Samovar.class).get().changed(Label.class, a);
             }
         }

@@ -4,6 +4,7 @@ import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.Feeds;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Mirror;
 import dev.samovar.testing.Logs;
@@ -67,7 +68,14 @@ abstract class Oracle {
     static QuarkusUnitTest app(boolean versioned, Class<?>... more) {
         return Zoo.app(
                         versioned,
-                        Stream.concat(Stream.of(Oracle.class, Move.class, Conflicts.class), Stream.of(more))
+                        Stream.concat(
+                                        Stream.of(
+                                                Oracle.class,
+                                                Move.class,
+                                                Conflicts.class,
+                                                JdbcWrites.class,
+                                                Feeds.class),
+                                        Stream.of(more))
                                 .toArray(Class<?>[]::new))
                 .overrideConfigKey("quarkus.log.category.\"org.hibernate\".level", "OFF")
                 .overrideConfigKey("quarkus.log.category.\"com.arjuna\".level", "OFF");
@@ -90,6 +98,10 @@ abstract class Oracle {
 
         /** Reads every key, and gives those whose value differs from its fill's. */
         List<String> wrong();
+    }
+
+    int kinds() {
+        return Move.Kind.SEEN_WITHOUT_FEED;
     }
 
     /** By default, warmers whose paths are declared. */
@@ -130,7 +142,7 @@ abstract class Oracle {
 
     @Test
     void everyWayOfWritingLeavesNothingStale() {
-        hunt(Move.Kind.values().length);
+        hunt(kinds());
     }
 
     @Test

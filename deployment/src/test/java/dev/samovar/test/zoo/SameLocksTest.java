@@ -24,7 +24,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
  */
 class SameLocksTest {
     @RegisterExtension
-    static final QuarkusUnitTest APP = Apps.onPostgres(Zoo.app(false, Move.class, Game.class))
+    static final QuarkusUnitTest APP = Apps.onPostgres(Zoo.app(false, Move.class, Game.class, JdbcWrites.class))
             .overrideConfigKey("quarkus.arc.exclude-types", Zoo.Warmers.class.getName())
             .overrideConfigKey("quarkus.log.category.\"org.hibernate\".level", "OFF");
 

@@ -5,7 +5,6 @@ import static dev.samovar.test.zoo.Zoo.em;
 import static dev.samovar.test.zoo.Zoo.get;
 import static dev.samovar.test.zoo.Zoo.hql;
 import static dev.samovar.test.zoo.Zoo.hub;
-import static dev.samovar.test.zoo.Zoo.jdbc;
 import static dev.samovar.test.zoo.Zoo.row;
 import static dev.samovar.test.zoo.Zoo.sql;
 import static dev.samovar.test.zoo.Zoo.stock;
@@ -13,7 +12,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.samovar.Samovar;
-import dev.samovar.test.support.Mirror;
 import dev.samovar.test.support.Transactions;
 import dev.samovar.test.zoo.Zoo.Badge;
 import dev.samovar.test.zoo.Zoo.Hub;
@@ -41,11 +39,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** Each way of writing, and each kind of association: what it refills, and what it doesn't. */
-abstract class WaysOfWriting {
-    private static final Object[] ALL = {1, 2, 3, 4};
-
-    @Inject
-    Mirror mirror;
+abstract class WaysOfWriting extends JdbcWrites {
 
     @Inject
     Samovar samovar;
@@ -238,8 +232,8 @@ abstract class WaysOfWriting {
     }
 
     @Test
-    void plainJdbcIsUnseenUntilItIsReported() {
-        tx(() -> jdbc("update Topic set name = 'x' where id = 1"));
+    void anUnseenWriteCountsOnceItIsReported() {
+        tx(() -> Zoo.unseen("update Topic set name = 'x' where id = 1"));
         assertThat(mirror.wrong()).isNotEmpty();
         Transactions.rolledBack(() -> samovar.changed(Topic.class, 1));
         assertThat(mirror.wrong()).isNotEmpty();
@@ -249,14 +243,14 @@ abstract class WaysOfWriting {
 
         mirror.expect(
                 () -> {
-                    jdbc("update Topic set name = 'y' where id = 2");
+                    Zoo.unseen("update Topic set name = 'y' where id = 2");
                     samovar.changed(Topic.class, 2);
                 },
                 "kids",
                 2);
         mirror.expect(
                 () -> {
-                    jdbc("update Kid set hub_id = 4 where id = 1");
+                    Zoo.unseen("update Kid set hub_id = 4 where id = 1");
                     samovar.changed(Kid.class, 1);
                 },
                 "kids",

@@ -8,12 +8,12 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 public class WritingOnH2Test extends WaysOfWriting {
     @RegisterExtension
-    static final QuarkusUnitTest APP = Zoo.app(false, WaysOfWriting.class);
+    static final QuarkusUnitTest APP = Zoo.app(false, WaysOfWriting.class, JdbcWrites.class);
 
     @Override
     String call() {
-        tx(() ->
-                Zoo.jdbc("create alias if not exists rename_kids as 'void run(java.sql.Connection c) throws Exception {"
+        tx(() -> Zoo.unseen(
+                "create alias if not exists rename_kids as 'void run(java.sql.Connection c) throws Exception {"
                         + " c.createStatement().execute(\"update Kid set name = name || 1\"); }'"));
         return "{call rename_kids()}";
     }

@@ -10,11 +10,11 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 class WritingOnPostgresTest extends WaysOfWriting {
     @RegisterExtension
-    static final QuarkusUnitTest APP = Apps.onPostgres(Zoo.app(false, WaysOfWriting.class));
+    static final QuarkusUnitTest APP = Apps.onPostgres(Zoo.app(false, WaysOfWriting.class, JdbcWrites.class));
 
     @Override
     String call() {
-        tx(() -> Zoo.jdbc(
+        tx(() -> Zoo.unseen(
                 "create or replace procedure rename_kids() language sql as 'update Kid set name = name || 1'"));
         return "call rename_kids()";
     }
@@ -24,11 +24,12 @@ class WritingOnPostgresTest extends WaysOfWriting {
         tx(() -> Zoo.jdbc(
                 "create or replace function touch() returns trigger language plpgsql as 'begin update Topic set name = new.name where id = 1; return new; end'",
                 "create trigger touch after update on Memo for each row execute function touch()"));
+        mirror.warm();
         tx(() -> Zoo.get(Zoo.Memo.class, 4).name = "x");
         assertThat(mirror.wrong()).isNotEmpty();
         mirror.expect(
                 () -> {
-                    Zoo.jdbc("drop trigger touch on Memo");
+                    Zoo.unseen("drop trigger touch on Memo");
                     samovar.changed(Zoo.Topic.class, 1);
                 },
                 "kids",

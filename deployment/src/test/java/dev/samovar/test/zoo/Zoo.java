@@ -2,6 +2,7 @@ package dev.samovar.test.zoo;
 
 import static dev.samovar.test.support.Transactions.tx;
 
+import dev.samovar.runtime.jdbc.WatchedConnection;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Mirror;
 import io.quarkus.arc.Arc;
@@ -24,13 +25,16 @@ import jakarta.persistence.MappedSuperclass;
 import jakarta.persistence.OneToMany;
 import jakarta.persistence.OneToOne;
 import jakarta.persistence.OrderColumn;
+import java.sql.Connection;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import javax.sql.DataSource;
 import org.hibernate.Session;
 import org.hibernate.StatelessSession;
 import org.hibernate.annotations.OnDelete;
@@ -204,8 +208,21 @@ public final class Zoo {
     }
 
     public static void jdbc(String... statements) {
+        run(UnaryOperator.identity(), statements);
+    }
+
+    /** Writes past Samovar, as another program would. */
+    public static void unseen(String... statements) {
+        run(WatchedConnection::unwatched, statements);
+    }
+
+    public static DataSource dataSource() {
+        return Arc.container().instance(DataSource.class).get();
+    }
+
+    private static void run(UnaryOperator<Connection> choice, String... statements) {
         em().unwrap(Session.class).doWork(connection -> {
-            try (Statement statement = connection.createStatement()) {
+            try (Statement statement = choice.apply(connection).createStatement()) {
                 for (String sql : statements) {
                     statement.execute(sql);
                 }

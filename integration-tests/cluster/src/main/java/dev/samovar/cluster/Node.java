@@ -1,7 +1,11 @@
 package dev.samovar.cluster;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.KeepWarm;
 import dev.samovar.runtime.bootstrap.Engine;
+import dev.samovar.runtime.feed.ChangeFeed;
+import dev.samovar.runtime.feed.FeedTrust;
 import io.quarkus.arc.Arc;
 import jakarta.persistence.EntityManager;
 import jakarta.transaction.Synchronization;
@@ -10,6 +14,7 @@ import jakarta.transaction.Transactional;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
+import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** What the test does to a node. */
@@ -53,6 +58,15 @@ public class Node {
     @Path("outage")
     public boolean outage() {
         return Arc.container().instance(Engine.class).get().backend().outage().isPresent();
+    }
+
+    /** Whether the change feed is live, and has caught up with now. */
+    @GET
+    @Path("feed")
+    public boolean feed() {
+        ChangeFeed feed =
+                requireNonNull(Arc.container().instance(Engine.class).get().feed());
+        return feed.catchUp(Duration.ofSeconds(1)) && feed.trust().state() == FeedTrust.State.LIVE;
     }
 
     @POST

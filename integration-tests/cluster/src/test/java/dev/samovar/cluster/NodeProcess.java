@@ -13,6 +13,7 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.net.http.HttpTimeoutException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 
 /** The packaged application in a process of its own. */
@@ -24,7 +25,7 @@ final class NodeProcess implements AutoCloseable {
     private final ProcessBuilder builder;
     private volatile Process process;
 
-    NodeProcess(String name, String database, RedisProcess redis) {
+    NodeProcess(String name, String database, RedisProcess redis, List<String> settings) {
         builder = new ProcessBuilder(
                         Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                         "-Xmx512m",
@@ -36,6 +37,8 @@ final class NodeProcess implements AutoCloseable {
                         "target/quarkus-app/quarkus-run.jar")
                 .redirectErrorStream(true)
                 .redirectOutput(ProcessBuilder.Redirect.appendTo(new File("target/" + name + ".log")));
+        builder.command()
+                .addAll(1, settings.stream().map(setting -> "-D" + setting).toList());
     }
 
     void start() throws IOException {

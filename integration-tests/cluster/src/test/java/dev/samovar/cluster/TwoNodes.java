@@ -1,8 +1,10 @@
 package dev.samovar.cluster;
 
 import dev.samovar.testing.RedisProcess;
+import dev.samovar.testing.Waiting;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -11,19 +13,37 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Two processes on one PostgreSQL and one Redis. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 abstract class TwoNodes {
-    private EmbeddedPostgres postgres;
+    EmbeddedPostgres postgres;
+
+    private final int port = Waiting.freePort();
+    private Path data;
     RedisProcess redis;
     List<NodeProcess> nodes = List.of();
 
-    @BeforeAll
-    void start() throws Exception {
+    /** Settings for both nodes. */
+    List<String> settings() {
+        return List.of();
+    }
+
+    void startPostgres() throws IOException {
         postgres = EmbeddedPostgres.builder()
+                .setPort(port)
+                .setDataDirectory(data)
+                .setCleanDataDirectory(false)
+                .setServerConfig("wal_level", "logical")
                 .setOutputRedirector(ProcessBuilder.Redirect.DISCARD)
                 .start();
+    }
+
+    @BeforeAll
+    void start(@TempDir Path directory) throws Exception {
+        data = directory;
+        startPostgres();
         redis = new RedisProcess();
         sql("""
                 create table Shelf (id bigint primary key, name varchar, noise int default 0);
@@ -37,7 +57,7 @@ abstract class TwoNodes {
                 create table samovar_outbox (id varchar(36) primary key, format integer not null, application varchar(43) not null, name varchar(1000) not null);
                 """);
         nodes = Stream.of("one", "two")
-                .map(name -> new NodeProcess(name, postgres.getJdbcUrl("postgres", "postgres"), redis))
+                .map(name -> new NodeProcess(name, postgres.getJdbcUrl("postgres", "postgres"), redis, settings()))
                 .toList();
         for (NodeProcess node : nodes) {
             node.start();

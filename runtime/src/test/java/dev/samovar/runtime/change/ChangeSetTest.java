@@ -65,7 +65,7 @@ class ChangeSetTest {
 
         @Override
         public DatabaseTraits traits() {
-            return DatabaseTraits.STANDARD;
+            return DatabaseTraits.H2;
         }
 
         @Override
@@ -85,6 +85,11 @@ class ChangeSetTest {
     };
 
     private final InvalidationTarget categories = new InvalidationTarget() {
+        @Override
+        public CompletableFuture<Boolean> evictForSchemaChange() {
+            return evictAll();
+        }
+
         @Override
         public CacheSpec spec() {
             return TestRegion.warmer("category", String.class);

@@ -21,7 +21,7 @@ class QueryParserTest {
             "item", List.of("id", "name", "category_id", "product_id"), "product", List.of("id", "name", "price"));
 
     private static QueryShape read(String sql) {
-        return QueryParser.read(sql, (schema, table) -> TABLES.get(table), DatabaseTraits.STANDARD);
+        return QueryParser.read(sql, (schema, table) -> TABLES.get(table), DatabaseTraits.H2);
     }
 
     private static String restricted(QueryShape shape) {

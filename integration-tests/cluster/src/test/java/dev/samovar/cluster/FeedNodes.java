@@ -1,0 +1,134 @@
+package dev.samovar.cluster;
+
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.samovar.testing.Waiting;
+import java.io.IOException;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Assertions;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.function.Executable;
+
+/** Two nodes with the change feed, and a third writer that is no node. */
+abstract class FeedNodes extends TwoNodes {
+    static final int SHELVES = 20;
+
+    final Map<String, LongAdder> counts = new ConcurrentSkipListMap<>();
+
+    abstract String store();
+
+    @Override
+    List<String> settings() {
+        return List.of(
+                "quarkus.samovar.store=" + store(),
+                "quarkus.samovar.outbox.enabled=false",
+                "quarkus.samovar.feed.enabled=true",
+                "quarkus.samovar.feed.heartbeat=200ms",
+                "quarkus.samovar.shared.lease-time=1s",
+                "quarkus.datasource.jdbc.validate-on-borrow=true");
+    }
+
+    @BeforeAll
+    void publish() throws SQLException {
+        sql("alter table Jar replica identity full; create publication samovar for table Shelf, Maker, Jar");
+        awaitFeeds();
+    }
+
+    void awaitFeeds() {
+        until(() -> nodes.stream().allMatch(node -> node.get("/feed").equals("true")));
+    }
+
+    private LongAdder count(String what) {
+        return counts.computeIfAbsent(what, absent -> new LongAdder());
+    }
+
+    void awaitCommits() {
+        long before = count("commits").sum();
+        until(() -> count("commits").sum() > before + 100);
+    }
+
+    private int fills() {
+        return nodes.stream()
+                .mapToInt(node -> Integer.parseInt(node.get("/fills")))
+                .sum();
+    }
+
+    /** After the fault every value must be right, and must come from the cache. */
+    void underLoad(String name, Executable fault) {
+        AtomicBoolean running = new AtomicBoolean(true);
+        List<CompletableFuture<Object>> clients = IntStream.range(0, 4)
+                .mapToObj(client -> Waiting.inThread(() -> {
+                    for (Random random = new Random(count("commits").sum() + client); running.get(); ) {
+                        request(random);
+                    }
+                    return null;
+                }))
+                .toList();
+        try {
+            awaitCommits();
+            Assertions.assertDoesNotThrow(fault);
+        } finally {
+            running.set(false);
+        }
+        clients.forEach(Waiting::result);
+        count(name).increment();
+        awaitFeeds();
+        for (int shelf = 0; shelf <= SHELVES; shelf++) {
+            for (NodeProcess node : nodes) {
+                assertThat(node.get("/cached/" + shelf)).as("after " + name).isEqualTo(node.get("/truth/" + shelf));
+                count("values compared").increment();
+            }
+        }
+        until(() -> {
+            int before = fills();
+            nodes.forEach(node -> node.get("/cached/1"));
+            return fills() == before;
+        });
+    }
+
+    private void request(Random random) {
+        int kind = random.nextInt(6);
+        int jar = random.nextInt(60);
+        if (kind == 5) {
+            try {
+                sql("update Jar set label = 'o" + random.nextInt(1000) + "', shelf_id = " + random.nextInt(SHELVES)
+                        + " where id = " + jar);
+                count("outside commits").increment();
+            } catch (SQLException down) {
+                count("refused while PostgreSQL was down").increment();
+            }
+            return;
+        }
+        String route = switch (kind) {
+            case 0 -> "/rename/" + jar + "/r" + random.nextInt(1_000_000);
+            case 1 -> "/move/" + jar + "/" + random.nextInt(SHELVES);
+            default -> "/cached/" + random.nextInt(SHELVES);
+        };
+        nodes.get(random.nextInt(2))
+                .send(kind < 2 ? "POST" : "GET", route)
+                .ifPresent(response -> count(
+                                response.statusCode() >= 300 ? "failed requests" : kind < 2 ? "commits" : "reads")
+                        .increment());
+    }
+
+    /** The node commits to the shelf that nothing else marks, and dies before its mark. */
+    void dieAfterACommit(int node) throws IOException {
+        NodeProcess other = nodes.get(1 - node);
+        other.get("/cached/20");
+        assertThat(nodes.get(node).send("POST", "/die/60/" + UUID.randomUUID())).isEmpty();
+        nodes.get(node).awaitDeath();
+        until(() -> other.get("/cached/20").equals(other.get("/truth/20")));
+        until(() -> sql("select 1 from pg_replication_slots having count(*) = 1"));
+        nodes.get(node).start();
+    }
+}
