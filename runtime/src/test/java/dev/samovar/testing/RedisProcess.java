@@ -26,7 +26,7 @@ public final class RedisProcess implements AutoCloseable {
     private final Path directory;
     private volatile Process process;
 
-    /** Each setting is a line of the configuration file. One that starts with "sentinel" makes it a sentinel. */
+    /** The system property {@code samovar.test.redis-server} names another build, or Valkey. Each setting is a line of the configuration file. One that starts with "sentinel" makes it a sentinel. */
     public RedisProcess(String... settings) {
         boolean cluster = List.of(settings).contains("cluster-enabled yes");
         port = cluster ? portWithBus() : Waiting.freePort();
@@ -48,6 +48,10 @@ public final class RedisProcess implements AutoCloseable {
     }
 
     private static synchronized File binary() throws IOException {
+        String chosen = System.getProperty("samovar.test.redis-server");
+        if (chosen != null) {
+            return new File(chosen);
+        }
         if (binary == null) {
             binary = redis.embedded.core.ExecutableProvider.newJarResourceProvider()
                     .get();
@@ -125,6 +129,16 @@ public final class RedisProcess implements AutoCloseable {
             }
             socket.getOutputStream().write(request.toString().getBytes(StandardCharsets.ISO_8859_1));
             return reply(new BufferedInputStream(socket.getInputStream()));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** Sends a command whose reply doesn't end, and waits for its first byte. */
+    public void sendAndLeave(String command) {
+        try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
+            socket.getOutputStream().write((command + "\r\n").getBytes(StandardCharsets.ISO_8859_1));
+            socket.getInputStream().readNBytes(1);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

@@ -16,6 +16,7 @@ import java.lang.annotation.Annotation;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.eclipse.microprofile.config.ConfigProvider;
 
 /** Finds the application's Redis client. */
@@ -45,7 +46,7 @@ public class RedisStoreProvider implements OptionalExtensions.RedisSource {
             throw new SamovarException(
                     "quarkus.samovar.store is redis, but that client isn't set up. Set " + prefix + "hosts.");
         }
-        if (!setting(prefix + "replicas", "never").equals("never")) {
+        if (!setting(client, "replicas", "never").equals("never")) {
             throw new SamovarException(
                     prefix + "replicas lets reads go to replicas, which may not have the latest marks. Give Samovar a"
                             + " client without it, through quarkus.samovar.shared.redis-client.");
@@ -54,13 +55,19 @@ public class RedisStoreProvider implements OptionalExtensions.RedisSource {
         return new RedisStore(
                 chosen.get(),
                 context,
-                setting(prefix + "client-type", "standalone").equals("cluster"),
+                setting(client, "client-type", "standalone").equals("cluster"),
                 namespace);
     }
 
-    private static String setting(String key, String fallback) {
-        return ConfigProvider.getConfig()
-                .getOptionalValue(key, String.class)
+    /** A client's name may stand in quotes. */
+    private static String setting(Optional<String> client, String key, String fallback) {
+        return client.map(name -> Stream.of(name + ".", '"' + name + "\"."))
+                .orElse(Stream.of(""))
+                .flatMap(name ->
+                        ConfigProvider.getConfig()
+                                .getOptionalValue("quarkus.redis." + name + key, String.class)
+                                .stream())
+                .findFirst()
                 .orElse(fallback)
                 .toLowerCase(Locale.ROOT);
     }

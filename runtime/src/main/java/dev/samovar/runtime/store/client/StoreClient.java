@@ -54,6 +54,7 @@ public final class StoreClient implements StoreServer.Listener {
     private volatile long clockOffset;
     private volatile long lastAnswer;
     private volatile long clockError;
+    private volatile boolean wantsCheck;
 
     public StoreClient(StoreServer server, Duration timeout, Timers clock, Timers realTime) {
         this.server = server;
@@ -119,8 +120,9 @@ public final class StoreClient implements StoreServer.Listener {
         Duration limit = isUp() ? timeout.multipliedBy(4) : timeout.plusSeconds(2);
         long errorsBefore = errors();
         long asked = realTime.nanos();
+        wantsCheck = false;
         return timed(() -> server.check(this), limit).thenApply(status -> {
-            clockError = TimeUnit.NANOSECONDS.toMillis(realTime.nanos() - asked) + 1;
+            clockError = TimeUnit.NANOSECONDS.toMillis(realTime.nanos() - asked) + 1 + status.errorMillis();
             clockOffset = status.millis() - TimeUnit.NANOSECONDS.toMillis(realTime.nanos());
             byte[] previous = epoch;
             epoch = status.epoch().getBytes(UTF_8);
@@ -158,6 +160,21 @@ public final class StoreClient implements StoreServer.Listener {
         disconnect();
     }
 
+    @Override
+    public void mayHaveMissed() {
+        wantsCheck = true;
+        keyChanges.invalidateAll();
+    }
+
+    /** Whether the next check shouldn't wait for the heartbeat. */
+    public boolean wantsCheck() {
+        return wantsCheck || !isUp();
+    }
+
+    public long maxValueBytes() {
+        return server.maxValueBytes();
+    }
+
     private void disconnect() {
         server.disconnect();
         keyChanges.invalidateAll();
@@ -172,6 +189,7 @@ public final class StoreClient implements StoreServer.Listener {
     public void close() {
         breaker.close();
         disconnect();
+        server.close();
     }
 
     /** Takes the store down unless it is already, so that a mark which wasn't delivered is replayed before any read. */

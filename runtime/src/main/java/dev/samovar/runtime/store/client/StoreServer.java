@@ -14,8 +14,13 @@ public interface StoreServer extends Store {
     /**
      * @param epoch changes whenever the data may have gone back in time, as in a restart or failover
      * @param millis the store's clock
+     * @param errorMillis how far that may be off, apart from the time that the check took
      */
-    record Status(String epoch, long millis) {}
+    record Status(String epoch, long millis, long errorMillis) {
+        public Status(String epoch, long millis) {
+            this(epoch, millis, 0);
+        }
+    }
 
     interface Listener {
         /** Some node wrote the key. */
@@ -23,6 +28,9 @@ public interface StoreServer extends Store {
 
         /** A connection broke, so changes may have gone unheard. */
         void lost(Throwable cause);
+
+        /** Some socket closed, which may have been an idle one. */
+        default void mayHaveMissed() {}
     }
 
     /** Connects if need be, and proves that requests and announcements both get through. */
@@ -31,8 +39,16 @@ public interface StoreServer extends Store {
     /** Whether every successful {@link #compareAndSet} reaches every node's listener. */
     boolean announcesChanges();
 
+    /** The largest value that it takes, as of the last check. */
+    default long maxValueBytes() {
+        return Long.MAX_VALUE;
+    }
+
     /** Drops the connections. The next {@link #check} makes new ones. */
     void disconnect();
+
+    /** Frees what is left after the last {@link #disconnect}. */
+    default void close() {}
 
     /** Makes a user's store pass for a server. Ages then rest on the nodes' own clocks. */
     static StoreServer of(Store store) {

@@ -2,9 +2,8 @@ package dev.samovar.runtime.store.redis;
 
 import io.vertx.redis.client.Response;
 import io.vertx.redis.client.impl.ZModem;
-import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** Finds, for each master of a cluster, a key that the client routes to it. */
@@ -13,16 +12,19 @@ final class ClusterMasters {
 
     private final Map<Integer, String> keyInSlot = new ConcurrentHashMap<>();
 
-    /** @param ranges the reply to {@code CLUSTER SLOTS} */
-    List<String> keys(Response ranges) {
-        Map<String, Integer> firstSlots = new HashMap<>();
+    /**
+     * Returns the keys by node id. Each is in its master's last slot, because resharding moves the first ones.
+     *
+     * @param ranges the reply to {@code CLUSTER SLOTS}
+     */
+    Map<String, String> keys(Response ranges) {
+        Map<String, Integer> lastSlots = new TreeMap<>();
         for (Response range : ranges) {
-            firstSlots.merge(range.get(2).get(2).toString(), range.get(0).toInteger(), Math::min);
+            lastSlots.merge(range.get(2).get(2).toString(), range.get(1).toInteger(), Math::max);
         }
-        return firstSlots.values().stream()
-                .sorted()
-                .map(slot -> keyInSlot.computeIfAbsent(slot, ClusterMasters::search))
-                .toList();
+        Map<String, String> keys = new TreeMap<>();
+        lastSlots.forEach((node, slot) -> keys.put(node, keyInSlot.computeIfAbsent(slot, ClusterMasters::search)));
+        return keys;
     }
 
     private static String search(int slot) {

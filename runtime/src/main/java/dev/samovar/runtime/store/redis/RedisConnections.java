@@ -32,6 +32,12 @@ final class RedisConnections {
 
     private static final int MAX_WAITING = 100_000;
 
+    /** Routes a script to some master. It is never written, and lies inside the pattern that an ACL must allow. */
+    static final String ANY_KEY = "samovar:0";
+
+    /** A command without a key would go to a random node of a cluster, which may be a replica that has stopped. */
+    private static final RedisScript PUBLISH = new RedisScript("return redis.call('PUBLISH', ARGV[1], ARGV[2])");
+
     private final RedisConnection commands;
     private final RedisConnection subscription;
     private final String channel;
@@ -49,25 +55,30 @@ final class RedisConnections {
         this.channel = channel;
     }
 
-    static CompletableFuture<RedisConnections> open(Redis client, String channel, StoreServer.Listener listener) {
+    static CompletableFuture<RedisConnections> open(
+            Redis client, String channel, boolean cluster, StoreServer.Listener listener) {
         return client.connect()
                 .compose(commands -> client.connect()
                         .onFailure(failure -> discard(commands))
-                        .map(subscription -> new RedisConnections(commands, subscription, channel).listen(listener)))
+                        .map(subscription ->
+                                new RedisConnections(commands, subscription, channel).listen(listener, cluster)))
                 .toCompletionStage()
                 .toCompletableFuture();
     }
 
-    private RedisConnections listen(StoreServer.Listener listener) {
+    private RedisConnections listen(StoreServer.Listener listener, boolean cluster) {
         Consumer<Throwable> lost = cause -> {
             if (!closed) {
                 listener.lost(cause);
             }
         };
+        // In a cluster each has a socket to every node, and most of them are idle. The next check shows whether this
+        // one mattered.
+        Consumer<Throwable> ended = cluster ? cause -> listener.mayHaveMissed() : lost;
         for (RedisConnection connection : List.of(commands, subscription)) {
             connection
-                    .exceptionHandler(lost::accept)
-                    .endHandler(ended -> lost.accept(new IOException("Redis closed the connection")));
+                    .exceptionHandler(ended::accept)
+                    .endHandler(none -> ended.accept(new IOException("Redis closed the connection")));
         }
         subscription.handler(push -> {
             if (push == null || push.type() == ResponseType.ERROR) {
@@ -99,8 +110,8 @@ final class RedisConnections {
         CompletableFuture<Void> echo = new CompletableFuture<>();
         echoes.put(message, echo);
         return subscribed
-                .thenCompose(
-                        ready -> send(Request.cmd(Command.PUBLISH).arg(channel).arg(message)))
+                .thenCompose(ready -> PUBLISH.run(
+                        this::send, ANY_KEY, request -> request.arg(channel).arg(message)))
                 .thenCompose(sent -> echo);
     }
 

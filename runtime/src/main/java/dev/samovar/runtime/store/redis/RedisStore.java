@@ -1,10 +1,10 @@
 package dev.samovar.runtime.store.redis;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.format.KeyNames;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Text;
 import io.vertx.core.Context;
@@ -14,21 +14,17 @@ import io.vertx.redis.client.Redis;
 import io.vertx.redis.client.Request;
 import io.vertx.redis.client.Response;
 import jakarta.transaction.Status;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Deque;
-import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.BiFunction;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Redis, standalone, behind Sentinel or as a cluster, through the application's own client. */
@@ -37,7 +33,7 @@ public final class RedisStore implements StoreServer {
      * A full Redis refuses to write but still deletes. Deleting what couldn't be replaced makes a refused mark count on
      * every node.
      */
-    private static final Script COMPARE_AND_SET = new Script("""
+    private static final RedisScript COMPARE_AND_SET = new RedisScript("""
             if (redis.call('GET', KEYS[1]) or '') ~= ARGV[1] then return 0 end
             local reply = {}
             if ARGV[2] == '' then redis.call('DEL', KEYS[1])
@@ -49,29 +45,9 @@ public final class RedisStore implements StoreServer {
             return 1
             """);
 
-    // A cluster routes a script by its key, which is the only way to address one master through the client.
-    private static final Script SCAN =
-            new Script("return redis.call('SCAN', ARGV[1], 'MATCH', ARGV[2], 'COUNT', 1000)");
-    private static final Script STATUS = new Script("""
-            local replication = redis.call('INFO', 'replication')
-            return {string.match(redis.call('INFO', 'server'), 'run_id:(%x+)') .. string.match(replication, 'master_replid:(%x+)'),
-                    string.match(replication, 'role:(%a+)'), redis.call('TIME')}
-            """);
-
-    private record Script(String source, String sha) {
-        Script(String source) {
-            this(source, sha1(source));
-        }
-
-        private static String sha1(String source) {
-            try {
-                return HexFormat.of()
-                        .formatHex(MessageDigest.getInstance("SHA-1").digest(source.getBytes(UTF_8)));
-            } catch (NoSuchAlgorithmException e) {
-                throw new IllegalStateException("Every JDK has SHA-1", e);
-            }
-        }
-    }
+    private static final RedisScript SCAN =
+            new RedisScript("return redis.call('SCAN', ARGV[1], 'MATCH', ARGV[2], 'COUNT', 1000)");
+    private static final RedisScript SLOTS = new RedisScript("return redis.call('CLUSTER', 'SLOTS')");
 
     private final Redis client;
     private final Context context;
@@ -79,7 +55,8 @@ public final class RedisStore implements StoreServer {
     private final String channel;
     private final ClusterMasters clusterMasters = new ClusterMasters();
     private @Nullable CompletableFuture<RedisConnections> link;
-    private volatile List<String> masters = List.of("samovar");
+    private final EpochKeeper epoch;
+    private volatile Collection<String> masters = List.of(RedisConnections.ANY_KEY);
 
     /** @param context where connections are made, so that they belong to no request */
     public RedisStore(Redis client, Context context, boolean cluster, List<String> namespace) {
@@ -87,6 +64,7 @@ public final class RedisStore implements StoreServer {
         this.context = context;
         this.cluster = cluster;
         this.channel = "samovar:1:" + Text.digest(String.join("\n", namespace)).substring(0, 16);
+        this.epoch = new EpochKeeper(this, new KeyNames(namespace).global("epoch"));
     }
 
     private synchronized RedisConnections link() {
@@ -100,7 +78,8 @@ public final class RedisStore implements StoreServer {
         if (link == null) {
             CompletableFuture<RedisConnections> opening = new CompletableFuture<>();
             context.runOnContext(ignored -> Futures.pipe(
-                    Futures.done().thenCompose(start -> RedisConnections.open(client, channel, listener)), opening));
+                    Futures.done().thenCompose(start -> RedisConnections.open(client, channel, cluster, listener)),
+                    opening));
             link = opening;
         }
         return link;
@@ -127,30 +106,13 @@ public final class RedisStore implements StoreServer {
         return connect(listener)
                 .thenCompose(opened -> opened.echo()
                         .thenCompose(heard -> cluster
-                                ? opened.send(Request.cmd(Command.CLUSTER).arg("SLOTS"))
+                                ? SLOTS.run(opened::send, RedisConnections.ANY_KEY, request -> {})
                                         .thenApply(clusterMasters::keys)
-                                : completedFuture(masters))
+                                : completedFuture(Map.of("", RedisConnections.ANY_KEY)))
                         .thenCompose(keys -> {
-                            masters = keys;
-                            return Futures.list(keys.stream()
-                                    .map(key -> run(opened, STATUS, key, request -> {}))
-                                    .toList());
-                        })
-                        .thenApply(RedisStore::status));
-    }
-
-    private static Status status(List<Response> masters) {
-        if (masters.stream().anyMatch(master -> !master.get(1).toString().equals("master"))) {
-            throw new IllegalStateException("the server is a read-only replica");
-        }
-        String copies = masters.stream()
-                .map(master -> master.get(0).toString())
-                .sorted()
-                .collect(Collectors.joining());
-        Response time = masters.get(0).get(2);
-        return new Status(
-                Text.digest(copies).substring(0, 12),
-                time.get(0).toLong() * 1000 + time.get(1).toLong() / 1000);
+                            masters = keys.values();
+                            return epoch.check(opened, keys);
+                        }));
     }
 
     @Override
@@ -186,16 +148,15 @@ public final class RedisStore implements StoreServer {
     public CompletionStage<Boolean> compareAndSet(
             String key, byte @Nullable [] expected, byte @Nullable [] update, @Nullable Duration timeToLive) {
         RedisConnections opened = link();
-        Supplier<CompletableFuture<Response>> attempt = () -> run(
-                opened,
-                COMPARE_AND_SET,
+        Supplier<CompletableFuture<Response>> attempt = () -> COMPARE_AND_SET.run(
+                opened::send,
                 key,
                 request -> request.arg(expected == null ? new byte[0] : expected)
                         .arg(update == null ? new byte[0] : update)
                         .arg(timeToLive == null ? 0 : Math.max(1, timeToLive.toMillis()))
                         .arg(channel));
         return attempt.get()
-                .exceptionallyCompose(failure -> says(failure, "WRONGTYPE")
+                .exceptionallyCompose(failure -> RedisScript.says(failure, "WRONGTYPE")
                         ? opened.send(Request.cmd(Command.UNLINK).arg(key)).thenCompose(removed -> attempt.get())
                         : failedFuture(failure))
                 .thenApply(written -> written.toInteger() == 1);
@@ -226,9 +187,8 @@ public final class RedisStore implements StoreServer {
         }
         Futures.then(
                 Futures.done()
-                        .thenCompose(start -> run(
-                                link(),
-                                SCAN,
+                        .thenCompose(start -> SCAN.run(
+                                link()::send,
                                 master,
                                 request -> request.arg(cursor.get()).arg(pattern))),
                 (found, failure) -> {
@@ -247,21 +207,5 @@ public final class RedisStore implements StoreServer {
                                 found.get(1).stream().map(Response::toString).toList());
                     }
                 });
-    }
-
-    private static CompletableFuture<Response> run(
-            RedisConnections link, Script script, String key, Consumer<Request> arguments) {
-        BiFunction<Command, String, CompletableFuture<Response>> send = (command, text) -> {
-            Request request = Request.cmd(command).arg(text).arg(1).arg(key);
-            arguments.accept(request);
-            return link.send(request);
-        };
-        return send.apply(Command.EVALSHA, script.sha)
-                .exceptionallyCompose(failure ->
-                        says(failure, "NOSCRIPT") ? send.apply(Command.EVAL, script.source) : failedFuture(failure));
-    }
-
-    private static boolean says(Throwable failure, String error) {
-        return String.valueOf(Futures.unwrap(failure).getMessage()).contains(error);
     }
 }

@@ -70,7 +70,7 @@ public final class SharedBackend implements CacheBackend {
 
     private void pulse() {
         network.after(PULSE, () -> {
-            boolean due = !client.isUp()
+            boolean due = client.wantsCheck()
                     || network.nanos() - lastBeat >= settings.heartbeat().toNanos();
             Futures.always(due ? beat() : Futures.done(), this::pulse);
         });

@@ -273,12 +273,14 @@ final class SharedLeases {
                                 rendered == null ? "" : rendered.etag(),
                                 freshFor == null ? ValueRecord.NO_LIMIT : freshFor.toMillis())
                         .write(address.value());
-                if (record.length <= settings.maxValueBytes()) {
+                if (record.length <= Math.min(settings.maxValueBytes(), client.maxValueBytes())) {
                     batchSizer.saw(record.length);
                     return record;
                 }
-                reason = "it takes " + record.length
-                        + " bytes. Make it smaller, or raise quarkus.samovar.shared.max-value-size";
+                reason = "it takes " + record.length + " bytes. Make it smaller, or raise "
+                        + (record.length > settings.maxValueBytes()
+                                ? "quarkus.samovar.shared.max-value-size"
+                                : "the store's limit for an item");
             } catch (IllegalArgumentException e) {
                 reason = Text.forLog(e.getMessage());
             }
