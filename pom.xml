@@ -28,6 +28,11 @@
     <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <quarkus.version>3.33.2</quarkus.version>
+    <quarkus.bom.group>io.quarkus</quarkus.bom.group>
+    <quarkus.bom.version>${quarkus.version}</quarkus.bom.version>
+    <!-- These tests need more than a JDK, or a later Hibernate. .ci/test-elsewhere runs them. -->
+    <excludedGroups>mysql,memcached</excludedGroups>
+    <uncompiled.tests>**/hibernate74/**</uncompiled.tests>
     <errorprone.options>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.* -XepOpt:NullAway:OnlyNullMarked=true -Xep:EnumOrdinal:OFF -Xep:ReferenceEquality:OFF -Xep:ArrayRecordComponent:OFF -Xep:MissingSummary:OFF</errorprone.options>
     <lint.source>${errorprone.options} -Xep:NullAway:ERROR</lint.source>
     <lint.tests>${errorprone.options} -Xep:NullAway:OFF</lint.tests>
@@ -38,9 +43,9 @@
   <dependencyManagement>
     <dependencies>
       <dependency>
-        <groupId>io.quarkus</groupId>
+        <groupId>${quarkus.bom.group}</groupId>
         <artifactId>quarkus-bom</artifactId>
-        <version>${quarkus.version}</version>
+        <version>${quarkus.bom.version}</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>
@@ -69,6 +74,11 @@
         <groupId>com.tngtech.archunit</groupId>
         <artifactId>archunit</artifactId>
         <version>1.5.1</version>
+      </dependency>
+      <dependency>
+        <groupId>com.spotify</groupId>
+        <artifactId>folsom</artifactId>
+        <version>1.21.0</version>
       </dependency>
       <dependency>
         <groupId>com.github.codemonstur</groupId>
@@ -135,6 +145,9 @@
             <execution>
               <id>default-testCompile</id>
               <configuration>
+                <testExcludes>
+                  <testExclude>${uncompiled.tests}</testExclude>
+                </testExcludes>
                 <compilerArgs combine.self="override">
                   <arg>-XDcompilePolicy=simple</arg>
                   <arg>--should-stop=ifError=FLOW</arg>
@@ -230,6 +243,64 @@
         <maven.javadoc.skip>true</maven.javadoc.skip>
         <spotless.check.skip>true</spotless.check.skip>
       </properties>
+    </profile>
+    <profile>
+      <id>servers</id>
+      <properties>
+        <excludedGroups>none</excludedGroups>
+      </properties>
+    </profile>
+    <!-- Later versions of Quarkus. The pins stand in for artifacts that could not be fetched at the BOM's version. -->
+    <profile>
+      <id>quarkus-3.36</id>
+      <properties>
+        <quarkus.bom.group>io.quarkus.platform</quarkus.bom.group>
+        <quarkus.bom.version>3.36.1</quarkus.bom.version>
+      </properties>
+      <dependencyManagement>
+        <dependencies>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-redis-client</artifactId><version>3.33.2</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-redis-client-deployment</artifactId><version>3.33.2</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-junit-internal</artifactId><version>3.33.2</version></dependency>
+        </dependencies>
+      </dependencyManagement>
+    </profile>
+    <profile>
+      <id>quarkus-3.38</id>
+      <properties>
+        <quarkus.bom.group>io.quarkus.platform</quarkus.bom.group>
+        <quarkus.bom.version>3.38.1</quarkus.bom.version>
+        <uncompiled.tests>none</uncompiled.tests>
+      </properties>
+      <dependencyManagement>
+        <dependencies>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-caffeine</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-caffeine-deployment</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-hibernate-orm</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-hibernate-orm-deployment</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-agroal</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-agroal-deployment</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-jdbc-h2</artifactId><version>3.36.1</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-jdbc-h2-deployment</artifactId><version>3.36.1</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-datasource</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-panache-hibernate-common-deployment</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-panache-hibernate-common</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-hibernate-orm-dev</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-smallrye-openapi-spi</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-reactive-datasource-spi</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-datasource-deployment</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-agroal-dev</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-datasource-deployment-spi</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-devservices-h2</artifactId><version>3.36.1</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-datasource-dev</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>org.hibernate.orm</groupId><artifactId>hibernate-core</artifactId><version>7.4.9.Final</version></dependency>
+          <dependency><groupId>org.hibernate.orm</groupId><artifactId>hibernate-graalvm</artifactId><version>7.4.9.Final</version></dependency>
+          <dependency><groupId>org.hibernate.models</groupId><artifactId>hibernate-models</artifactId><version>1.1.2</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-redis-client</artifactId><version>3.33.2</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-redis-client-deployment</artifactId><version>3.33.2</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-junit-internal</artifactId><version>3.33.2</version></dependency>
+        </dependencies>
+      </dependencyManagement>
     </profile>
   </profiles>
 </project>

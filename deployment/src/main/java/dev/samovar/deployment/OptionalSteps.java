@@ -46,6 +46,9 @@ class OptionalSteps {
         if (QuarkusClassLoader.isClassPresentAtRuntime("org.postgresql.Driver")) {
             add.accept("integration.PostgresFeedDriver");
         }
+        if (hasFolsom()) {
+            add.accept("integration.MemcachedStoreProvider");
+        }
         if (capabilities.isPresent(Capability.SECURITY)) {
             add.accept("integration.SecurityCaller");
         }
@@ -56,7 +59,13 @@ class OptionalSteps {
     }
 
     @BuildStep
-    void requireRedisClient(Capabilities capabilities, BuildProducer<FaultBuildItem> faults) {
+    void requireStoresClient(Capabilities capabilities, BuildProducer<FaultBuildItem> faults) {
+        if (!hasFolsom()
+                && setting("quarkus.samovar.store")
+                        .filter("memcached"::equalsIgnoreCase)
+                        .isPresent()) {
+            faults.produce(new FaultBuildItem(OptionalExtensions.NO_MEMCACHED_CLIENT));
+        }
         if (capabilities.isMissing(Capability.REDIS_CLIENT)
                 && setting("quarkus.samovar.store")
                         .filter("redis"::equalsIgnoreCase)
@@ -68,6 +77,10 @@ class OptionalSteps {
     @BuildStep
     HealthBuildItem health() {
         return new HealthBuildItem(RUNTIME + "observe.SamovarHealth", true);
+    }
+
+    static boolean hasFolsom() {
+        return QuarkusClassLoader.isClassPresentAtRuntime("com.spotify.folsom.MemcacheClient");
     }
 
     /** These are run-time settings, so they may be absent here, or refer to something that is. */

@@ -86,7 +86,7 @@ class ArchitectureTest {
     @Test
     void classesOfOptionalExtensionsAreReachableOnlyThroughOptionalBeans() {
         String optional =
-                ".*\\.(store\\.redis\\..*|rest\\..*|RedisStoreProvider.*|JacksonJson|PostgresFeedDriver.*|QuteValues|OpenTelemetryTracing.*|SecurityCaller|Meters.*|SamovarHealth|Dev(Statistics|Service).*)";
+                ".*\\.(store\\.redis\\..*|rest\\..*|RedisStoreProvider.*|JacksonJson|store\\.memcached\\..*|MemcachedStoreProvider|PostgresFeedDriver.*|QuteValues|OpenTelemetryTracing.*|SecurityCaller|Meters.*|SamovarHealth|Dev(Statistics|Service).*)";
         noClasses()
                 .that()
                 .haveNameNotMatching(optional)
@@ -94,7 +94,7 @@ class ArchitectureTest {
                 .dependOnClassesThat()
                 .haveNameMatching(
                         "dev\\.samovar" + optional
-                                + "|(io\\.vertx\\.redis|io\\.quarkus\\.(redis|security|qute)|com\\.fasterxml|org\\.postgresql|io\\.micrometer|io\\.opentelemetry|org\\.eclipse\\.microprofile\\.health|jakarta\\.ws|org\\.jboss\\.resteasy)\\..*")
+                                + "|(io\\.vertx\\.redis|io\\.quarkus\\.(redis|security|qute)|com\\.fasterxml|com\\.spotify|org\\.postgresql|io\\.micrometer|io\\.opentelemetry|org\\.eclipse\\.microprofile\\.health|jakarta\\.ws|org\\.jboss\\.resteasy)\\..*")
                 .check(CLASSES);
     }
 

@@ -45,6 +45,13 @@ public abstract class RegionContract {
         return true;
     }
 
+    @Test
+    final void aValueIsGoneAfterItsLifetimeWhetherOrNotTheStoreForgetsIt() {
+        values.fill(TestRegion.key(1), "a");
+        clock.advance(TestRegion.POLICY.lifetime().plusMinutes(1));
+        assertThat(values.show(TestRegion.key(1))).isEqualTo("cold");
+    }
+
     @BeforeEach
     final void openStore() {
         backend = open(UUID.randomUUID().toString(), clock);

@@ -1,10 +1,18 @@
 package dev.samovar.testing;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.client.StoreServer;
 import dev.samovar.runtime.store.shared.SharedBackend;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.spi.Store;
+import java.time.Duration;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.BiConsumer;
+import java.util.function.Predicate;
+import org.junit.jupiter.api.Test;
 
 /** Extend this to test a {@link Store}. */
 public abstract class StoreContract extends RegionContract {
@@ -12,6 +20,38 @@ public abstract class StoreContract extends RegionContract {
 
     @Override
     protected final CacheBackend open(String application, Timers clock) {
-        return new SharedBackend(StoreServer.of(store()), TestRegion.settings(application, "build", 0), clock);
+        return new SharedBackend(server(), TestRegion.settings(application, "build", 0), clock);
+    }
+
+    /** Override it to give true if the store forgets a key after its time to live. That is then tested too. */
+    protected boolean expiresKeys() {
+        return false;
+    }
+
+    @Test
+    final void keysOutliveOthersThatExpire() {
+        Store store = store();
+        String key = "samovar:expiry:" + UUID.randomUUID();
+        BiConsumer<String, Duration> write =
+                (suffix, life) -> assertThat(store.compareAndSet(key + suffix, null, new byte[] {1}, life)
+                                .toCompletableFuture()
+                                .join())
+                        .isTrue();
+        Predicate<String> lives = suffix ->
+                store.get(List.of(key + suffix)).toCompletableFuture().join().get(0) != null;
+        write.accept("never", null);
+        write.accept("hour", Duration.ofHours(1));
+        if (expiresKeys()) {
+            write.accept("months", Duration.ofDays(60));
+            write.accept("moment", Duration.ofMillis(300));
+            Waiting.until(() -> !lives.test("moment"));
+            assertThat(lives).accepts("months");
+        }
+        assertThat(lives).accepts("never", "hour");
+    }
+
+    private StoreServer server() {
+        Store store = store();
+        return store instanceof StoreServer builtIn ? builtIn : StoreServer.of(store);
     }
 }

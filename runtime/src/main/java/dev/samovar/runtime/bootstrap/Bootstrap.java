@@ -185,11 +185,7 @@ final class Bootstrap {
         List<String> namespace = namespace();
         Optional<StoreServer> server = config.store().isEmpty()
                 ? OptionalExtensions.bean(Store.class).map(StoreServer::of)
-                : config.store()
-                        .filter(SamovarConfig.StoreKind.REDIS::equals)
-                        .map(redis -> OptionalExtensions.bean(OptionalExtensions.RedisSource.class)
-                                .orElseThrow(() -> new SamovarException(OptionalExtensions.NO_REDIS_CLIENT))
-                                .connect(shared.redisClient(), namespace));
+                : Optional.ofNullable(builtInServer(config.store().get()));
         if (server.isEmpty()) {
             if (config.store().isEmpty()
                     && !config.feed().enabled()
@@ -217,6 +213,25 @@ final class Bootstrap {
                         codecs),
                 timers,
                 memory);
+    }
+
+    private @Nullable StoreServer builtInServer(SamovarConfig.StoreKind kind) {
+        return switch (kind) {
+            case MEMORY -> null;
+            case REDIS ->
+                OptionalExtensions.bean(OptionalExtensions.RedisSource.class)
+                        .orElseThrow(() -> new SamovarException(OptionalExtensions.NO_REDIS_CLIENT))
+                        .connect(config.shared().redisClient(), namespace());
+            case MEMCACHED ->
+                OptionalExtensions.bean(OptionalExtensions.MemcachedSource.class)
+                        .orElseThrow(() -> new SamovarException(OptionalExtensions.NO_MEMCACHED_CLIENT))
+                        .connect(
+                                config.memcachedHosts()
+                                        .orElseThrow(
+                                                () -> new SamovarException(
+                                                        "quarkus.samovar.store is memcached, but no server is named. Set quarkus.samovar.memcached.hosts.")),
+                                namespace());
+        };
     }
 
     void stopFilling(Runnable abandonFlights) {

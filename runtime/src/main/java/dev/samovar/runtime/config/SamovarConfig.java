@@ -8,8 +8,10 @@ import io.quarkus.runtime.configuration.MemorySize;
 import io.smallrye.config.ConfigMapping;
 import io.smallrye.config.WithDefault;
 import io.smallrye.config.WithDefaults;
+import io.smallrye.config.WithName;
 import io.smallrye.config.WithParentName;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -21,7 +23,8 @@ public interface SamovarConfig {
     /** The built-in stores. */
     enum StoreKind {
         MEMORY,
-        REDIS
+        REDIS,
+        MEMCACHED
     }
 
     /**
@@ -96,7 +99,11 @@ public interface SamovarConfig {
     @WithDefault("true")
     boolean watchJdbc();
 
-    /** Settings for Redis, or the application's own store. */
+    /** The memcached servers, as `host:port`. Every node must list the same ones. */
+    @WithName("memcached.hosts")
+    Optional<List<String>> memcachedHosts();
+
+    /** Settings for Redis, memcached, or the application's own store. */
     Shared shared();
 
     /** The outbox, which keeps marks through the death of a node. */

@@ -20,7 +20,15 @@ public final class OptionalExtensions {
             "quarkus.samovar.store is redis, but the application has no Redis client."
                     + " Add the dependency io.quarkus:quarkus-redis-client.";
 
+    public static final String NO_MEMCACHED_CLIENT =
+            "quarkus.samovar.store is memcached, but the application has no client for it. Add the dependency com.spotify:folsom:1.21.0.";
+
     private OptionalExtensions() {}
+
+    /** Provided with Folsom. */
+    public interface MemcachedSource {
+        StoreServer connect(List<String> hosts, List<String> namespace);
+    }
 
     /** Provided with the Redis client. */
     public interface RedisSource {

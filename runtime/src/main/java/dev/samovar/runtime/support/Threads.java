@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 public final class Threads {
     private Threads() {}
 
-    static ThreadFactory named(String purpose) {
+    public static ThreadFactory named(String purpose) {
         ClassLoader application = Thread.currentThread().getContextClassLoader();
         AtomicInteger count = new AtomicInteger();
         return task -> {

@@ -73,4 +73,10 @@ public final class KeyNames {
         }
         return escaped.length() > MAX_PART ? "~" + Text.digest(text) : escaped.toString();
     }
+
+    /** Returns the {@link #versionKeys} prefix that a key has, or null if it is another kind of key. */
+    public static @Nullable String listedPrefixOf(String key) {
+        String[] parts = key.split(":", 6);
+        return parts.length == 6 && parts[4].equals("h") ? key.substring(0, key.length() - parts[5].length()) : null;
+    }
 }

@@ -1,0 +1,138 @@
+package dev.samovar.runtime.store.memcached;
+
+import static dev.samovar.testing.Waiting.until;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.samovar.runtime.key.EntryKey;
+import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.store.shared.SharedBackend;
+import dev.samovar.runtime.store.shared.SharedSettings;
+import dev.samovar.runtime.support.Lists;
+import dev.samovar.testing.FakeTimers;
+import dev.samovar.testing.Logs;
+import dev.samovar.testing.MemcachedProcess;
+import dev.samovar.testing.TestRegion;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+@Tag("memcached")
+class MemcachedFaultsTest {
+    private static final List<EntryKey> KEYS =
+            LongStream.range(0, 20).mapToObj(TestRegion::key).toList();
+
+    @AutoClose
+    final MemcachedProcess first = new MemcachedProcess();
+
+    @AutoClose
+    final MemcachedProcess second = new MemcachedProcess();
+
+    @AutoClose
+    final Logs logs = new Logs();
+
+    private final List<CacheBackend> nodes = new ArrayList<>();
+
+    @AfterEach
+    void stopNodes() {
+        nodes.forEach(CacheBackend::close);
+        nodes.clear();
+    }
+
+    private TestRegion node(MemcachedProcess... servers) {
+        SharedSettings settings = new SharedSettings(
+                List.of("shop", ""),
+                "build",
+                Duration.ofMillis(500),
+                Duration.ofMinutes(1),
+                Duration.ofMinutes(1),
+                Duration.ofSeconds(10),
+                2 << 20,
+                0,
+                List.of());
+        CacheBackend backend = new SharedBackend(
+                new MemcachedStore(
+                        Stream.of(servers).map(MemcachedProcess::address).toList(), settings.namespace()),
+                settings,
+                new FakeTimers());
+        nodes.add(backend);
+        TestRegion region = new TestRegion(backend, TestRegion.warmer("values", String.class));
+        until(() -> backend.outage().isEmpty());
+        return region;
+    }
+
+    @Test
+    void whileOneServerIsFrozenMarksAreKeptAndNoKeyMovesToTheOther() throws IOException {
+        TestRegion writer = node(first, second);
+        TestRegion reader = node(second, first);
+        KEYS.forEach(key -> writer.fill(key, "old"));
+        assertThat(KEYS).map(reader::show).containsOnly("fresh old");
+        second.signal("STOP");
+        assertThat(writer.region.mark(KEYS, false).join().delivered()).isFalse();
+        assertThat(KEYS).map(writer::show).containsOnly("cold");
+        second.signal("CONT");
+        until(() -> writer.passes.get() > 0);
+        assertThat(KEYS).map(reader::show).containsOnly("stale old");
+        assertThat(logs.warnings()).singleElement().asString().contains("can't use its store");
+    }
+
+    @Test
+    void aRestartedServerIsUsedAgain() {
+        TestRegion values = node(first, second);
+        KEYS.forEach(key -> values.fill(key, "old"));
+        second.close();
+        until(() -> nodes.get(0).outage().isPresent());
+        second.start();
+        until(() -> values.passes.get() > 0);
+        assertThat(KEYS).map(values::show).containsOnly("cold");
+        KEYS.forEach(key -> values.fill(key, "new"));
+        assertThat(KEYS).map(values::show).containsOnly("fresh new");
+    }
+
+    @Test
+    void goingBackToAnEarlierListOfServersBringsNoOldValueBack() {
+        TestRegion before = node(first);
+        KEYS.forEach(key -> before.fill(key, "old"));
+        stopNodes();
+        node(first, second).region.mark(KEYS, false).join();
+        stopNodes();
+        assertThat(KEYS).map(node(first)::show).containsOnly("cold");
+    }
+
+    @Test
+    void aValueOverTheItemLimitIsReturnedButNotStored() {
+        TestRegion values = node(first);
+        byte[] noise = new byte[1_200_000];
+        new Random(1).nextBytes(noise);
+        String large = Base64.getEncoder().encodeToString(noise);
+        assertThat(values.lease(KEYS.get(0)).put(large, null).join().value()).isEqualTo(large);
+        assertThat(values.show(KEYS.get(0))).isEqualTo("cold");
+        assertThat(nodes.get(0).outage()).isEmpty();
+        assertThat(logs.warnings()).singleElement().asString().contains("the store's limit for an item");
+    }
+
+    @Test
+    void aNodeListsTheKeysThatAnotherFilledAndNotTheEvictedOnes() {
+        TestRegion filler = node(first, second);
+        KEYS.forEach(key -> filler.fill(key, "a"));
+        filler.evict(KEYS.get(0));
+        assertThat(Lists.take(node(first, second).region.cached(), 100))
+                .containsExactlyInAnyOrderElementsOf(KEYS.subList(1, KEYS.size()));
+    }
+
+    @Test
+    void aMalformedAddressIsNamedWithoutItsText() {
+        assertThatThrownBy(() -> new MemcachedStore(List.of("user:secret@host:1"), List.of()))
+                .hasMessageContaining("memcached.hosts")
+                .hasMessageNotContaining("secret");
+    }
+}
