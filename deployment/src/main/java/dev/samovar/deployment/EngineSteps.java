@@ -13,6 +13,8 @@ import dev.samovar.runtime.cdi.EvictsBinding;
 import dev.samovar.runtime.cdi.FillBinding;
 import dev.samovar.runtime.cdi.MandatoryTransactionInterceptor;
 import dev.samovar.runtime.cdi.SecuredFillInterceptor;
+import dev.samovar.runtime.config.SamovarBuildConfig;
+import dev.samovar.runtime.hibernate.internals.HibernateVersionCheck;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.spi.Codec;
 import dev.samovar.spi.Store;
@@ -28,6 +30,7 @@ import io.quarkus.deployment.annotations.ExecutionTime;
 import io.quarkus.deployment.annotations.Record;
 import io.quarkus.deployment.builditem.ApplicationIndexBuildItem;
 import io.quarkus.deployment.builditem.FeatureBuildItem;
+import io.quarkus.deployment.pkg.builditem.CurateOutcomeBuildItem;
 import io.quarkus.hibernate.orm.deployment.PersistenceUnitDescriptorBuildItem;
 import io.quarkus.hibernate.orm.deployment.integration.HibernateOrmIntegrationRuntimeConfiguredBuildItem;
 import io.quarkus.hibernate.orm.runtime.JPAConfig;
@@ -122,6 +125,16 @@ class EngineSteps {
         units.forEach(unit -> integrations.produce(
                 new HibernateOrmIntegrationRuntimeConfiguredBuildItem(FEATURE, unit.getPersistenceUnitName())
                         .setInitListener(recorder.watchStatements())));
+    }
+
+    @BuildStep
+    void refuseUnknownHibernate(
+            SamovarBuildConfig config, CurateOutcomeBuildItem application, BuildProducer<FaultBuildItem> faults) {
+        application.getApplicationModel().getDependencies().stream()
+                .filter(dependency ->
+                        dependency.getArtifactId().equals("hibernate-core") && !config.allowUnknownHibernate())
+                .flatMap(hibernate -> HibernateVersionCheck.refusal(hibernate.getVersion()).stream())
+                .forEach(refusal -> faults.produce(new FaultBuildItem(refusal)));
     }
 
     @BuildStep

@@ -1,11 +1,15 @@
 package dev.samovar.deployment;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.samovar.Definition;
 import dev.samovar.runtime.definition.annotation.AnnotatedMethod;
 import dev.samovar.runtime.hibernate.internals.SecondLevelCacheBypass;
+import dev.samovar.runtime.hibernate.mapping.HistoryTables;
 import dev.samovar.runtime.jdbc.WatchedDataSource;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.deployment.BeanDiscoveryFinishedBuildItem;
+import io.quarkus.bootstrap.classloading.QuarkusClassLoader;
 import io.quarkus.deployment.Capabilities;
 import io.quarkus.deployment.Capability;
 import io.quarkus.deployment.annotations.BuildProducer;
@@ -13,6 +17,7 @@ import io.quarkus.deployment.annotations.BuildStep;
 import io.quarkus.deployment.annotations.BuildSteps;
 import io.quarkus.deployment.builditem.ApplicationIndexBuildItem;
 import io.quarkus.deployment.builditem.CombinedIndexBuildItem;
+import io.quarkus.deployment.builditem.GeneratedResourceBuildItem;
 import io.quarkus.deployment.builditem.nativeimage.NativeImageProxyDefinitionBuildItem;
 import io.quarkus.deployment.builditem.nativeimage.ReflectiveClassBuildItem;
 import io.quarkus.deployment.pkg.steps.NativeOrNativeSourcesBuild;
@@ -26,6 +31,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import javax.sql.CommonDataSource;
 import javax.sql.DataSource;
@@ -40,7 +46,8 @@ class NativeSteps {
     void reflection(
             DeclarationsBuildItem declarations,
             CombinedIndexBuildItem index,
-            BuildProducer<ReflectiveClassBuildItem> classes) {
+            BuildProducer<ReflectiveClassBuildItem> classes,
+            BuildProducer<GeneratedResourceBuildItem> resources) {
         Set<String> data = new TreeSet<>();
         Set<String> beans = new TreeSet<>();
         Consumer<Type> register = root -> Types.visit(root, (type, path) -> {
@@ -79,6 +86,27 @@ class NativeSteps {
                 .methods()
                 .reason("Samovar definitions")
                 .build());
+        resources.produce(permittedSubclasses(data));
+    }
+
+    /** {@link ReflectiveClassBuildItem} has no flag for them. */
+    private static GeneratedResourceBuildItem permittedSubclasses(Set<String> types) {
+        String json = types.stream()
+                .filter(name -> Types.load(name).isSealed())
+                .map(name -> "{\"name\": \"" + name + "\", \"allPermittedSubclasses\": true}")
+                .collect(Collectors.joining(",\n", "[", "]"));
+        return new GeneratedResourceBuildItem(
+                "META-INF/native-image/dev.samovar/sealed-types/reflect-config.json", json.getBytes(UTF_8));
+    }
+
+    @BuildStep
+    ReflectiveClassBuildItem historyTables() {
+        return ReflectiveClassBuildItem.builder(HistoryTables.REFLECTED.stream()
+                        .filter(QuarkusClassLoader::isClassPresentAtRuntime)
+                        .toArray(String[]::new))
+                .constructors(false)
+                .methods()
+                .build();
     }
 
     private static boolean usesBuilder(ClassInfo type, IndexView index) {
@@ -162,6 +190,8 @@ class NativeSteps {
     ReflectiveClassBuildItem caffeine() {
         return ReflectiveClassBuildItem.builder(
                         "com.github.benmanes.caffeine.cache.SSMS",
+                        "com.github.benmanes.caffeine.cache.SSMSW",
+                        "com.github.benmanes.caffeine.cache.PSWMS",
                         "com.github.benmanes.caffeine.cache.PSMS",
                         "com.github.benmanes.caffeine.cache.SSMW",
                         "com.github.benmanes.caffeine.cache.PSMW")

@@ -15,6 +15,7 @@ import dev.samovar.runtime.feed.FeedConnections;
 import dev.samovar.runtime.feed.FeedContext;
 import dev.samovar.runtime.feed.FeedDriver;
 import dev.samovar.runtime.fill.SharedServices;
+import dev.samovar.runtime.graph.Database;
 import dev.samovar.runtime.hibernate.OrmUnit;
 import dev.samovar.runtime.hibernate.Tenants;
 import dev.samovar.runtime.hibernate.mapping.MappedSchema;
@@ -40,6 +41,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /** Connects the sources of changes, the change set and the marks. */
@@ -97,6 +99,7 @@ final class WriteSources {
         if (config.watchJdbc()) {
             dataSources.listen(changes, writes);
         }
+        sayWhichAreUntested(Stream.concat(units.stream(), dataSources.databases()));
         units.forEach(Tenants::install);
         HibernateChangeSource.install(
                 units, dependencies, changes, writes, unit -> new QueryReader(schemas.get(units.indexOf(unit))));
@@ -114,6 +117,20 @@ final class WriteSources {
                                 writes::forgetSchema),
                         new FeedConnections(driver(), config.feed(), followed.pool()),
                         backend);
+    }
+
+    private static void sayWhichAreUntested(Stream<Database> databases) {
+        List<String> untested = databases
+                .filter(database -> !database.traits().tested())
+                .map(Database::name)
+                .distinct()
+                .toList();
+        if (!untested.isEmpty()) {
+            Logger.getLogger(WriteSources.class)
+                    .warnf(
+                            "Samovar was not tested on the database of %s. It reads no old rows there and trusts no collation, and so marks whole warmers more often.",
+                            String.join(" and ", untested));
+        }
     }
 
     private DataSources.Known followed(SamovarConfig.FeedConfig config) {

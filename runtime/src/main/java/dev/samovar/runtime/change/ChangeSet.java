@@ -13,6 +13,7 @@ import dev.samovar.runtime.change.row.LinkChange;
 import dev.samovar.runtime.change.row.RowChange;
 import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.graph.Columns;
+import dev.samovar.runtime.graph.Database;
 import dev.samovar.runtime.graph.DependencyTree;
 import dev.samovar.runtime.graph.InvalidationTarget;
 import dev.samovar.runtime.notes.NoteBoard;
@@ -128,6 +129,13 @@ public final class ChangeSet {
 
     private boolean mayHaveRemovedRoots(DependencyTree tree) {
         return mayHaveDeleted || writtenTables.stream().anyMatch(tree::holdsRoots);
+    }
+
+    /** Call it for each table that is written. If Hibernate keeps its history, the write counts for any of its rows and their history. */
+    public void addHistoryOf(Database database, String table) {
+        for (String related : database.withHistory(table)) {
+            add(RowChange.inTable(database, null, related, RowChange.Operation.ANY, WholeMarkCause.MAPPING));
+        }
     }
 
     /** Adds a write that may have touched any row of any table. */

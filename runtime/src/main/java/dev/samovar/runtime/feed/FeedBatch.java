@@ -78,6 +78,7 @@ final class FeedBatch implements PgOutput.Listener {
                     event, holder.name(), tables.sendsOldRows(table), changes().index());
             changes().wrote(Set.of(holder.name()), event.after() == null);
             found.forEach(change -> add(change, mayBeMarked));
+            changes().addHistoryOf(events.databaseOf(holder.name()), holder.name());
         }
         if (table.isPartitioned()) {
             addAnyRows(tables.withDescendants(table)

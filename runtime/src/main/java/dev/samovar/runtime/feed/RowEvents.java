@@ -9,6 +9,7 @@ import dev.samovar.runtime.change.row.RowImage;
 import dev.samovar.runtime.change.row.WrittenColumns;
 import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.graph.Columns;
+import dev.samovar.runtime.graph.Database;
 import dev.samovar.runtime.key.RootKeyConverter;
 import dev.samovar.runtime.reads.MappedTable;
 import dev.samovar.runtime.reads.Schema;
@@ -35,6 +36,10 @@ final class RowEvents {
                 .filter(schema -> schema.database().mappedTables().contains(table))
                 .findFirst()
                 .orElse(schemas.get(0));
+    }
+
+    Database databaseOf(String table) {
+        return schemaOf(table).database();
     }
 
     RowChange anyRow(String table, RowChange.Operation operation) {

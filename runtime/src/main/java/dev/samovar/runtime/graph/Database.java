@@ -37,4 +37,9 @@ public interface Database {
 
     /** Runs queries on a connection of their own. */
     <T> T withConnection(@Nullable String tenant, Function<RowQueries, T> work);
+
+    /** The table and those that hold its history, or none if no history is kept. */
+    default Set<String> withHistory(String table) {
+        return Set.of();
+    }
 }

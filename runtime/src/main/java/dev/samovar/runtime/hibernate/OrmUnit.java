@@ -2,6 +2,7 @@ package dev.samovar.runtime.hibernate;
 
 import dev.samovar.runtime.graph.Database;
 import dev.samovar.runtime.graph.RowQueries;
+import dev.samovar.runtime.hibernate.mapping.HistoryTables;
 import dev.samovar.runtime.hibernate.mapping.MappedModel;
 import dev.samovar.runtime.hibernate.mapping.MappedTables;
 import dev.samovar.runtime.sql.DatabaseFacts;
@@ -52,6 +53,7 @@ public record OrmUnit(
         Session transactionalSession,
         DatabaseFacts facts,
         Set<String> mappedTables,
+        Map<String, Set<String>> historyTables,
         boolean needsTransactions)
         implements Database {
     public static OrmUnit of(String name, SessionFactoryImplementor factory, Tenancy tenancy) {
@@ -63,6 +65,7 @@ public record OrmUnit(
                 bean(name, Session.class),
                 new DatabaseFacts(traits(factory)),
                 MappedTables.all(factory),
+                HistoryTables.of(factory),
                 anyPoolNeedsTransactions());
     }
 
@@ -141,6 +144,11 @@ public record OrmUnit(
 
     public @Nullable EntityPersister entity(Class<?> type) {
         return type == Map.class ? null : factory.getMappingMetamodel().findEntityDescriptor(type);
+    }
+
+    @Override
+    public Set<String> withHistory(String table) {
+        return historyTables.getOrDefault(table, Set.of());
     }
 
     /** Whether several tenants see the same rows of this entity. */

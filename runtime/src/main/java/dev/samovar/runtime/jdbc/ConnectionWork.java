@@ -1,9 +1,9 @@
 package dev.samovar.runtime.jdbc;
 
-import dev.samovar.runtime.change.Reading;
 import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.reads.ReadRecorder;
 import dev.samovar.runtime.transaction.TransactionChanges;
+import dev.samovar.runtime.transaction.TransactionReads;
 import dev.samovar.runtime.transaction.UnitOfWork;
 import jakarta.transaction.Transaction;
 import java.sql.Connection;
@@ -20,7 +20,7 @@ final class ConnectionWork {
     final Connection connection;
     final PoolState pool;
     private final @Nullable Transaction enlistedIn;
-    private @Nullable Reading firstRead;
+    private @Nullable TransactionReads reads;
     private @Nullable UnitOfWork local;
     private @Nullable UnitOfWork ofSuspended;
     private boolean unwrapped;
@@ -40,12 +40,13 @@ final class ConnectionWork {
     }
 
     /** Call it before each statement, since the first one fixes the transaction's snapshot. */
-    void begins(JdbcSource source) {
+    @Nullable
+    TransactionReads begins(JdbcSource source) {
         if (enlistedIn != null) {
-            source.transactions().reads(false);
-        } else if (firstRead == null) {
-            firstRead = source.transactions().now();
+            return isInCurrentTransaction() ? source.transactions().reads() : null;
         }
+        reads = reads != null ? reads : source.transactions().newReads();
+        return reads;
     }
 
     /** Whether the work knows when the transaction's snapshot was taken, so that old rows can be trusted. */
@@ -66,10 +67,10 @@ final class ConnectionWork {
             return ofSuspended;
         }
         if (local == null && connection.getAutoCommit()) {
-            return transactions.openOwn(transactions.now(), false);
+            return transactions.openOwn(transactions.newReads(), false);
         }
         if (local == null) {
-            local = transactions.openOwn(firstRead == null ? transactions.now() : firstRead, true);
+            local = transactions.openOwn(reads == null ? transactions.newReads() : reads, true);
         }
         return local;
     }
@@ -108,7 +109,7 @@ final class ConnectionWork {
         if (unwrapped && source != null) {
             local = local != null
                     ? local
-                    : source.transactions().openOwn(source.transactions().now(), true);
+                    : source.transactions().openOwn(source.transactions().newReads(), true);
             addUnseenWrite(local);
         }
         UnitOfWork work = take();
@@ -138,7 +139,7 @@ final class ConnectionWork {
     private @Nullable UnitOfWork take() {
         UnitOfWork work = local;
         local = null;
-        firstRead = null;
+        reads = null;
         return work;
     }
 

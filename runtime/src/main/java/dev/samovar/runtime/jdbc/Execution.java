@@ -12,6 +12,7 @@ import dev.samovar.runtime.sql.Token;
 import dev.samovar.runtime.sql.WriteAnalyzer;
 import dev.samovar.runtime.statement.StatementWrites;
 import dev.samovar.runtime.statement.WriteScope;
+import dev.samovar.runtime.transaction.TransactionReads;
 import dev.samovar.runtime.transaction.UnitOfWork;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -31,6 +32,7 @@ final class Execution {
     private final ConnectionWork connection;
     private final @Nullable JdbcSource source;
     private final List<Write> writes = new ArrayList<>(1);
+    private final @Nullable TransactionReads reads;
     private @Nullable UnitOfWork work;
     private int added;
     private boolean mayUseSavepoint;
@@ -39,9 +41,7 @@ final class Execution {
     Execution(ConnectionWork connection) {
         this.connection = connection;
         this.source = connection.pool.source();
-        if (source != null) {
-            connection.begins(source);
-        }
+        this.reads = source == null ? null : connection.begins(source);
     }
 
     boolean isOnTestedDatabase() {
@@ -58,6 +58,9 @@ final class Execution {
         if (source == null) {
             connection.pool.ranEarly(sql);
             return false;
+        }
+        if (reads != null) {
+            reads.queried(sql, source.units().get(0).database().traits());
         }
         StatementEffect effect = source.services().effects().of(sql, asUpdate);
         if (effect.isNone() && !asUpdate && !WriteAnalyzer.isQuery(sql)) {
@@ -102,7 +105,8 @@ final class Execution {
                 work,
                 () -> requireNonNull(unit.rows()).apply(this::shielded),
                 () -> connection.connection,
-                traits.tested() && connection.knowsSnapshot(),
+                connection.knowsSnapshot()
+                        && (work.isTransactional() ? work.reads().allowsOwnQueries(traits) : traits.tested()),
                 engine.services());
         StatementWrites statement = new StatementWrites(sql, effect, Set.of(), runs);
         writes.add(new Write(statement, scope, unit, effect.counted(), added - 1));

@@ -43,7 +43,7 @@ public record JdbcSource(List<Unit> units, TransactionChanges transactions, Writ
 
     /** @param statements null if there were too many to keep */
     void publishEarly(@Nullable Set<String> statements) {
-        UnitOfWork work = transactions.openOwn(transactions.now(), false);
+        UnitOfWork work = transactions.openOwn(transactions.newReads(), false);
         if (statements == null
                 || statements.stream()
                         .anyMatch(sql -> services.effects().of(sql, true).reach() == StatementEffect.Reach.UNKNOWN)) {

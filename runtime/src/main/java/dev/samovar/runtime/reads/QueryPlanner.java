@@ -214,12 +214,13 @@ final class QueryPlanner {
         return IntStream.range(0, columns.size()).allMatch(i -> {
             Class<?> type = columns.types().get(i).javaType();
             return type == String.class
-                    ? catalog.comparesExactly(
-                            requireNonNull(listed.get(at.table())),
-                            requireNonNull(tables.get(at.table()).mapped()),
-                            columns,
-                            i,
-                            connection)
+                    ? schema.database().traits().tested()
+                            && catalog.comparesExactly(
+                                    requireNonNull(listed.get(at.table())),
+                                    requireNonNull(tables.get(at.table()).mapped()),
+                                    columns,
+                                    i,
+                                    connection)
                     : type.isEnum() || EXACT_TYPES.contains(type);
         });
     }

@@ -111,19 +111,20 @@ public final class DatabaseFacts {
      */
     public boolean comparesExactly(
             String sqlTable, String sqlColumn, UnaryOperator<String> inspector, Supplier<Connection> connection) {
-        return remembered(List.of("exact", sqlTable, sqlColumn), connection, given -> {
-            try (Statement query = given.createStatement()) {
-                String rest = " from " + sqlTable + " s_ where 1 = 0";
-                try (ResultSet none = query.executeQuery(inspector.apply("select s_." + sqlColumn + rest))) {
-                    if (!isVaryingText(none.getMetaData().getColumnTypeName(1))) {
-                        return false;
+        return traits.tested()
+                && remembered(List.of("exact", sqlTable, sqlColumn), connection, given -> {
+                    try (Statement query = given.createStatement()) {
+                        String rest = " from " + sqlTable + " s_ where 1 = 0";
+                        try (ResultSet none = query.executeQuery(inspector.apply("select s_." + sqlColumn + rest))) {
+                            if (!isVaryingText(none.getMetaData().getColumnTypeName(1))) {
+                                return false;
+                            }
+                        }
+                        try (ResultSet rows = query.executeQuery(inspector.apply(collationTest(sqlTable, sqlColumn)))) {
+                            return rows.next() && rows.getInt(1) == 0;
+                        }
                     }
-                }
-                try (ResultSet rows = query.executeQuery(inspector.apply(collationTest(sqlTable, sqlColumn)))) {
-                    return rows.next() && rows.getInt(1) == 0;
-                }
-            }
-        });
+                });
     }
 
     public static boolean isVaryingText(String typeName) {

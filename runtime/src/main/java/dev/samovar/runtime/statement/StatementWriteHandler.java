@@ -103,6 +103,7 @@ final class StatementWriteHandler {
 
     /** @param count how many rows the statement wrote, or {@code Integer.MAX_VALUE} if that isn't known */
     void afterWrite(int count) {
+        scope.changes().addHistoryOf(scope.database(), write.table());
 
         if (ids == null || plannedFor != scope.changes().index()) {
             scope.changes().add(change);

@@ -58,29 +58,16 @@ public final class TransactionChanges {
         return isOpen(registry.getTransactionStatus());
     }
 
-    /** What a transaction has read so far. */
-    private static final class Reads {
-        final Reading first;
-        volatile boolean fromQueryCache;
-
-        Reads(Reading first) {
-            this.first = first;
-        }
+    /** Call it before each statement, since the first fixes what the transaction may believe. Returns null outside a transaction. */
+    public @Nullable TransactionReads reads() {
+        return isOpen(registry.getTransactionStatus()) ? currentReads() : null;
     }
 
-    /** Call it before each query. */
-    public void reads(boolean mayUseQueryCache) {
-        if (isOpen(registry.getTransactionStatus())) {
-            Reads reads = reads();
-            reads.fromQueryCache = reads.fromQueryCache || mayUseQueryCache;
-        }
-    }
-
-    private Reads reads() {
-        Reads reads = (Reads) registry.getResource(Reads.class);
+    private TransactionReads currentReads() {
+        TransactionReads reads = (TransactionReads) registry.getResource(TransactionReads.class);
         if (reads == null) {
-            reads = new Reads(now.get());
-            registry.putResource(Reads.class, reads);
+            reads = newReads();
+            registry.putResource(TransactionReads.class, reads);
         }
         return reads;
     }
@@ -105,18 +92,11 @@ public final class TransactionChanges {
         if (!isOpen(status)) {
             UnitOfWork kept = AUTOCOMMIT.get();
             AUTOCOMMIT.remove();
-            return kept != null ? kept : openOwn(now.get(), false);
+            return kept != null ? kept : openOwn(newReads(), false);
         }
         UnitOfWork work = written();
         if (work == null) {
-            Reads reads = reads();
-            work = new UnitOfWork(
-                    changeSets.apply(reads.first),
-                    true,
-                    invalidator,
-                    outbox,
-                    () -> reads.fromQueryCache,
-                    ownCommits.newTally());
+            work = openOwn(currentReads(), true);
             registry.putResource(this, work);
             if (status == Status.STATUS_MARKED_ROLLBACK) {
                 work.finish(false);
@@ -128,24 +108,24 @@ public final class TransactionChanges {
     }
 
     /** Take it before a transaction that JTA doesn't know first reads. */
-    public Reading now() {
-        return now.get();
+    public TransactionReads newReads() {
+        return new TransactionReads(now.get());
     }
 
     /** Returns work that the caller must finish. */
-    public UnitOfWork openOwn(Reading first, boolean transactional) {
+    public UnitOfWork openOwn(TransactionReads reads, boolean transactional) {
         return new UnitOfWork(
-                changeSets.apply(first),
+                changeSets.apply(reads.first),
                 transactional,
                 invalidator,
                 outbox,
-                () -> true,
+                reads,
                 transactional ? ownCommits.newTally() : RowTally.NONE);
     }
 
     /** Returns work for a transaction that is not this thread's, or null if that is already ending. */
     public @Nullable UnitOfWork openIn(Transaction transaction) {
-        UnitOfWork work = openOwn(now.get(), true);
+        UnitOfWork work = openOwn(newReads(), true);
         try {
             transaction.registerSynchronization(new CommitListener(work, transaction, commits));
             return work;

@@ -11,7 +11,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -26,7 +25,7 @@ public final class UnitOfWork {
     private final @Nullable Outbox outbox;
     private final List<Outbox.Note> notes = new ArrayList<>();
     private final List<Object> attachments = new ArrayList<>(2);
-    private final BooleanSupplier readFromQueryCache;
+    private final TransactionReads reads;
     private final AtomicBoolean finished = new AtomicBoolean();
     private final RowTally rows;
     private final List<Runnable> endings = new ArrayList<>(0);
@@ -37,10 +36,10 @@ public final class UnitOfWork {
             boolean transactional,
             Invalidator invalidator,
             @Nullable Outbox outbox,
-            BooleanSupplier readFromQueryCache,
+            TransactionReads reads,
             RowTally rows) {
         this.rows = rows;
-        this.readFromQueryCache = readFromQueryCache;
+        this.reads = reads;
         this.changes = changes;
         this.transactional = transactional;
         this.invalidator = invalidator;
@@ -75,9 +74,8 @@ public final class UnitOfWork {
         return transactional;
     }
 
-    /** Whether a session may hold rows that were cached before this transaction began. */
-    public boolean readFromQueryCache() {
-        return readFromQueryCache.getAsBoolean();
+    public TransactionReads reads() {
+        return reads;
     }
 
     /** State that a source keeps for as long as the work. */

@@ -1,7 +1,6 @@
 package dev.samovar.runtime.sql;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.samovar.runtime.hibernate.internals.HibernateVersionCheck;
 import java.util.List;
@@ -116,8 +115,11 @@ class WriteAnalyzerTest {
 
     @Test
     void anUnknownHibernateIsRefused() {
-        HibernateVersionCheck.verifyVersion(Version.getVersionString());
-        assertThatThrownBy(() -> HibernateVersionCheck.verifyVersion("8.0.0.Final"))
-                .hasMessageContainingAll("8.0.0.Final", "could miss writes");
+        assertThat(HibernateVersionCheck.refusal(Version.getVersionString())).isEmpty();
+        assertThat(HibernateVersionCheck.refusal("7.4.9.Final")).isEmpty();
+        assertThat(List.of("7.1.8.Final", "7.5.0.Final", "7.20.0.Final", "8.0.0.Final"))
+                .allSatisfy(version -> assertThat(
+                                HibernateVersionCheck.refusal(version).orElseThrow())
+                        .contains(version, "allow-unknown-hibernate"));
     }
 }

@@ -1,27 +1,26 @@
 package dev.samovar.runtime.hibernate.internals;
 
 import dev.samovar.SamovarException;
-import org.hibernate.Version;
+import java.util.Optional;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.resource.transaction.spi.TransactionCoordinatorBuilder;
 
-/** Refuses to start on a Hibernate whose writes might go unseen. */
+/** Refuses a Hibernate whose writes might go unseen. */
 public final class HibernateVersionCheck {
-    private static final String KNOWN = "7.2.";
 
     private HibernateVersionCheck() {}
 
-    public static void verifyVersion(String version) {
-        // A native image or a merged jar has no version to read.
-        if (Character.isDigit(version.charAt(0)) && !version.startsWith(KNOWN)) {
-            throw new SamovarException(
-                    "Samovar knows the internals of Hibernate ORM " + KNOWN + "x, and this is " + version
-                            + ". It could miss writes here. Use a release of Samovar that was made for this Quarkus.");
-        }
+    /** For the build. Returns why the version is refused, if it is. */
+    public static Optional<String> refusal(String version) {
+        return version.matches("7\\.[234]\\..*")
+                ? Optional.empty()
+                : Optional.of(
+                        "Samovar knows the internals of Hibernate ORM 7.2 to 7.4, and this is " + version
+                                + ". It could miss writes here. Use a release of Samovar that was made for this Quarkus, or set quarkus.samovar.allow-unknown-hibernate=true to go ahead at your own risk.");
     }
 
     public static WatchingJdbcServices verify(String unit, SessionFactoryImplementor factory) {
-        verifyVersion(Version.getVersionString());
+
         if (!(factory.getJdbcServices() instanceof WatchingJdbcServices services)) {
             throw new SamovarException("Something has replaced the JdbcServices of persistence unit " + unit
                     + ", so Samovar would miss bulk and native statements. Remove the extension that replaces them.");

@@ -43,7 +43,7 @@ public final class WatchingJdbcServices extends JdbcServicesImpl {
         void ran(String sql);
 
         /** Called before each query. */
-        void reads(boolean mayUseQueryCache);
+        void reads(String sql, boolean mayUseQueryCache);
     }
 
     /** Hears each query just before it runs. */
@@ -147,7 +147,9 @@ public final class WatchingJdbcServices extends JdbcServicesImpl {
                     int estimate,
                     StatementCreator creator,
                     ResultsConsumer<T, R> consumer) {
-                current.reads(Boolean.TRUE.equals(context.getQueryOptions().isResultCachingEnabled()));
+                current.reads(
+                        select.getSqlString(),
+                        Boolean.TRUE.equals(context.getQueryOptions().isResultCachingEnabled()));
                 ReadRecorder recorder = ReadRecorder.current();
                 ResultsConsumer<T, R> watching = recorder == null
                         ? consumer

@@ -61,6 +61,8 @@ final class DirtySessionCheck {
             OrmUnit unit, EntityPersister entity, DependencyIndex index, DependencyTree tree) {
         MappedEntity mapped = unit.model().of(entity);
         return entity.hasCascades()
+                || mapped.ownTables().keySet().stream()
+                        .anyMatch(table -> !unit.withHistory(table).isEmpty())
                 || index.of(mapped).concerns(tree)
                 || MappedTables.collectionsWrittenBy(entity).stream()
                         .anyMatch(collection ->

@@ -1,5 +1,7 @@
 package dev.samovar.runtime.hibernate.read;
 
+import static java.util.Objects.requireNonNull;
+
 import jakarta.transaction.InvalidTransactionException;
 import jakarta.transaction.Status;
 import jakarta.transaction.SystemException;
@@ -68,7 +70,7 @@ public final class LazyTransaction {
             transaction.begin();
             begun = orm.transactions().getTransaction();
             // What the method has loaded so far stays managed, and was read before the transaction.
-            orm.changes().reads(true);
+            requireNonNull(orm.changes().reads()).mayUseQueryCache();
             sessions.joinTransaction(orm.registry());
             return true;
         } catch (SystemException | InvalidTransactionException e) {

@@ -60,6 +60,7 @@ final class CollectionWriteHandler implements LinkChange.OldLinks {
 
     void beforeWrite() {
         MappedCollection mapped = context.unit().model().of(collection);
+        context.changes().addHistoryOf(context.unit(), mapped.table());
 
         context.changes().add(new LinkChange(context.tenant(), mapped, owner, this, WholeMarkCause.MAPPING));
         if (mapped.inElementTable()

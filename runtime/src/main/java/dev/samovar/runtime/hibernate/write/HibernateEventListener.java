@@ -231,6 +231,7 @@ final class HibernateEventListener
         UnitOfWork work = transactions.open();
         guard.run(event.getSession(), work, context -> {
             Set<String> tables = layout.mapped.ownTables().keySet();
+            tables.forEach(table -> work.changes().addHistoryOf(unit, table));
             if (work.changes().index().of(layout.mapped).isEmpty()) {
                 work.changes().wrote(tables, operation.mayDelete());
             } else {
@@ -323,14 +324,24 @@ final class HibernateEventListener
         collection(event, CollectionEntry::getLoadedPersister, persister -> List.of());
     }
 
+    /** For a stateless session's event, Hibernate 7.2 gives null and later versions throw. */
+    private static @Nullable EventSource statefulSession(AbstractCollectionEvent event) {
+        try {
+            return event.getSession();
+        } catch (RuntimeException stateless) {
+            return null;
+        }
+    }
+
     private void collection(
             AbstractCollectionEvent event,
             Function<CollectionEntry, @Nullable CollectionPersister> role,
             Function<CollectionPersister, Collection<?>> added) {
-        if (event.getSession() == null) {
+
+        EventSource session = statefulSession(event);
+        if (session == null) {
             return;
         }
-        EventSource session = event.getSession();
         UnitOfWork work = transactions.open();
         CollectionEntry entry = event.getCollection() == null
                 ? null

@@ -10,6 +10,7 @@ import dev.samovar.runtime.sql.WriteAnalyzer;
 import dev.samovar.runtime.statement.StatementWrites;
 import dev.samovar.runtime.statement.WriteServices;
 import dev.samovar.runtime.transaction.TransactionChanges;
+import dev.samovar.runtime.transaction.TransactionReads;
 import dev.samovar.runtime.transaction.UnitOfWork;
 import java.util.List;
 import java.util.Objects;
@@ -81,8 +82,13 @@ final class StatementInterceptor implements WatchingJdbcServices.Watcher {
     }
 
     @Override
-    public void reads(boolean mayUseQueryCache) {
-        transactions.reads(mayUseQueryCache);
+    public void reads(String sql, boolean mayUseQueryCache) {
+        TransactionReads reads = transactions.reads();
+        if (reads != null && mayUseQueryCache) {
+            reads.mayUseQueryCache();
+        } else if (reads != null) {
+            reads.queried(sql, unit.traits());
+        }
     }
 
     private static @Nullable Object value(Token token, JdbcOperation operation, JdbcParameterBindings bindings) {

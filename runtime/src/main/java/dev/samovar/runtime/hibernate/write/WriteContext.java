@@ -39,14 +39,14 @@ record WriteContext(OrmUnit unit, SharedSessionContractImplementor session, Unit
 
     /** Outside a transaction a collection's write is reported before it happens, so what was read can't be checked after it. */
     boolean readsOldRows() {
-        return work.isTransactional() && unit.traits().tested();
+        return work.isTransactional() && work.reads().allowsOwnQueries(unit.traits());
     }
 
     /** Whether the session's copies of this entity were all read from the database in this transaction. */
     boolean hasRecentSnapshots(EntityLayout layout) {
         return work.isTransactional()
                 && !layout.persister.canReadFromCache()
-                && !work.readFromQueryCache()
+                && !work.reads().usedQueryCache()
                 && !session.isStateless()
                 && session == unit.session();
     }
