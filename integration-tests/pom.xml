@@ -57,4 +57,13 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <profiles>
+    <profile>
+      <id>servers</id>
+      <modules>
+        <module>everything</module>
+      </modules>
+    </profile>
+  </profiles>
 </project>

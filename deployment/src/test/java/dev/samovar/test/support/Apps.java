@@ -15,8 +15,14 @@ public final class Apps {
     /** With the given classes, and the test's own nested ones, on an H2 database of its own. */
     public static QuarkusUnitTest with(Class<?>... classes) {
         return new QuarkusUnitTest()
-                .withApplicationRoot(jar ->
-                        jar.addClasses(classes).addClasses(Fills.class, Transactions.class, Apps.class, Servers.class))
+                .withApplicationRoot(jar -> jar.addClasses(classes)
+                        .addClasses(
+                                Fills.class,
+                                Transactions.class,
+                                Apps.class,
+                                Servers.class,
+                                MySql.class,
+                                Postgres.class))
                 .overrideConfigKey("quarkus.datasource.db-kind", "h2")
                 .overrideConfigKey(
                         "quarkus.datasource.jdbc.url", "jdbc:h2:mem:" + UUID.randomUUID() + ";LOCK_TIMEOUT=20000")

@@ -172,7 +172,13 @@ public class Mirror {
 
     /** Commits, and expects of one warmer exactly these refills, and of all that nothing is stale. */
     public void expect(Runnable write, String warmer, Object... refilledKeys) {
-        tx(write);
+        tx(() -> {
+            if (MySql.isInUse()) {
+                // There Samovar reads old rows only once the transaction has its snapshot.
+                em.createNativeQuery("select count(*) from Hub").getSingleResult();
+            }
+            write.run();
+        });
         expectRefills(warmer, refilledKeys);
     }
 

@@ -1,7 +1,7 @@
 package dev.samovar.test.support;
 
+import dev.samovar.testing.MemcachedProcess;
 import dev.samovar.testing.RedisProcess;
-import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -9,8 +9,11 @@ import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.Map;
 import java.util.Properties;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * One Redis and one PostgreSQL for all tests, stopped with the JVM. Each application loads this class anew, so their
@@ -28,21 +31,10 @@ public final class Servers {
     }
 
     public static String postgres() {
-        return once("samovar.test.postgres", () -> {
-            try {
-                return EmbeddedPostgres.builder()
-                        .setServerConfig("listen_addresses", "127.0.0.1")
-                        .setServerConfig("deadlock_timeout", "50ms")
-                        .setServerConfig("wal_level", "logical")
-                        .setServerConfig("wal_writer_delay", "1ms")
-                        .setOutputRedirector(ProcessBuilder.Redirect.DISCARD)
-                        .setErrorRedirector(ProcessBuilder.Redirect.DISCARD)
-                        .start()
-                        .getJdbcUrl("postgres", "postgres");
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
-        });
+        return once(
+                "samovar.test.postgres",
+                () -> Postgres.start(
+                        Map.of("deadlock_timeout", "50ms", "wal_level", "logical", "wal_writer_delay", "1ms")));
     }
 
     /** Another server, with the default {@code wal_level}. Its role "guarded" must give a password. */
@@ -53,13 +45,7 @@ public final class Servers {
                         Files.createTempFile("samovar", ".conf"), "host all guarded all md5\nhost all all all trust\n");
                 rules.toFile().setReadable(true, false);
                 rules.toFile().deleteOnExit();
-                String url = EmbeddedPostgres.builder()
-                        .setServerConfig("listen_addresses", "127.0.0.1")
-                        .setServerConfig("hba_file", rules.toString())
-                        .setOutputRedirector(ProcessBuilder.Redirect.DISCARD)
-                        .setErrorRedirector(ProcessBuilder.Redirect.DISCARD)
-                        .start()
-                        .getJdbcUrl("postgres", "postgres");
+                String url = Postgres.start(Map.of("hba_file", rules.toString()));
                 execute(url, "create role guarded login replication password 'another'");
                 return url;
             } catch (IOException e) {
@@ -90,7 +76,18 @@ public final class Servers {
         }
     }
 
-    private static String once(String property, Supplier<String> start) {
+    /** Two servers. */
+    public static String memcached() {
+        return once(
+                "samovar.test.memcached",
+                () -> Stream.generate(MemcachedProcess::new)
+                        .limit(2)
+                        .peek(server -> Runtime.getRuntime().addShutdownHook(new Thread(server::close)))
+                        .map(MemcachedProcess::address)
+                        .collect(Collectors.joining(",")));
+    }
+
+    static String once(String property, Supplier<String> start) {
         if (System.getProperty(property) == null) {
             System.setProperty(property, start.get());
         }

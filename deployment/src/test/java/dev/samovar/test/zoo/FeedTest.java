@@ -354,4 +354,18 @@ class FeedTest {
         outside("insert into scratch values (1)");
         assertThat(scratch.drink(1L)).isEqualTo("[1]");
     }
+
+    @Test
+    void theDdlForATableWithAGeneratedColumnKeepsItsUpdatesWorking() {
+        outside(
+                "create table tally (n int, twice int generated always as (n * 2) stored); insert into tally values (1)");
+        Warmer<Long, String> tally = learning("tally", "select twice from tally");
+        tally.drink(1L);
+        Feeds.awaitCheck();
+        assertThat(feed().advice()).anyMatch(line -> line.contains("doesn't cover tally"));
+        Feeds.followAdvice();
+        outside("update tally set n = 2");
+        Apps.idle();
+        assertThat(tally.drink(1L)).isEqualTo("[4]");
+    }
 }

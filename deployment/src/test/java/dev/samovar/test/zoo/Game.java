@@ -2,11 +2,14 @@ package dev.samovar.test.zoo;
 
 import static dev.samovar.test.support.Transactions.inTx;
 
+import dev.samovar.test.support.MySql;
 import dev.samovar.testing.Waiting;
 import io.quarkus.arc.Arc;
 import io.quarkus.narayana.jta.QuarkusTransaction;
 import jakarta.transaction.Status;
+import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -17,7 +20,9 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.hibernate.Session;
 
 /** Two transactions whose steps are played in a fixed order, each on its own thread. A step is one move and a flush, and the last one commits. */
 record Game(boolean repeatableRead, List<Move> first, List<Move> second, List<Integer> turns) {
@@ -36,9 +41,13 @@ record Game(boolean repeatableRead, List<Move> first, List<Move> second, List<In
                                 Zoo.jdbc("set transaction isolation level "
                                         + (repeatableRead ? "repeatable read" : "read committed"));
                                 moves.forEach(Move::load);
-                                return (Integer) Zoo.em()
-                                        .createNativeQuery("select pg_backend_pid()")
-                                        .getSingleResult();
+                                return ((Number) Zoo.em()
+                                                .createNativeQuery(
+                                                        MySql.isInUse()
+                                                                ? "select connection_id()"
+                                                                : "select pg_backend_pid()")
+                                                .getSingleResult())
+                                        .intValue();
                             },
                             task -> thread.execute(() -> {
                                 Arc.container().requestContext().activate();
@@ -75,6 +84,19 @@ record Game(boolean repeatableRead, List<Move> first, List<Move> second, List<In
         }
 
         boolean isBlocked() {
+            if (MySql.isInUse()) {
+                // The tables that say so are refreshed only when nobody has asked for a while.
+                String status = inTx(() -> Zoo.em().unwrap(Session.class).doReturningWork(connection -> {
+                    try (Statement query = connection.createStatement();
+                            ResultSet row = query.executeQuery("show engine innodb status")) {
+                        row.next();
+                        return row.getString("Status");
+                    }
+                }));
+                return Pattern.compile("LOCK WAIT.*\\n\\w+ thread id " + process + ",")
+                        .matcher(status)
+                        .find(status.indexOf("\nTRANSACTIONS\n"));
+            }
             return inTx(() -> (Boolean) Zoo.em()
                     .createNativeQuery("select cardinality(pg_blocking_pids(" + process + ")) > 0")
                     .getSingleResult());
@@ -122,7 +144,7 @@ record Game(boolean repeatableRead, List<Move> first, List<Move> second, List<In
                         each.step = each.step.isDone() ? null : each.step;
                     }
                 }
-                if (events.stream().anyMatch(event -> event.endsWith("40P01"))) {
+                if (events.stream().anyMatch(event -> event.endsWith(MySql.isInUse() ? "40001" : "40P01"))) {
                     account.add("deadlock");
                     break;
                 }

@@ -7,6 +7,7 @@ import dev.samovar.Samovar;
 import dev.samovar.Warmer;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Mirror;
+import dev.samovar.test.support.MySql;
 import dev.samovar.test.support.Transactions;
 import io.quarkus.arc.Arc;
 import jakarta.inject.Inject;
@@ -79,17 +80,20 @@ abstract class JdbcWrites {
             connection.setAutoCommit(false);
             move(connection, 1, 3);
             connection.rollback();
+            try (Statement read = connection.createStatement()) {
+                read.execute("select count(*) from Hub");
+            }
             move(connection, 1, 4);
             mirror.expectRefills("kids");
             connection.commit();
             mirror.expectRefills("kids", 2, 4);
             move(connection, 1, 1);
             connection.setAutoCommit(true);
-            mirror.expectRefills("kids", 1, 4);
+            mirror.expectRefills("kids", MySql.isInUse() ? ALL : new Object[] {1, 4});
             connection.setAutoCommit(false);
             move(connection, 1, 3);
         });
-        mirror.expectRefills("kids", 1, 3);
+        mirror.expectRefills("kids", MySql.isInUse() ? ALL : new Object[] {1, 3});
     }
 
     @Test

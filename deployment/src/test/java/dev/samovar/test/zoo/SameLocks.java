@@ -5,8 +5,8 @@ import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Mirror;
+import dev.samovar.test.support.MySql;
 import dev.samovar.testing.Waiting;
 import io.quarkus.test.QuarkusUnitTest;
 import jakarta.inject.Inject;
@@ -16,17 +16,17 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.assertj.core.api.SoftAssertions;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.RegisterExtension;
 
 /**
  * Plays the same games on PostgreSQL before any warmer exists, and then with warmers on every association. The same transactions must
  * commit, wait and fail. The system properties {@code locks.seed} and {@code locks.games} repeat a run or make it longer.
  */
-class SameLocksTest {
-    @RegisterExtension
-    static final QuarkusUnitTest APP = Apps.onPostgres(Zoo.app(false, Move.class, Game.class, JdbcWrites.class))
-            .overrideConfigKey("quarkus.arc.exclude-types", Zoo.Warmers.class.getName())
-            .overrideConfigKey("quarkus.log.category.\"org.hibernate\".level", "OFF");
+abstract class SameLocks {
+    static QuarkusUnitTest app() {
+        return Zoo.app(false, Move.class, Game.class, JdbcWrites.class, SameLocks.class)
+                .overrideConfigKey("quarkus.arc.exclude-types", Zoo.Warmers.class.getName())
+                .overrideConfigKey("quarkus.log.category.\"org.hibernate\".level", "OFF");
+    }
 
     @Inject
     Mirror mirror;
@@ -48,11 +48,13 @@ class SameLocksTest {
                         Stream.of(itemThenCategory, linksInOppositeOrder),
                         Stream.generate(() -> Game.random(random)).limit(Integer.getInteger("locks.games", 60)))
                 .toList();
-        tx(() -> Zoo.jdbc("create unique index on Hub (slug)"));
+        tx(() -> Zoo.jdbc("create unique index slugs on Hub (slug)"));
         List<List<String>> without = games.stream().map(Game::play).toList();
-        assertThat(without.subList(0, 2))
+        // InnoDB deadlocks on the first of these by itself.
+        assertThat(without.subList(MySql.isInUse() ? 1 : 0, 2))
                 .allSatisfy(account -> assertThat(account).contains("0 commits", "1 commits"));
-        assertThat(without.stream().flatMap(List::stream)).contains("0 waits", "1 waits", "0 fails 40001");
+        assertThat(without.stream().flatMap(List::stream))
+                .contains("0 waits", "1 waits", MySql.isInUse() ? "deadlock" : "0 fails 40001");
 
         new Zoo.Warmers().define(null, mirror);
         mirror.warm();
@@ -73,7 +75,7 @@ class SameLocksTest {
                             .setHint("jakarta.persistence.query.timeout", 1000)
                             .executeUpdate()))))
                     .rootCause()
-                    .hasMessageContaining("canceling statement");
+                    .hasMessageFindingMatch("canceling statement|max_statement_time|cancelled due to timeout");
         });
     }
 }

@@ -12,6 +12,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.samovar.Samovar;
+import dev.samovar.test.support.MySql;
 import dev.samovar.test.support.Transactions;
 import dev.samovar.test.zoo.Zoo.Badge;
 import dev.samovar.test.zoo.Zoo.Hub;
@@ -128,7 +129,11 @@ abstract class WaysOfWriting extends JdbcWrites {
                 },
                 "kids",
                 3);
-        mirror.expect(() -> hql("update Hub set slug = 's5' where id = 1"), "slug", "s5");
+        // MySQL's default collation ignores case, so a slug may be cached in any spelling.
+        mirror.expect(
+                () -> hql("update Hub set slug = 's5' where id = 1"),
+                "slug",
+                MySql.isInUse() ? new Object[] {"s1", "s2", "s3", "s4", "s5"} : new Object[] {"s5"});
     }
 
     @Test
@@ -145,7 +150,11 @@ abstract class WaysOfWriting extends JdbcWrites {
 
     @Test
     void nativeSqlMarksByItsWrittenTables() {
-        mirror.expect(() -> sql("/* Hub */ UPDATE public.kID SET name = 'x' -- Topic\n WHERE ID = 2"), "kids", 2);
+        mirror.expect(
+                () -> sql("/* Hub */ UPDATE " + (MySql.isInUse() ? "`Kid`" : "public.kID")
+                        + " SET name = 'x' -- Topic\n WHERE ID = 2"),
+                "kids",
+                2);
         mirror.expect(
                 () -> em().createNativeQuery("update Kid set hub_id = ? where id = ?")
                         .setParameter(1, 4)

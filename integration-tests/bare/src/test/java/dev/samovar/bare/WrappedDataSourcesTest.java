@@ -34,7 +34,7 @@ class WrappedDataSourcesTest {
             .overrideConfigKey("quarkus.otel.traces.exporter", "none")
             .overrideConfigKey("quarkus.samovar.timeout", "20s")
             .overrideConfigKey("quarkus.datasource.db-kind", "h2")
-.overrideConfigKey("quarkus.datasource.jdbc.url", "jdbc:h2:mem:first")
+            .overrideConfigKey("quarkus.datasource.jdbc.url", "jdbc:h2:mem:first")
             .overrideConfigKey("quarkus.datasource.jdbc.telemetry", "true")
             .overrideConfigKey("quarkus.datasource.jdbc.transactions", "xa")
             .overrideConfigKey("quarkus.datasource.second.db-kind", "h2")

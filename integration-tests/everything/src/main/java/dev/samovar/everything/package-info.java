@@ -1,0 +1,5 @@
+/** One application with every optional part, which is linked to try them as a native image. */
+@NullMarked
+package dev.samovar.everything;
+
+import org.jspecify.annotations.NullMarked;
