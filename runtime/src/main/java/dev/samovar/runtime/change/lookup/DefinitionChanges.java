@@ -36,7 +36,7 @@ public final class DefinitionChanges {
             Map<DependencyNode, Set<Object>> maybeDeleted,
             List<Change> forUser,
             List<Reason> reasons) {
-        OfTenant() {
+        public OfTenant() {
             this(
                     new HashMap<>(),
                     new HashSet<>(),
@@ -52,6 +52,20 @@ public final class DefinitionChanges {
                     || !maybeDeleted.isEmpty()
                     || !forUser.isEmpty()
                     || rows.size() > (rows.containsKey(tree.top()) ? 1 : 0);
+        }
+
+        /** Whether it holds nothing but changed rows, so that it can share a walk. */
+        public boolean isOnlyRows() {
+            return gone.isEmpty() && links.isEmpty() && maybeDeleted.isEmpty() && forUser.isEmpty();
+        }
+
+        public int rowCount() {
+            return rows.values().stream().mapToInt(Set::size).sum();
+        }
+
+        public void addRowsOf(OfTenant other) {
+            other.rows.forEach((node, ids) ->
+                    rows.computeIfAbsent(node, absent -> new HashSet<>()).addAll(ids));
         }
 
         void explain(DependencyNode node, Object id, Supplier<String> text) {

@@ -8,10 +8,7 @@ import dev.samovar.runtime.change.lookup.ChangeLimits;
 import dev.samovar.runtime.change.lookup.DefinitionChanges;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.WholeMarkCause;
-import dev.samovar.runtime.graph.Database;
-import dev.samovar.runtime.graph.DependencyNode;
 import dev.samovar.runtime.graph.DependencyTree;
-import dev.samovar.runtime.graph.InvalidationTarget;
 import dev.samovar.runtime.notes.NoteBoard;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.InFlightCounter;
@@ -22,14 +19,10 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
-import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,19 +32,15 @@ import org.jspecify.annotations.Nullable;
  * If it doesn't end in time, the warmers that it was for are marked whole.
  */
 public final class Invalidator {
-    private static final Logger LOG = Logger.getLogger(Invalidator.class);
-
-    private record Connection(Database database, @Nullable String tenant) {}
 
     private final ChangeLimits limits;
     private final NoteBoard board;
     private final Tracing tracing;
-    private final KeyFinder finder;
+    private final Walks walks;
     private final Executor walkers;
     private final Timers timers;
     private final InFlightCounter inFlight;
     private final Supplier<@Nullable CompletableFuture<Boolean>> learnedElsewhere;
-    private final AtomicBoolean warned = new AtomicBoolean();
 
     /**
      * @param timers real time, since it bounds a writer's wait
@@ -70,7 +59,7 @@ public final class Invalidator {
         this.limits = limits;
         this.board = board;
         this.tracing = tracing;
-        this.finder = new KeyFinder(limits);
+        this.walks = new Walks(limits, walkers, timers, tracing);
         this.walkers = walkers;
         this.timers = timers;
         this.inFlight = inFlight;
@@ -132,7 +121,7 @@ public final class Invalidator {
                 }
             }
         };
-        Map<Connection, List<KeyFinder.Task>> walks = new LinkedHashMap<>();
+        Map<Walks.Connection, List<KeyFinder.Task>> toWalk = new LinkedHashMap<>();
         changes.evictions()
                 .forEach((target, evictions) -> evictions.forEach(eviction ->
                         add.accept(target.spec(), eviction.get().thenApply(result -> !Boolean.FALSE.equals(result)))));
@@ -143,23 +132,20 @@ public final class Invalidator {
             pending.byTenant().forEach((tenant, part) -> {
                 KeyFinder.Task task = new KeyFinder.Task(tree, tenant, part);
                 if (part.needsQueries(tree) || tree.hasTextKey()) {
-                    walks.computeIfAbsent(
-                                    new Connection(requireNonNull(tree.database()), tenant),
+                    toWalk.computeIfAbsent(
+                                    new Walks.Connection(requireNonNull(tree.database()), tenant),
                                     absent -> new ArrayList<>())
                             .add(task);
                 } else {
-                    add.accept(tree.spec(), mark(task, finder.withoutQueries(task)));
+                    add.accept(tree.spec(), walks.markWithoutWalk(task));
                 }
             });
         });
-        walks.forEach((connection, tasks) -> {
-            CompletableFuture<Map<KeyFinder.Task, KeyFinder.Found>> walked = walk(connection, tasks);
-            tasks.forEach(task -> add.accept(
-                    task.tree().spec(),
-                    walked.thenCompose(found -> traced(
-                            trace,
-                            () -> mark(
-                                    task, found.getOrDefault(task, KeyFinder.widened(WholeMarkCause.WALK_FAILED)))))));
+        toWalk.forEach((connection, tasks) -> {
+            List<CompletableFuture<Boolean>> marked = walks.walkAndMark(connection, tasks, trace);
+            for (int i = 0; i < tasks.size(); i++) {
+                add.accept(tasks.get(i).tree().spec(), marked.get(i));
+            }
         });
         if (news != null) {
             CompletableFuture<Boolean> marked =
@@ -184,44 +170,6 @@ public final class Invalidator {
                                         missed.getKey().target().markAll(WholeMarkCause.RECOVERY, missed.getValue()))
                                 .toList()))
                         .thenApply(results -> !results.contains(false));
-    }
-
-    private CompletableFuture<Map<KeyFinder.Task, KeyFinder.Found>> walk(
-            Connection connection, List<KeyFinder.Task> tasks) {
-        CompletableFuture<Map<KeyFinder.Task, KeyFinder.Found>> walked = new CompletableFuture<>();
-        Futures.always(walked, timers.after(limits.commitWait(), () -> giveUp(walked, null)));
-        try {
-            walkers.execute(() -> {
-                try {
-                    walked.complete(finder.find(connection.database, connection.tenant, tasks));
-                } catch (Throwable e) {
-                    giveUp(walked, e);
-                }
-            });
-        } catch (RejectedExecutionException e) {
-            giveUp(walked, e);
-        }
-        return walked;
-    }
-
-    private void giveUp(CompletableFuture<Map<KeyFinder.Task, KeyFinder.Found>> walked, @Nullable Throwable failure) {
-        if (walked.complete(Map.of())) {
-            LOG.log(
-                    warned.getAndSet(true) ? Logger.Level.DEBUG : Logger.Level.WARN,
-                    "Samovar could not find the roots of a commit within quarkus.samovar.commit-wait, and marks whole warmers instead."
-                            + " Look for an exhausted connection pool, or a foreign key without an index.",
-                    failure);
-        }
-    }
-
-    private CompletableFuture<Boolean> mark(KeyFinder.Task task, KeyFinder.Found found) {
-        InvalidationTarget target = task.tree().target();
-        if (found.whole() == null && found.changed().size() + found.gone().size() <= limits.maxRoots()) {
-            return target.mark(task.tenant(), found.changed(), found.gone());
-        }
-        boolean rootsGone = !task.part().gone().isEmpty()
-                || task.part().maybeDeleted().keySet().stream().anyMatch(DependencyNode::isRoot);
-        return target.markAll(Objects.requireNonNullElse(found.whole(), WholeMarkCause.OVERLOAD), rootsGone);
     }
 
     /** Marks run on several threads, and their refills are linked to the commit's trace. */
