@@ -9,6 +9,7 @@ import dev.samovar.runtime.definition.WarmerSpec;
 import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.fill.CacheContext;
 import dev.samovar.runtime.fill.FillScope;
+import dev.samovar.runtime.fill.queue.RepeatedReads;
 import dev.samovar.runtime.fill.queue.SingleFlight;
 import dev.samovar.runtime.graph.InvalidationTarget;
 import dev.samovar.runtime.key.EntryKey;
@@ -67,6 +68,7 @@ public final class CacheInvalidation implements InvalidationTarget {
     public CompletableFuture<Boolean> mark(@Nullable String tenant, Set<Object> changed, Set<Object> gone) {
         MarkCause cause = new MarkCause(
                 context.timers().nanos(), context.services().tracing().current());
+        context.services().load().marked();
         List<EntryKey> marked = new ArrayList<>(changed.size());
         for (Object key : changed) {
             if (!gone.contains(key)) {
@@ -114,7 +116,15 @@ public final class CacheInvalidation implements InvalidationTarget {
 
     private void refill(List<EntryKey> keys, boolean checkRootFirst, MarkCause cause) {
         if (!keys.isEmpty() && !spec.runsInCaller()) {
-            flights.refillMarked(keys, checkRootFirst, cause.nanos, cause.trace);
+            flights.refillMarked(
+                    keys.size() <= RepeatedReads.MAX_ONE_OFF_REFILLS
+                            ? keys
+                            : keys.stream()
+                                    .filter(context.repeated().newAllowance())
+                                    .toList(),
+                    checkRootFirst,
+                    cause.nanos,
+                    cause.trace);
         }
     }
 
@@ -165,6 +175,7 @@ public final class CacheInvalidation implements InvalidationTarget {
     @Override
     public CompletableFuture<Boolean> markAll(WholeMarkCause cause, boolean rootsGone) {
         context.listener().markedAll(cause);
+        context.services().load().marked();
         staleKeys.causedBy(context.services().tracing().current());
         return passOn(context.region().markAll(rootsGone).thenApply(delivered -> {
             refillStale();

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -33,6 +34,7 @@ final class StaleKeyRefill {
     private boolean running;
     private boolean requested;
     private Iterator<EntryKey> lap = Collections.emptyIterator();
+    private Predicate<EntryKey> worthIt = key -> true;
 
     StaleKeyRefill(CacheContext context, SingleFlight flights) {
         this.context = context;
@@ -89,14 +91,16 @@ final class StaleKeyRefill {
                 requested = false;
             }
             lap = context.region().cached();
+            worthIt = context.repeated().newAllowance();
         }
         int room = flights.roomForPass(perStep);
         List<EntryKey> stale = new ArrayList<>();
         for (int looked = 0; stale.size() < room && looked < perStep * LOOKUPS_PER_REFILL && lap.hasNext(); ) {
-            List<EntryKey> keys = Lists.take(lap, room - stale.size());
+            List<EntryKey> taken = Lists.take(lap, room - stale.size());
+            List<EntryKey> keys = taken.stream().filter(worthIt).toList();
             List<LookupResult> lookups = Futures.await(context.region().lookUp(keys, false));
             IntStream.range(0, keys.size()).filter(i -> !lookups.get(i).fresh()).forEach(i -> stale.add(keys.get(i)));
-            looked += keys.size();
+            looked += taken.size();
         }
         flights.refillInPass(stale, cause);
         return lap.hasNext();

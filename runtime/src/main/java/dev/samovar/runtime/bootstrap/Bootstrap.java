@@ -15,6 +15,7 @@ import dev.samovar.runtime.feed.FeedTrust;
 import dev.samovar.runtime.fill.ResponseValues;
 import dev.samovar.runtime.fill.SharedServices;
 import dev.samovar.runtime.fill.queue.FillScheduler;
+import dev.samovar.runtime.fill.queue.LoadWatch;
 import dev.samovar.runtime.graph.Database;
 import dev.samovar.runtime.hibernate.OrmUnit;
 import dev.samovar.runtime.hibernate.mapping.MappedTables;
@@ -111,9 +112,11 @@ final class Bootstrap {
                 .orElseGet(MemoryBudget::quarterOfHeap);
         this.backend = backend(metadata, timers);
         this.workers = Threads.pool("fill", config.workers() * 2 + 64);
-        FillScheduler queues = new FillScheduler(policies.queues(), config.workers(), config.maxWaiting(), workers);
+        FillScheduler queues = new FillScheduler(
+                policies.queues(), config.workers(), config.maxWaiting(), config.maxRefillDelay(), workers);
         this.services = new SharedServices(
                 queues,
+                new LoadWatch(queues, realTime, this::load),
                 timers,
                 chores,
                 inFlight,
@@ -146,6 +149,10 @@ final class Bootstrap {
             FeedTrust trust = sources.feed.trust();
             listeners.forEach(each -> each.follows(trust));
         }
+    }
+
+    private double load() {
+        return sources.poolRanDry() ? 1 : LoadWatch.processorLoad();
     }
 
     private static List<OrmUnit> units(BuildMetadata metadata) {

@@ -8,6 +8,7 @@ import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.feed.ChangeFeed;
 import dev.samovar.runtime.fill.CacheContext;
 import dev.samovar.runtime.fill.FillRunner;
+import dev.samovar.runtime.fill.queue.RepeatedReads;
 import dev.samovar.runtime.graph.DependencyTree;
 import dev.samovar.runtime.hibernate.read.OrmBinding;
 import dev.samovar.runtime.key.CanonicalKeys;
@@ -65,6 +66,7 @@ final class CacheFactory {
                 orm::dependencies,
                 orm.entities(),
                 orm.roots(),
+                new RepeatedReads(),
                 shared.services);
         FillRunner runner = new FillRunner(context);
         CacheInvalidation invalidation = new CacheInvalidation(context, runner.flights());

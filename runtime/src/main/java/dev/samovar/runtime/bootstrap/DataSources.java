@@ -92,10 +92,15 @@ final class DataSources {
         }
     }
 
+    private Stream<PoolState> watched() {
+        return all.stream().map(known -> WatchedDataSource.stateOf(known.pool)).filter(Objects::nonNull);
+    }
+
     void publishEarlyWrites() {
-        all.stream()
-                .map(known -> WatchedDataSource.stateOf(known.pool))
-                .filter(Objects::nonNull)
-                .forEach(PoolState::publishEarlyWrites);
+        watched().forEach(PoolState::publishEarlyWrites);
+    }
+
+    boolean ranDry() {
+        return watched().mapToInt(PoolState::takeLongWaits).sum() > 1;
     }
 }

@@ -74,8 +74,13 @@ public class SamovarImpl implements Samovar {
     public boolean awaitIdle(Duration limit) {
         long start = System.nanoTime();
         ChangeFeed feed = parts.sources.feed;
-        return (feed == null || feed.catchUp(limit))
-                && parts.inFlight.awaitIdle(limit.minusNanos(System.nanoTime() - start));
+        Runnable endHurry = parts.services.scheduler().hurry();
+        try {
+            return (feed == null || feed.catchUp(limit))
+                    && parts.inFlight.awaitIdle(limit.minusNanos(System.nanoTime() - start));
+        } finally {
+            endHurry.run();
+        }
     }
 
     @Produces

@@ -160,4 +160,9 @@ final class WriteSources {
             feed.start();
         }
     }
+
+    /** Whether someone had to wait for a connection since the last call. */
+    boolean poolRanDry() {
+        return dataSources.ranDry();
+    }
 }

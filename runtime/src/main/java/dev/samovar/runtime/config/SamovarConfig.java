@@ -73,6 +73,10 @@ public interface SamovarConfig {
     @WithDefault("500")
     int sweepRate();
 
+    /** The longest that a refill waits while the application is busy, if nobody reads its value. With 0, refills never wait. */
+    @WithDefault("30s")
+    Duration maxRefillDelay();
+
     /**
      * Has no effect. No write needs a version to spare it a query.
      */

@@ -7,6 +7,7 @@ import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.fill.check.FillDependencies;
 import dev.samovar.runtime.fill.queue.PendingFill;
 import dev.samovar.runtime.fill.queue.ReaderContext;
+import dev.samovar.runtime.fill.queue.RepeatedReads;
 import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.key.KeyFactory;
 import dev.samovar.runtime.store.CacheRegion;
@@ -34,6 +35,7 @@ public record CacheContext(
         Supplier<FillDependencies> learner,
         EntitySupport entities,
         @Nullable RootQueries roots,
+        RepeatedReads repeated,
         SharedServices services) {
     public FillDependencies dependencies() {
         return learner.get();

@@ -13,6 +13,9 @@ public interface CallerTransaction {
     /** Whether the transaction may have changed something that this definition depends on. */
     boolean changedDependency();
 
+    /** Whether an entry that was fresh a moment ago is certain to be right for the transaction. */
+    boolean mayUseFreshEntry();
+
     boolean changedAnything();
 
     /** Runs an eviction again after the commit. Until then, the transaction's reads bypass the cache. */

@@ -2,6 +2,7 @@ package dev.samovar.runtime.fill;
 
 import dev.samovar.FillHook;
 import dev.samovar.runtime.fill.queue.FillScheduler;
+import dev.samovar.runtime.fill.queue.LoadWatch;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.InFlightCounter;
 import dev.samovar.runtime.support.Timers;
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record SharedServices(
         FillScheduler scheduler,
+        LoadWatch load,
         Timers timers,
         Executor chores,
         InFlightCounter inFlight,

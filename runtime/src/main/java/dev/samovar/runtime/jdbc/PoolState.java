@@ -7,16 +7,19 @@ import jakarta.transaction.Transaction;
 import jakarta.transaction.TransactionManager;
 import java.util.HashSet;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** What the connections of one watched pool share. The pool exists before the engine does, and migrations run in between. */
 public final class PoolState {
     private static final int MAX_EARLY_CHARACTERS = 1_000_000;
+    private static final long LONG_WAIT = TimeUnit.MILLISECONDS.toNanos(5);
 
     private final @Nullable TransactionManager transactions;
     private final int size;
     private final AtomicInteger heldOutsideJta = new AtomicInteger();
+    private final AtomicInteger longWaits = new AtomicInteger();
     private final Set<String> early = new HashSet<>();
     private int earlyCharacters;
     private volatile @Nullable JdbcSource source;
@@ -47,6 +50,18 @@ public final class PoolState {
         } catch (SystemException e) {
             return null;
         }
+    }
+
+    /** Says how long it took to get a connection. */
+    void waited(long nanos) {
+        if (nanos > LONG_WAIT) {
+            longWaits.incrementAndGet();
+        }
+    }
+
+    /** Counts the long waits since the last call. */
+    public int takeLongWaits() {
+        return longWaits.getAndSet(0);
     }
 
     void held(int connections) {

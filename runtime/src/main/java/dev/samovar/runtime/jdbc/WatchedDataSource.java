@@ -65,9 +65,11 @@ public final class WatchedDataSource extends Forwarder<AgroalDataSource> {
             if (recorder != null) {
                 recorder.waitingForConnection(true);
             }
+            long start = System.nanoTime();
             try {
                 return WatchedConnection.of((Connection) requireNonNull(forward(method, arguments)), pool);
             } finally {
+                pool.waited(System.nanoTime() - start);
                 if (recorder != null) {
                     recorder.waitingForConnection(false);
                 }

@@ -141,11 +141,17 @@ public final class FillScheduler {
     private int running;
     private int waiting;
     private int pauses;
+    private final long maxDelay;
+    private boolean busy;
+    private int hurries;
     private volatile boolean closing;
     private volatile boolean closed;
 
-    /** @param threads has room for more than {@code workers}, because a fill that hangs keeps its thread */
-    public FillScheduler(Map<String, Limits> limits, int workers, int maxWaiting, Executor threads) {
+    /**
+     * @param maxDelay the longest that a refill waits because the application is busy
+     * @param threads has room for more than {@code workers}, because a fill that hangs keeps its thread */
+    public FillScheduler(Map<String, Limits> limits, int workers, int maxWaiting, Duration maxDelay, Executor threads) {
+        this.maxDelay = maxDelay.toNanos();
         limits.forEach((name, each) -> byName.put(name, new Queue(each)));
         rotation.addAll(byName.values());
         this.workers = workers;
@@ -215,9 +221,8 @@ public final class FillScheduler {
             for (int priority = 0;
                     priority < queue.ready.size() && queue.running < queue.limits.concurrency;
                     priority++) {
-                if (!queue.ready.get(priority).isEmpty()
-                        && (pauses == 0 || priority == PendingFill.Priority.READER.ordinal())) {
-                    Lane lane = queue.ready.get(priority).iterator().next();
+                Lane lane = due(queue.ready.get(priority), priority);
+                if (lane != null) {
                     Job job = new Job(lane, lane.take(priority));
                     lane.taken.accept(job.fills);
                     running++;
@@ -227,6 +232,43 @@ public final class FillScheduler {
             }
         }
         return null;
+    }
+
+    /** The first lane that may start a fill of this priority. */
+    private @Nullable Lane due(Set<Lane> ready, int priority) {
+        boolean forReader = priority == PendingFill.Priority.READER.ordinal();
+        if (ready.isEmpty() || (pauses > 0 && !forReader)) {
+            return null;
+        }
+        boolean yields = busy && !forReader && hurries == 0 && !closing;
+        for (Lane lane : ready) {
+            if (!yields
+                    || System.nanoTime() - lane.fills.get(priority).iterator().next().queuedAt >= maxDelay) {
+                return lane;
+            }
+        }
+        return null;
+    }
+
+    /** While the application is busy, a refill that no reader waits for starts only when it is overdue. */
+    void setBusy(boolean isBusy) {
+        synchronized (this) {
+            busy = isBusy;
+        }
+        dispatch();
+    }
+
+    /** Lets no refill wait for spare time, until the result is run. */
+    public Runnable hurry() {
+        synchronized (this) {
+            hurries++;
+        }
+        dispatch();
+        return () -> {
+            synchronized (this) {
+                hurries--;
+            }
+        };
     }
 
     /**
@@ -259,6 +301,7 @@ public final class FillScheduler {
     /** Takes no more background work. */
     public void drain() {
         closing = true;
+        dispatch();
     }
 
     /** Starts no more jobs. */

@@ -51,6 +51,9 @@ public final class PendingFill {
 
     int attempt;
 
+    /** When it was made, in real time. */
+    final long queuedAt = System.nanoTime();
+
     @Nullable
     Long markedAt;
 

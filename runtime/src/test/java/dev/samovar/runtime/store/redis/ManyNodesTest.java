@@ -200,7 +200,7 @@ class ManyNodesTest extends RedisFixture {
         LongStream.range(0, 100).forEach(id -> values.fill(TestRegion.key(id), "a"));
         assertThat(redis.keys("*").stream()
                         .filter(key -> redis.send("PTTL", key).equals("-1")))
-                .containsExactly("samovar:1:shop/:=releases", "samovar:1:shop/:values:g");
+                .containsExactly("samovar:1:shop/:=epoch", "samovar:1:shop/:=releases", "samovar:1:shop/:values:g");
         redis.send("DEBUG", "POPULATE", 1_000_000, "samovar:1:shop/:values:v");
         redis.send("CONFIG", "RESETSTAT");
 

@@ -1,0 +1,80 @@
+package dev.samovar.test;
+
+import static dev.samovar.test.support.Transactions.inTx;
+import static dev.samovar.test.support.Transactions.tx;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.samovar.KeepWarm;
+import dev.samovar.test.shop.Catalog;
+import dev.samovar.test.shop.Shop;
+import dev.samovar.test.shop.ShopFixture;
+import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.Fills;
+import dev.samovar.testing.Waiting;
+import io.quarkus.test.QuarkusUnitTest;
+import jakarta.inject.Inject;
+import jakarta.inject.Singleton;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** Many readers and many writers. */
+class BusyApplicationTest extends ShopFixture {
+    @RegisterExtension
+    static final QuarkusUnitTest APP = Apps.patient(Shop.class, Catalog.class);
+
+    @Singleton
+    static class Searches {
+        @Inject
+        Fills fills;
+
+        @KeepWarm
+        long count(String text) {
+            return fills.of("search " + text, Shop.Note.count("name like ?1", text));
+        }
+    }
+
+    @Inject
+    Searches searches;
+
+    @Test
+    void aCrawlersSearchesCostABoundedNumberOfRefillsAndThoseThatPeopleRepeatAreKeptWarm() {
+        IntStream.range(0, 3000).forEach(i -> searches.count("crawled " + i));
+        IntStream.range(0, 40).forEach(i -> searches.count("popular " + i / 2));
+        fills.settled();
+        tx(() -> {
+            Shop.Note note = new Shop.Note();
+            note.id = 77L;
+            note.name = "crawled 2999";
+            em.persist(note);
+        });
+        List<String> refilled = fills.settled();
+        assertThat(refilled)
+                .filteredOn(fill -> fill.startsWith("search popular"))
+                .hasSize(20);
+        assertThat(refilled)
+                .filteredOn(fill -> fill.startsWith("search crawled"))
+                .hasSizeBetween(1000, 1010);
+        assertThat(searches.count("crawled 2999")).isEqualTo(1);
+    }
+
+    @Test
+    void commitsThatShareWalksEachReadTheirOwnWrite() {
+        LongStream.rangeClosed(1, 3)
+                .mapToObj(product -> Waiting.inThread(() -> {
+                    long category = inTx(() -> em.createQuery(
+                                    "select min(category.id) from Item where product.id = " + product, Long.class)
+                            .getSingleResult());
+                    for (int i = 0; i < 60; i++) {
+                        Shop.rename(product, "p" + product + "v" + i + ".");
+                        assertThat(categories.drink(category)).contains("p" + product + "v" + i + ".");
+                    }
+                    return null;
+                }))
+                .toList()
+                .forEach(Waiting::result);
+        fills.settled();
+    }
+}
