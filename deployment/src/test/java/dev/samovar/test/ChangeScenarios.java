@@ -40,6 +40,7 @@ import jakarta.transaction.Status;
 import jakarta.transaction.Synchronization;
 import jakarta.transaction.TransactionSynchronizationRegistry;
 import jakarta.ws.rs.NotFoundException;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -487,6 +488,33 @@ abstract class ChangeScenarios extends ShopFixture {
         });
         assertThat(categories.state(3L)).isEqualTo(Warmer.State.COLD);
         refilled(1, 2);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"renamed", "moved", "swapped", "replaced"})
+    void aTransactionSeesAnUnflushedEditThatFollowsItsOwnHit(String edit) {
+        tx(() -> {
+            product(1).tags.add(em.find(Tag.class, 1L));
+            Shop.add(new Tag(), 2, "t2");
+        });
+        String before = categories.drink(1L);
+        fills.settled();
+        Transactions.rolledBack(() -> {
+            Shop.page(1);
+            Tag other = em.find(Tag.class, 2L);
+            assertThat(categories.drink(1L)).isEqualTo(before);
+            assertThat(fills.take()).as("a hit").isEmpty();
+            switch (edit) {
+                case "renamed" -> product(1).name = "mine";
+                case "moved" -> Shop.item(1).product = product(2);
+                case "swapped" -> {
+                    product(1).tags.clear();
+                    product(1).tags.add(other);
+                }
+                default -> product(1).tags = new HashSet<>(Set.of(other));
+            }
+            assertThat(categories.drink(1L)).isNotEqualTo(before);
+        });
     }
 
     @ParameterizedTest

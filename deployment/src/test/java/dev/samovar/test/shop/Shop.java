@@ -2,6 +2,7 @@ package dev.samovar.test.shop;
 
 import static dev.samovar.test.support.Transactions.tx;
 
+import dev.samovar.runtime.bootstrap.Engine;
 import io.quarkus.arc.Arc;
 import io.quarkus.hibernate.orm.panache.PanacheEntityBase;
 import jakarta.persistence.Cacheable;
@@ -15,6 +16,7 @@ import jakarta.persistence.ManyToOne;
 import jakarta.persistence.MappedSuperclass;
 import jakarta.persistence.OneToMany;
 import jakarta.persistence.OrderBy;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -142,10 +144,24 @@ public final class Shop {
 
     /** Category n holds item n of product n, for 1 to 3. Product 4 is in none. Categories 1 and 2 share a store. */
     public static void stock() {
+        // No refill may find the shop empty in between.
+        Runnable resume =
+                Arc.container().instance(Engine.class).get().scheduler().pause(Duration.ofSeconds(1));
+        try {
+            restock();
+        } finally {
+            resume.run();
+        }
+    }
+
+    private static void restock() {
         tx(() -> {
             em().createQuery("update Category set parent = null").executeUpdate();
             Stream.of("Item", "Category", "Product", "Tag", "Store", "Note")
                     .forEach(entity -> em().createQuery("delete from " + entity).executeUpdate());
+        });
+        // On Quarkus 3.38 the inserts need a transaction of their own.
+        tx(() -> {
             LongStream.rangeClosed(1, 2).forEach(id -> add(new Store(), id, "s" + id));
             LongStream.rangeClosed(1, 4).forEach(id -> add(new Product(), id, "p" + id));
             add(new Tag(), 1, "t1");

@@ -133,7 +133,7 @@ abstract class WaysOfWriting extends JdbcWrites {
         mirror.expect(
                 () -> hql("update Hub set slug = 's5' where id = 1"),
                 "slug",
-                MySql.isInUse() ? new Object[] {"s1", "s2", "s3", "s4", "s5"} : new Object[] {"s5"});
+                MySql.isInUse() ? new Object[] {"s2", "s3", "s4", "s5"} : new Object[] {"s5"});
     }
 
     @Test

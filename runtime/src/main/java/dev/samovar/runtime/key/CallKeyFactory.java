@@ -59,6 +59,11 @@ final class CallKeyFactory extends KeyFactory {
     }
 
     @Override
+    public EntryKey keyOf(List<@Nullable Object> arguments) {
+        return EntryKey.root(null, subject(arguments));
+    }
+
+    @Override
     public boolean hasGroups() {
         return options.stateOf() != null;
     }

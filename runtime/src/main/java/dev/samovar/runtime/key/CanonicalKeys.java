@@ -1,5 +1,7 @@
 package dev.samovar.runtime.key;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.WarmerSpec;
 import dev.samovar.runtime.support.Text;
@@ -16,7 +18,6 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -57,6 +58,55 @@ public final class CanonicalKeys {
         @Nullable
         List<@Nullable Object> identify(Object value);
     }
+
+    /** How a class's values are written. Asking a value for one interface after another would cost a hit more than all else. */
+    private enum Kind {
+        SCALAR,
+        ENUM,
+        CLASS,
+        OPTIONAL,
+        JSON,
+        SET,
+        MAP,
+        ENTRY,
+        LIST,
+        COLLECTION,
+        BYTES,
+        ARRAY,
+        RECORD,
+        OBJECT;
+
+        static Kind of(Class<?> type) {
+            if (Scalars.family(type) != null) {
+                return SCALAR;
+            }
+            if (isJson(type) && !type.isEnum()) {
+                return JSON;
+            }
+            return Stream.<Map.Entry<Class<?>, Kind>>of(
+                            Map.entry(Enum.class, ENUM),
+                            Map.entry(Class.class, CLASS),
+                            Map.entry(Optional.class, OPTIONAL),
+                            Map.entry(Set.class, SET),
+                            Map.entry(Map.class, MAP),
+                            Map.entry(Map.Entry.class, ENTRY),
+                            Map.entry(List.class, LIST),
+                            Map.entry(Collection.class, COLLECTION),
+                            Map.entry(byte[].class, BYTES),
+                            Map.entry(Record.class, RECORD))
+                    .filter(kind -> kind.getKey().isAssignableFrom(type))
+                    .map(Map.Entry::getValue)
+                    .findFirst()
+                    .orElse(type.isArray() ? ARRAY : OBJECT);
+        }
+    }
+
+    private static final ClassValue<Kind> KINDS = new ClassValue<>() {
+        @Override
+        protected Kind computeValue(Class<?> type) {
+            return Kind.of(type);
+        }
+    };
 
     private static final ClassValue<List<Field>> FIELDS = new ClassValue<>() {
         @Override
@@ -113,7 +163,10 @@ public final class CanonicalKeys {
         if (value instanceof Canonical canonical) {
             return canonical.text();
         }
-        StringBuilder text = new StringBuilder();
+        if (value instanceof List<?> none && none.isEmpty()) {
+            return "List()";
+        }
+        StringBuilder text = new StringBuilder(MAX_PLAIN);
         write(value, text, 0);
         if (text.length() > SUSPICIOUSLY_LONG && !warned.getAndSet(true)) {
             LOG.warn(spec.message("a key is " + text.length() + " characters long, and is digested on every call."
@@ -131,41 +184,71 @@ public final class CanonicalKeys {
             out.append('_');
             return;
         }
-        Class<?> type = value.getClass();
-        Class<?> scalar = Scalars.family(type);
-        if (scalar != null) {
-
-            String text = Scalars.format(value);
-            out.append(scalar.getSimpleName()).append(text.length()).append('-').append(text);
-        } else if (value instanceof Enum<?> constant) {
-            sequence(constant.getDeclaringClass().getName(), List.of(constant.name()), out, depth);
-        } else if (value instanceof Class<?> named) {
-            sequence("Class", List.of(named.getName()), out, depth);
-        } else if (value instanceof Optional<?> optional) {
-            sequence("Optional", optional.stream().toList(), out, depth);
-        } else if (isJson(type)) {
-            sequence("Json", List.of(value.toString()), out, depth);
-        } else if (value instanceof Set<?> set) {
-            unordered("Set", set, out, depth);
-        } else if (value instanceof Map<?, ?> map) {
-            unordered("Map", map.entrySet(), out, depth);
-        } else if (value instanceof Map.Entry<?, ?> entry) {
-            sequence("Entry", Arrays.asList(entry.getKey(), entry.getValue()), out, depth);
-        } else if (value instanceof Collection<?> collection) {
-            sequence(value instanceof List ? "List" : "Collection", collection, out, depth);
-        } else if (value instanceof byte[] bytes) {
-            out.append("Bytes(").append(HexFormat.of().formatHex(bytes)).append(')');
-        } else if (type.isArray()) {
-            sequence(
-                    type.getTypeName(),
-                    IntStream.range(0, Array.getLength(value))
-                            .mapToObj(i -> Array.get(value, i))
-                            .toList(),
-                    out,
-                    depth);
+        if (value instanceof String text) {
+            out.append("String").append(text.length()).append('-').append(text);
+        } else if (value instanceof Long || value instanceof Integer) {
+            long number = ((Number) value).longValue();
+            out.append(value instanceof Long ? "Long" : "Integer")
+                    .append(length(number))
+                    .append('-')
+                    .append(number);
         } else {
-            List<@Nullable Object> entity = entities.identify(value);
-            sequence(entity == null ? type.getName() : "Entity", entity == null ? state(value) : entity, out, depth);
+            write(value, KINDS.get(value.getClass()), out, depth);
+        }
+    }
+
+    private static int length(long number) {
+        int length = number < 0 ? 2 : 1;
+        for (long rest = number / 10; rest != 0; rest /= 10) {
+            length++;
+        }
+        return length;
+    }
+
+    private void write(Object value, Kind kind, StringBuilder out, int depth) {
+        Class<?> type = value.getClass();
+        switch (kind) {
+            case SCALAR -> {
+                String text = Scalars.format(value);
+                out.append(requireNonNull(Scalars.family(type)).getSimpleName())
+                        .append(text.length())
+                        .append('-')
+                        .append(text);
+            }
+            case ENUM ->
+                sequence(
+                        ((Enum<?>) value).getDeclaringClass().getName(), List.of(((Enum<?>) value).name()), out, depth);
+            case CLASS -> sequence("Class", List.of(((Class<?>) value).getName()), out, depth);
+            case OPTIONAL -> sequence("Optional", ((Optional<?>) value).stream().toList(), out, depth);
+            case JSON -> sequence("Json", List.of(value.toString()), out, depth);
+            case SET -> unordered("Set", (Set<?>) value, out, depth);
+            case MAP -> unordered("Map", ((Map<?, ?>) value).entrySet(), out, depth);
+            case ENTRY ->
+                sequence(
+                        "Entry",
+                        Arrays.asList(((Map.Entry<?, ?>) value).getKey(), ((Map.Entry<?, ?>) value).getValue()),
+                        out,
+                        depth);
+            case LIST -> sequence("List", (Collection<?>) value, out, depth);
+            case COLLECTION -> sequence("Collection", (Collection<?>) value, out, depth);
+            case BYTES ->
+                out.append("Bytes(")
+                        .append(HexFormat.of().formatHex((byte[]) value))
+                        .append(')');
+            case ARRAY ->
+                sequence(
+                        type.getTypeName(),
+                        IntStream.range(0, Array.getLength(value))
+                                .mapToObj(i -> Array.get(value, i))
+                                .toList(),
+                        out,
+                        depth);
+            case RECORD -> sequence(type.getName(), read(KEY_FIELDS.get(type), value), out, depth);
+            case OBJECT -> {
+                List<@Nullable Object> entity = entities.identify(value);
+                sequence(
+                        entity == null ? type.getName() : "Entity", entity == null ? state(value) : entity, out, depth);
+            }
         }
     }
 
@@ -179,14 +262,19 @@ public final class CanonicalKeys {
     }
 
     private void unordered(String tag, Collection<?> items, StringBuilder out, int depth) {
-        List<String> texts = new ArrayList<>();
+        String[] texts = new String[items.size()];
+        int count = 0;
+        int start = out.append(tag).append('(').length();
         for (Object item : items) {
-            StringBuilder text = new StringBuilder();
-            write(item, text, depth + 1);
-            texts.add(text.toString());
+            write(item, out, depth + 1);
+            texts[count++] = out.substring(start);
+            out.setLength(start);
         }
-        Collections.sort(texts);
-        out.append(tag).append('(').append(String.join(".", texts)).append(')');
+        Arrays.sort(texts);
+        for (int i = 0; i < count; i++) {
+            out.append(i == 0 ? "" : ".").append(texts[i]);
+        }
+        out.append(')');
     }
 
     private List<@Nullable Object> state(Object value) {

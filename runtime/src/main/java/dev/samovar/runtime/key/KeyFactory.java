@@ -5,6 +5,7 @@ import dev.samovar.SamovarException;
 import dev.samovar.Warmer;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.FillFunction;
+import dev.samovar.runtime.definition.MethodSpec;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
 import java.lang.reflect.Type;
@@ -37,6 +38,18 @@ public abstract class KeyFactory {
     /** For a key that was passed to a {@link Warmer}, which may be that of one variant or one bean. */
     public abstract FillRequest forKey(
             @Nullable String tenant, @Nullable Object key, @Nullable Variant variant, @Nullable Object bean);
+
+    /** Whether a call's key depends on no tenant, bean, caller or function of the user's. */
+    public final boolean needsOnlyArguments() {
+        return !tenants.hasTenants()
+                && (!(spec instanceof MethodSpec method)
+                        || (method.key().keyOf() == null
+                                && method.key().stateOf() == null
+                                && !method.key().perCaller()));
+    }
+
+    /** The key alone, for a look-up that keeps nothing of it. Call it only if {@link #needsOnlyArguments}. */
+    public abstract EntryKey keyOf(List<@Nullable Object> arguments);
 
     /** For a call of the annotated method. {@code proceed} continues that very call. */
     public abstract FillRequest forCall(Object bean, List<@Nullable Object> arguments, FillFunction proceed);

@@ -52,6 +52,17 @@ final class RootKeyFactory extends KeyFactory {
         return new Variant(text, Collections.unmodifiableList(converted), () -> hasText(converted, text));
     }
 
+    /** A method's arguments have their declared types, and need no conversion. */
+    @Override
+    public EntryKey keyOf(List<@Nullable Object> arguments) {
+        List<@Nullable Object> rest = arguments.subList(1, arguments.size());
+        return new EntryKey(
+                null,
+                null,
+                RootKeyConverter.of(spec, arguments.get(0)),
+                rest.isEmpty() ? null : new Variant(keys.text(rest), rest));
+    }
+
     private boolean hasText(List<@Nullable Object> arguments, String text) {
         try {
             return keys.text(arguments).equals(text);

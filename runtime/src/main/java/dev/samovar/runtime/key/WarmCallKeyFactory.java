@@ -55,6 +55,12 @@ final class WarmCallKeyFactory extends KeyFactory {
                 tenant(), bean, arguments, spec.runsOn() == MethodSpec.RunsOn.NEW_BEAN ? spec.function() : proceed);
     }
 
+    @Override
+    public EntryKey keyOf(List<@Nullable Object> arguments) {
+        Variant call = new Variant(keys.text(arguments), arguments);
+        return new EntryKey(null, null, subject(call), call);
+    }
+
     private @Nullable Object defaultBean() {
         return options.bean() == null ? null : options.bean().get();
     }

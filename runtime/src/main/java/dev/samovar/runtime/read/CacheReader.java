@@ -82,12 +82,17 @@ final class CacheReader {
                         && caller.changedAnything());
     }
 
+    /** Whether a fresh entry whose key holds no entity is right for the caller's transaction. */
+    boolean mayHitInTransaction() {
+        return !spec.runsInCaller() && !context.dependencies().mayLag() && caller.mayUseFreshEntry();
+    }
+
     ReadResult read(EntryKey key, @Nullable MethodCall call, boolean forValue) {
         Object dependencies = dependenciesInTransaction();
         if (bypasses(call)) {
             return counted(runHere(List.of(key), call).get(0));
         }
-        Entry entry = context.region().peek(key);
+        Entry entry = peek(key);
         ReadResult result = entry != null
                 ? ReadResult.of(entry, CacheListener.Read.HIT)
                 : fetch(List.of(key), Collections.singletonList(call), forValue).get(0);
@@ -95,6 +100,22 @@ final class CacheReader {
                 dependencies != null && mayLackOwnWrites(dependencies, List.of(result))
                         ? runHere(List.of(key), call).get(0)
                         : result);
+    }
+
+    @Nullable
+    Entry peek(EntryKey key) {
+        Entry entry = context.region().peek(key);
+        if (entry != null) {
+            context.repeated().add(key);
+        }
+        return entry;
+    }
+
+    private LookupResult noted(EntryKey key, LookupResult lookup) {
+        if (lookup.entry() != null) {
+            context.repeated().add(key);
+        }
+        return lookup;
     }
 
     /** Returns null unless what is learned during this read could matter to the caller's transaction. */
@@ -134,7 +155,7 @@ final class CacheReader {
         ReadResult[] results = new ReadResult[keys.size()];
         List<Integer> missing = new ArrayList<>();
         for (int i = 0; i < results.length; i++) {
-            Entry entry = context.region().peek(keys.get(i));
+            Entry entry = peek(keys.get(i));
             if (entry == null) {
                 missing.add(i);
             } else {
@@ -180,7 +201,7 @@ final class CacheReader {
         ReadResult[] results = new ReadResult[keys.size()];
         Map<Integer, PendingRead> waits = new LinkedHashMap<>();
         for (int i = 0; i < results.length; i++) {
-            LookupResult lookup = lookups.get(i);
+            LookupResult lookup = noted(keys.get(i), lookups.get(i));
             if (lookup.fresh()) {
                 results[i] = ReadResult.of(requireNonNull(lookup.entry()), CacheListener.Read.HIT);
             } else if (!Threads.mayBlock() && (spec.runsInCaller() || lookup.entry() == null)) {
@@ -283,7 +304,7 @@ final class CacheReader {
         if (bypasses(call)) {
             return runAsync(key, call).map(this::counted);
         }
-        Entry entry = context.region().peek(key);
+        Entry entry = peek(key);
         if (entry != null) {
             return Uni.createFrom().item(counted(ReadResult.of(entry, CacheListener.Read.HIT)));
         }
@@ -297,7 +318,7 @@ final class CacheReader {
         CompletableFuture<List<LookupResult>> looking = context.region().lookUp(List.of(key), forValue);
         return resume(looking, origin)
                 .chain(lookups -> {
-                    LookupResult lookup = lookups.get(0);
+                    LookupResult lookup = noted(key, lookups.get(0));
                     if (lookup.fresh()) {
                         return Uni.createFrom()
                                 .item(ReadResult.of(requireNonNull(lookup.entry()), CacheListener.Read.HIT));

@@ -65,6 +65,7 @@ public final class WarmerImpl<K, V> implements Warmer<K, V> {
     private final CallerTransaction caller;
     private final CacheListener listener;
     private final boolean plainMethod;
+    private final boolean keyedByArguments;
     private final @Nullable Class<?> plainKeyClass;
 
     public WarmerImpl(
@@ -97,6 +98,8 @@ public final class WarmerImpl<K, V> implements Warmer<K, V> {
         this.caller = context.caller();
         this.listener = context.listener();
         this.plainKeyClass = keyFactory.plainKeyClass();
+        this.keyedByArguments =
+                spec.shape() == FillShape.PLAIN && !spec.isEndpoint() && keyFactory.needsOnlyArguments();
         this.plainMethod = plainKeyClass != null && spec.shape() == FillShape.PLAIN;
     }
 
@@ -113,12 +116,14 @@ public final class WarmerImpl<K, V> implements Warmer<K, V> {
         runner.renderWith(renderer);
     }
 
-    /** The hit that needs no key to be built, for a caller in no transaction and no fill. It allocates nothing. */
+    /** The hit that needs no key to be built, for a caller in no fill. Outside a transaction it allocates nothing. */
     private @Nullable Entry peekPlain(@Nullable Object key) {
-        if (key == null || key.getClass() != plainKeyClass || caller.isActive() || FillStack.current() != null) {
+        if (key == null || key.getClass() != plainKeyClass || FillStack.current() != null) {
             return null;
         }
-        return region.peekPlain(key);
+        Entry entry = region.peekPlain(key);
+        // What is learned only grows, so the caller's changes are held against at least what the entry rests on.
+        return entry == null || (caller.isActive() && !reader.mayHitInTransaction()) ? null : entry;
     }
 
     private @Nullable Entry plainHit(@Nullable Object key) {
@@ -203,7 +208,16 @@ public final class WarmerImpl<K, V> implements Warmer<K, V> {
 
     /** The quick answer to a call of the definition's bean method, if there is one. */
     public @Nullable Entry hit(@Nullable Object[] arguments) {
-        return plainMethod ? plainHit(arguments[0]) : null;
+        if (plainMethod) {
+            return plainHit(arguments[0]);
+        }
+        Entry entry = keyedByArguments && !caller.isActive() && FillStack.current() == null
+                ? reader.peek(keyFactory.keyOf(Arrays.asList(arguments)))
+                : null;
+        if (entry != null) {
+            listener.read(CacheListener.Read.HIT);
+        }
+        return entry;
     }
 
     /**

@@ -107,4 +107,8 @@ final class CommitListener implements Synchronization {
             }
         }
     }
+
+    static boolean isInCallback() {
+        return COMPLETING.get() != null;
+    }
 }

@@ -63,6 +63,16 @@ public final class TransactionChanges {
         return isOpen(registry.getTransactionStatus()) ? currentReads() : null;
     }
 
+    /** As {@link #reads}, but if the thread is in a callback of a transaction that has committed, that is published first. */
+    public @Nullable TransactionReads current() {
+        return inTransaction() ? currentReads() : null;
+    }
+
+    /** As {@link #reads}, but null too if the thread is in a callback of a transaction, whose marks may still be owed. */
+    public @Nullable TransactionReads readsOutsideCallbacks() {
+        return CommitListener.isInCallback() ? null : reads();
+    }
+
     private TransactionReads currentReads() {
         TransactionReads reads = (TransactionReads) registry.getResource(TransactionReads.class);
         if (reads == null) {
@@ -79,7 +89,8 @@ public final class TransactionChanges {
 
     /** Returns null if the current transaction has written nothing. Call it only inside one. */
     public @Nullable UnitOfWork written() {
-        return (UnitOfWork) registry.getResource(this);
+        TransactionReads reads = (TransactionReads) registry.getResource(TransactionReads.class);
+        return reads == null ? null : reads.work;
     }
 
     private static boolean isOpen(int status) {
@@ -94,10 +105,11 @@ public final class TransactionChanges {
             AUTOCOMMIT.remove();
             return kept != null ? kept : openOwn(newReads(), false);
         }
-        UnitOfWork work = written();
+        TransactionReads reads = currentReads();
+        UnitOfWork work = reads.work;
         if (work == null) {
-            work = openOwn(currentReads(), true);
-            registry.putResource(this, work);
+            work = openOwn(reads, true);
+            reads.work = work;
             if (status == Status.STATUS_MARKED_ROLLBACK) {
                 work.finish(false);
             } else {

@@ -5,7 +5,9 @@ import dev.samovar.runtime.sql.DatabaseTraits;
 import dev.samovar.runtime.sql.SqlNames;
 import dev.samovar.runtime.sql.WriteAnalyzer;
 import java.util.Locale;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** What a transaction has read so far. */
 public final class TransactionReads {
@@ -15,8 +17,28 @@ public final class TransactionReads {
     private volatile boolean fromQueryCache;
     private volatile boolean hasSnapshot;
 
+    /** Set by the transaction's first write. */
+    volatile @Nullable UnitOfWork work;
+
+    private volatile @Nullable Object sessions;
+
     public TransactionReads(Reading first) {
         this.first = first;
+    }
+
+    /** Null if the transaction has written nothing. */
+    public @Nullable UnitOfWork written() {
+        return work;
+    }
+
+    /** The transaction's sessions, which are looked up once. */
+    public <T> T sessions(Class<T> type, Supplier<T> lookUp) {
+        Object known = sessions;
+        if (known == null) {
+            known = lookUp.get();
+            sessions = known;
+        }
+        return type.cast(known);
     }
 
     /** Says that a session may hold rows that were cached before this transaction began. */

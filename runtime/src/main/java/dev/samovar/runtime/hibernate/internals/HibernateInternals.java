@@ -3,6 +3,7 @@ package dev.samovar.runtime.hibernate.internals;
 import dev.samovar.SamovarException;
 import org.hibernate.boot.internal.SessionFactoryOptionsBuilder;
 import org.hibernate.context.spi.CurrentTenantIdentifierResolver;
+import org.hibernate.engine.spi.PrimeAmongSecondarySupertypes;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.persister.entity.AbstractEntityPersister;
 import org.hibernate.persister.entity.EntityPersister;
@@ -40,5 +41,12 @@ public final class HibernateInternals {
                     "Samovar can't set the tenant of a fill in this Hibernate. Use a release that was made for it.");
         }
         options.applyCurrentTenantIdentifierResolver(resolver);
+    }
+
+    /** For an entity that was enhanced with dirty tracking. Casting it to two interfaces in turn is slow on JDK 17, and these calls are not. */
+    public static boolean tracksNoEdit(Object entity) {
+        PrimeAmongSecondarySupertypes enhanced = (PrimeAmongSecondarySupertypes) entity;
+        return enhanced.asManagedEntity().$$_hibernate_useTracker()
+                && !enhanced.asSelfDirtinessTracker().$$_hibernate_hasDirtyAttributes();
     }
 }

@@ -5,6 +5,7 @@ import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.fill.CallerTransaction;
 import dev.samovar.runtime.graph.InvalidationTarget;
 import dev.samovar.runtime.hibernate.Tenants;
+import dev.samovar.runtime.transaction.TransactionReads;
 import dev.samovar.runtime.transaction.UnitOfWork;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -46,22 +47,30 @@ final class CacheBypassCheck implements CallerTransaction {
 
     @Override
     public boolean changedDependency() {
-        if (!orm.changes().inTransaction()) {
-            return false;
-        }
+        TransactionReads transaction = orm.changes().current();
+        return transaction != null && changedDependency(transaction);
+    }
 
+    @Override
+    public boolean mayUseFreshEntry() {
+        TransactionReads transaction = orm.changes().readsOutsideCallbacks();
+        return transaction != null && !changedDependency(transaction);
+    }
+
+    private boolean changedDependency(TransactionReads transaction) {
         onCallInTransaction.run();
-        UnitOfWork written = orm.changes().written();
+        UnitOfWork written = transaction.written();
         if (written != null && written.changes().affects(target.get())) {
             return true;
         }
         return spec.dependsOnEntities()
-                && dirtySessions.mayChange(orm.dependencies().index(), target.get());
+                && dirtySessions.mayChange(transaction, orm.dependencies().index(), target.get());
     }
 
     @Override
     public boolean changedAnything() {
-        return orm.changes().inTransaction() && (orm.changes().written() != null || dirtySessions.mayChangeAnything());
+        TransactionReads transaction = orm.changes().current();
+        return transaction != null && (transaction.written() != null || dirtySessions.mayChangeAnything(transaction));
     }
 
     @Override

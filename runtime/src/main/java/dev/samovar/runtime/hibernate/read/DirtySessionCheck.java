@@ -7,53 +7,67 @@ import dev.samovar.runtime.graph.MappedEntity;
 import dev.samovar.runtime.hibernate.OrmUnit;
 import dev.samovar.runtime.hibernate.mapping.MappedTables;
 import dev.samovar.runtime.support.Threads;
+import dev.samovar.runtime.transaction.TransactionReads;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiPredicate;
-import org.hibernate.collection.spi.PersistentCollection;
+import java.util.function.Supplier;
 import org.hibernate.engine.spi.EntityEntry;
 import org.hibernate.engine.spi.PersistenceContext;
 import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.engine.spi.Status;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
-import org.hibernate.type.Type;
 import org.jspecify.annotations.Nullable;
 
 /** Looks through a persistence context for changes that a flush would write, without flushing. */
 final class DirtySessionCheck {
-    /** For one index, whether a flush of each entity class may change the definition. */
-    private record Relevance(DependencyIndex index, Map<EntityPersister, Boolean> byEntity) {}
+    /** Which entity classes' edits matter, as of one index. */
+    private static final class Relevance {
+        final @Nullable DependencyIndex index;
+        private final BiPredicate<OrmUnit, EntityPersister> matters;
+        private final Map<EntityPersister, UnflushedEdits> byEntity = new ConcurrentHashMap<>();
+
+        Relevance(@Nullable DependencyIndex index, BiPredicate<OrmUnit, EntityPersister> matters) {
+            this.index = index;
+            this.matters = matters;
+        }
+
+        UnflushedEdits of(OrmUnit unit, EntityPersister entity) {
+            UnflushedEdits known = byEntity.get(entity);
+            return known != null
+                    ? known
+                    : byEntity.computeIfAbsent(
+                            entity, absent -> new UnflushedEdits(entity, matters.test(unit, entity)));
+        }
+    }
 
     private final List<OrmUnit> units;
-    private volatile @Nullable Relevance relevance;
+    private final Supplier<SessionImplementor[]> noSessions;
+    private final Relevance anything = new Relevance(null, (unit, entity) -> true);
+    private volatile Relevance relevance = anything;
 
     DirtySessionCheck(List<OrmUnit> units) {
         this.units = units;
+        this.noSessions = () -> new SessionImplementor[units.size()];
     }
 
-    boolean mayChangeAnything() {
-        return mayChange((unit, entity) -> true);
+    boolean mayChangeAnything(TransactionReads transaction) {
+        return mayChange(transaction, anything);
     }
 
     /** Always pass the same target. */
-    boolean mayChange(DependencyIndex index, InvalidationTarget target) {
+    boolean mayChange(TransactionReads transaction, DependencyIndex index, InvalidationTarget target) {
         Relevance known = relevance;
-        if (known == null || known.index != index) {
-            known = new Relevance(index, new ConcurrentHashMap<>());
+        if (known.index != index) {
+            known = new Relevance(
+                    index,
+                    (unit, entity) -> index.trees().stream()
+                            .anyMatch(tree -> tree.target() == target && flushReaches(unit, entity, index, tree)));
             relevance = known;
         }
-        Map<EntityPersister, Boolean> byEntity = known.byEntity;
-        return mayChange((unit, entity) -> {
-            Boolean matters = byEntity.get(entity);
-            if (matters == null) {
-                matters = index.trees().stream()
-                        .anyMatch(tree -> tree.target() == target && flushReaches(unit, entity, index, tree));
-                byEntity.put(entity, matters);
-            }
-            return matters;
-        });
+        return mayChange(transaction, known);
     }
 
     /** A flush of an entity that has cascades may insert or delete any other entity. */
@@ -71,71 +85,60 @@ final class DirtySessionCheck {
     }
 
     /** An event loop may not use the session, so there anything may have changed. */
-    private boolean mayChange(BiPredicate<OrmUnit, EntityPersister> matters) {
+    private boolean mayChange(TransactionReads transaction, Relevance relevant) {
         if (!Threads.mayBlock()) {
             return true;
         }
-        for (OrmUnit unit : units) {
-            if (mayChange(unit, matters)) {
+        SessionImplementor[] sessions = transaction.sessions(SessionImplementor[].class, noSessions);
+        for (int i = 0; i < sessions.length; i++) {
+            OrmUnit unit = units.get(i);
+            if (sessions[i] == null && (!unit.hasTenants() || unit.factory().resolveTenantIdentifier() != null)) {
+                sessions[i] = unit.session();
+            }
+            if (sessions[i] != null
+                    && (hasEditedEntity(unit, sessions[i], relevant)
+                            || hasEditedCollection(unit, sessions[i], relevant))) {
                 return true;
             }
         }
         return false;
     }
 
-    private static boolean mayChange(OrmUnit unit, BiPredicate<OrmUnit, EntityPersister> matters) {
-        if (unit.hasTenants() && unit.factory().resolveTenantIdentifier() == null) {
+    private static boolean hasEditedEntity(OrmUnit unit, SessionImplementor session, Relevance relevant) {
+        PersistenceContext context = session.getPersistenceContextInternal();
+        if (context.getNumberOfManagedEntities() == 0) {
             return false;
         }
-
-        SessionImplementor session = unit.session();
-        PersistenceContext context = session.getPersistenceContextInternal();
+        UnflushedEdits edits = null;
         for (Map.Entry<Object, EntityEntry> managed : context.reentrantSafeEntityEntries()) {
             EntityEntry entry = managed.getValue();
-            // The database may cascade any delete.
-            if (entry.getStatus() == Status.DELETED) {
-                return true;
+            if (edits == null || edits.persister != entry.getPersister()) {
+                edits = relevant.of(unit, entry.getPersister());
             }
-            if (matters.test(unit, entry.getPersister()) && isDirty(managed.getKey(), entry, session)) {
+            // The database may cascade any delete.
+            if (entry.getStatus() == Status.DELETED
+                    || (edits.matter && edits.existIn(managed.getKey(), entry, session))) {
                 return true;
             }
         }
-        boolean[] dirty = {false};
+        return false;
+    }
+
+    private static boolean hasEditedCollection(OrmUnit unit, SessionImplementor session, Relevance relevant) {
+        PersistenceContext context = session.getPersistenceContextInternal();
+        if (context.getCollectionEntriesSize() == 0) {
+            return false;
+        }
+        boolean[] edited = {false};
         context.forEachCollectionEntry(
                 (collection, entry) -> {
                     CollectionPersister role = entry.getLoadedPersister();
-                    dirty[0] = dirty[0]
+                    edited[0] = edited[0]
                             || (role != null
-                                    && matters.test(unit, role.getOwnerEntityPersister())
-                                    && isDirty(collection, role));
+                                    && UnflushedEdits.existIn(collection, role)
+                                    && relevant.of(unit, role.getOwnerEntityPersister()).matter);
                 },
                 false);
-        return dirty[0];
-    }
-
-    private static boolean isDirty(Object entity, EntityEntry entry, SessionImplementor session) {
-        Object[] loaded = entry.getLoadedState();
-        if (!entry.isExistsInDatabase()) {
-            return true;
-        }
-        if (loaded == null || entry.getStatus() != Status.MANAGED) {
-            return false;
-        }
-        EntityPersister persister = entry.getPersister();
-        Object[] values = persister.getValues(entity);
-        Type[] types = persister.getPropertyTypes();
-        for (int i = 0; i < values.length; i++) {
-            // A collection that was replaced has no entry yet, and a new target has no id to compare.
-            if (types[i].isAssociationType() && values[i] != loaded[i]) {
-                return true;
-            }
-        }
-        return persister.findDirty(values, loaded, entity, session) != null;
-    }
-
-    private static boolean isDirty(PersistentCollection<?> collection, CollectionPersister role) {
-        return collection.isDirty()
-                || collection.hasQueuedOperations()
-                || (collection.wasInitialized() && role.isMutable() && !collection.equalsSnapshot(role));
+        return edited[0];
     }
 }
