@@ -14,7 +14,7 @@
 
   <properties>
     <jmh.version>1.37</jmh.version>
-    <bench>hits,http,redis,near,commits,large-commits,fan-out,learning,latency,growth,idle</bench>
+    <bench>application,endpoint,application-redis,keys,transactions,grandchild,grandchild-redis,jdbc,feed,hits,http,redis,near,commits,large-commits,fan-out,learning,latency,growth,idle</bench>
   </properties>
 
   <dependencies>

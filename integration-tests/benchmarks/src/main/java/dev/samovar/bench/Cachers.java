@@ -6,6 +6,7 @@ import dev.samovar.KeepWarm;
 import io.quarkus.cache.CacheResult;
 import io.smallrye.mutiny.Uni;
 import jakarta.enterprise.context.ApplicationScoped;
+import java.util.Set;
 
 /** The same small value through each cache. */
 @ApplicationScoped
@@ -42,5 +43,51 @@ public class Cachers {
     @CacheResult(cacheName = "large")
     public Uni<Page> largeResult(Long id) {
         return Uni.createFrom().item(Page.of(id, LARGE_LINES));
+    }
+
+    /** An argument that holds a set. */
+    public record Filter(long aisle, Set<String> tags) {}
+
+    @Cached
+    @Freshness(freshFor = "24h")
+    public Page none() {
+        return Page.of(0, LINES);
+    }
+
+    @CacheResult(cacheName = "none")
+    public Page noneResult() {
+        return Page.of(0, LINES);
+    }
+
+    @Cached
+    @Freshness(freshFor = "24h")
+    public Page two(Long id, String language) {
+        return Page.of(id, LINES);
+    }
+
+    @KeepWarm(entity = Model.Aisle.class, onlyCached = true)
+    public Page variant(Long id, String language) {
+        return Page.of(id, LINES);
+    }
+
+    @KeepWarm
+    public Page bare(Long id, String language) {
+        return Page.of(id, LINES);
+    }
+
+    @CacheResult(cacheName = "two")
+    public Page twoResult(Long id, String language) {
+        return Page.of(id, LINES);
+    }
+
+    @Cached
+    @Freshness(freshFor = "24h")
+    public Page filtered(Filter filter) {
+        return Page.of(filter.aisle, LINES);
+    }
+
+    @CacheResult(cacheName = "filtered")
+    public Page filteredResult(Filter filter) {
+        return Page.of(filter.aisle, LINES);
     }
 }

@@ -50,6 +50,12 @@ public class Database {
                                 "insert into Jar (id, version, stamp, aisle_id) select n, 0, 0, (n - 1) % " + AISLES
                                         + " + 1 from generate_series(1, 100000) n",
                                 "insert into Lid (id, stamp, jar_id) values (1, 0, 1)",
+                                "insert into Rack (id, name) select n, 'Rack ' || n from generate_series(0, "
+                                        + (Racks.COUNT - 1) + ") n",
+                                "insert into Box (id, name, rack_id) select n, 'Box ' || n, n / 3 from generate_series(0, "
+                                        + (Racks.COUNT * 3 - 1) + ") n",
+                                "insert into Bag (id, name, stamp, box_id) select n, 'A bag of tea ' || n, 0, n / 4 from generate_series(0, "
+                                        + (Racks.COUNT * Racks.BAGS - 1) + ") n",
                                 "analyze")
                         .forEach(sql -> plain.createNativeQuery(sql).executeUpdate()));
     }

@@ -6,6 +6,7 @@ import dev.samovar.Samovar;
 import dev.samovar.Warmer;
 import io.quarkus.arc.Arc;
 import java.time.Duration;
+import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
@@ -65,5 +66,50 @@ public class Hits {
     @Benchmark
     public Page redisCache() {
         return cachers.redisCache(key()).await().indefinitely();
+    }
+
+    @Benchmark
+    public Page none() {
+        return cachers.none();
+    }
+
+    @Benchmark
+    public Page noneResult() {
+        return cachers.noneResult();
+    }
+
+    @Benchmark
+    public Page two() {
+        return cachers.two(key(), "en");
+    }
+
+    @Benchmark
+    public Page variant() {
+        return cachers.variant(key(), "en");
+    }
+
+    @Benchmark
+    public Page bare() {
+        return cachers.bare(key(), "en");
+    }
+
+    @Benchmark
+    public Page twoResult() {
+        return cachers.twoResult(key(), "en");
+    }
+
+    @Benchmark
+    public Page filtered() {
+        return cachers.filtered(filter());
+    }
+
+    @Benchmark
+    public Page filteredResult() {
+        return cachers.filteredResult(filter());
+    }
+
+    /** A new object for each call, as a request would make. */
+    private Cachers.Filter filter() {
+        return new Cachers.Filter(key(), Set.of("green", "loose", "organic"));
     }
 }

@@ -77,4 +77,46 @@ public final class Model {
 
         long stamp;
     }
+
+    /** The whole application's root. It has 3 boxes of 4 bags, and no row has a version. */
+    @Entity(name = "Rack")
+    public static class Rack {
+        @Id
+        Long id;
+
+        String name;
+
+        @OneToMany(mappedBy = "rack")
+        List<Box> boxes = new ArrayList<>();
+    }
+
+    /** A rack's child. */
+    @Entity(name = "Box")
+    @Table(indexes = @Index(columnList = "rack_id"))
+    public static class Box {
+        @Id
+        Long id;
+
+        String name;
+
+        @ManyToOne(fetch = FetchType.LAZY)
+        Rack rack;
+
+        @OneToMany(mappedBy = "box")
+        List<Bag> bags = new ArrayList<>();
+    }
+
+    /** A rack's grandchild. */
+    @Entity(name = "Bag")
+    @Table(indexes = @Index(columnList = "box_id"))
+    public static class Bag {
+        @Id
+        Long id;
+
+        String name;
+        long stamp;
+
+        @ManyToOne(fetch = FetchType.LAZY)
+        Box box;
+    }
 }

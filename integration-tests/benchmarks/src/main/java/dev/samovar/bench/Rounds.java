@@ -120,25 +120,26 @@ final class Rounds {
         return (System.nanoTime() - start) / (double) count;
     }
 
+    static String url(String route) {
+        return "http://127.0.0.1:" + System.getProperty("quarkus.http.port") + route;
+    }
+
     /** Requests a second. */
     static DoubleSupplier wrk(String route) {
-        return () -> {
-            try {
-                String url = "http://127.0.0.1:" + System.getProperty("quarkus.http.port") + route;
-                String report = new String(
-                        new ProcessBuilder("wrk", "-t1", "-c32", "-d1s", url)
-                                .start()
-                                .getInputStream()
-                                .readAllBytes(),
-                        UTF_8);
-                Matcher rate = Pattern.compile("Requests/sec:\\s+(\\S+)").matcher(report);
-                if (report.contains("Non-2xx") || !rate.find()) {
-                    throw new IllegalStateException(report);
-                }
-                return Double.parseDouble(rate.group(1));
-            } catch (IOException e) {
-                throw new UncheckedIOException("The HTTP benchmark needs wrk on the PATH", e);
+        return () -> requestsPerSecond(new ProcessBuilder("wrk", "-t1", "-c32", "-d1s", url(route)));
+    }
+
+    static double requestsPerSecond(ProcessBuilder wrk) {
+        try {
+            String report = new String(
+                    wrk.redirectErrorStream(true).start().getInputStream().readAllBytes(), UTF_8);
+            Matcher rate = Pattern.compile("Requests/sec:\\s+(\\S+)").matcher(report);
+            if (report.contains("Non-2xx") || !rate.find()) {
+                throw new IllegalStateException(report);
             }
-        };
+            return Double.parseDouble(rate.group(1));
+        } catch (IOException e) {
+            throw new UncheckedIOException("The HTTP benchmarks need wrk on the PATH", e);
+        }
     }
 }

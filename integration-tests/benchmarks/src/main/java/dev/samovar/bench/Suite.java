@@ -1,15 +1,14 @@
 package dev.samovar.bench;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.Samovar;
-import dev.samovar.Warmer;
+import dev.samovar.runtime.bootstrap.Engine;
 import io.quarkus.arc.Arc;
-import io.quarkus.narayana.jta.QuarkusTransaction;
 import io.quarkus.redis.datasource.RedisDataSource;
 import io.quarkus.runtime.QuarkusApplication;
 import io.quarkus.runtime.annotations.QuarkusMain;
 import java.util.List;
-import java.util.function.IntConsumer;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /** Runs the parts that its arguments name. */
@@ -38,6 +37,16 @@ public class Suite implements QuarkusApplication {
         samovar.warmer("warm").drinkAll(List.of(Hits.KEYS));
         for (String part : parts) {
             switch (part) {
+                case "application" -> bean(WholeApplication.class).throughMethod();
+                case "endpoint" -> bean(WholeApplication.class).throughEndpoint();
+                case "application-redis" -> bean(WholeApplication.class).onRedis();
+                case "keys" -> keys();
+                case "transactions" -> bean(InTransactions.class).run(samovar);
+                case "grandchild", "grandchild-redis" -> writes.grandchild(part.endsWith("redis") ? " on Redis" : "");
+                case "jdbc" -> bean(OtherWriters.class).jdbc();
+                case "feed" ->
+                    bean(OtherWriters.class)
+                            .feed(requireNonNull(bean(Engine.class).feed()));
                 case "hits" -> hits();
                 case "http" -> http();
                 case "commits" -> writes.commits();
@@ -82,16 +91,29 @@ public class Suite implements QuarkusApplication {
                 "");
         Rounds.compare("@KeepWarm method; @CacheResult", "ns", Rounds.jmh("keepWarm", 1), Rounds.jmh("cacheResult", 1));
         Rounds.compare("@Cached method; @CacheResult", "ns", Rounds.jmh("cached", 1), Rounds.jmh("cacheResult", 1));
-        Warmer<Long, Page> warmer = samovar.warmer("warm");
-        IntConsumer drink = i -> warmer.drink(Hits.KEYS[i & 1023]);
+    }
+
+    private static <T> T bean(Class<T> type) {
+        return Arc.container().instance(type).get();
+    }
+
+    private static void keys() {
+        Stream.of("none", "noneResult", "two", "variant", "bare", "twoResult", "filtered", "filteredResult")
+                .forEach(benchmark -> Rounds.warm(8, Rounds.jmh(benchmark, 1)));
+        System.gc();
+        Rounds.compare("Hit with no argument; @CacheResult", "ns", Rounds.jmh("none", 1), Rounds.jmh("noneResult", 1));
+        Rounds.compare("Hit with two arguments; @CacheResult", "ns", Rounds.jmh("two", 1), Rounds.jmh("twoResult", 1));
+        Rounds.compare("Hit with a variant; @CacheResult", "ns", Rounds.jmh("variant", 1), Rounds.jmh("twoResult", 1));
         Rounds.compare(
-                "drink in a transaction that holds 10 entities; outside one",
+                "Hit of a bare @KeepWarm with two arguments; @CacheResult",
                 "ns",
-                () -> QuarkusTransaction.requiringNew().call(() -> {
-                    LongStream.rangeClosed(1, 10).forEach(id -> database.watched.find(Model.Aisle.class, id));
-                    return Rounds.nanos(50_000, drink);
-                }),
-                () -> Rounds.nanos(500_000, drink));
+                Rounds.jmh("bare", 1),
+                Rounds.jmh("twoResult", 1));
+        Rounds.compare(
+                "Hit with a record that holds a set; @CacheResult",
+                "ns",
+                Rounds.jmh("filtered", 1),
+                Rounds.jmh("filteredResult", 1));
     }
 
     private void redis() throws InterruptedException {

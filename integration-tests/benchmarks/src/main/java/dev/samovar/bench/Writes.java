@@ -19,6 +19,7 @@ import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.hibernate.Session;
 
 /** What a commit costs. */
@@ -66,18 +67,24 @@ public class Writes {
         }
         compare("Commit on an unwatched entity; no extension", 1001, unwatched);
         compare("Commit on a versioned child; no extension", 1001, child);
-        ToIntFunction<EntityManager> statements = em -> Database.statements(() -> em.find(Model.Lid.class, 1L).stamp++);
-        Rounds.row(
-                "Commit on an unversioned grandchild; no extension",
-                statements.applyAsInt(database.watched) + " statements",
-                statements.applyAsInt(database.plain) + " statements",
-                "",
-                "");
-
         watchJars(1, 10);
         compare("Commit on a versioned child of 10 warmers; no extension", 201, child);
         watchJars(10, 100);
         compare("Commit on a versioned child of 100 warmers; no extension", 201, child);
+    }
+
+    void grandchild(String where) {
+        watchJars(0, 1);
+        Consumer<EntityManager> write = em -> em.find(Model.Lid.class, 1L).stamp++;
+        Stream.of(database.watched, database.plain).forEach(em -> Rounds.warm(1000, Database.transactions(em, write)));
+        compare("Commit on an unversioned grandchild" + where + "; no extension", 501, write);
+        ToIntFunction<EntityManager> statements = em -> Database.statements(() -> write.accept(em));
+        Rounds.row(
+                "Its statements; no extension",
+                statements.applyAsInt(database.watched) + " statements",
+                statements.applyAsInt(database.plain) + " statements",
+                "",
+                "");
     }
 
     private static EntityManager batching(EntityManager em) {

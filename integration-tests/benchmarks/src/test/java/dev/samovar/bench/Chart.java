@@ -2,6 +2,7 @@ package dev.samovar.bench;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Draws the table's timed rows as how many times faster Samovar is than the peer, with the spread. */
@@ -12,6 +13,10 @@ final class Chart {
     private static final int PARITY = 640;
     private static final int PER_DECADE = 80;
 
+    /** A near cache against a network, a stale read against a fresh one, a count, and two ways of Samovar's own. */
+    private static final Pattern UNLIKE =
+            Pattern.compile("Near-cache|timeout 0|Reads that wait|a plain fill|learn = false|no cache");
+
     private Chart() {}
 
     private static long x(double timesFaster) {
@@ -21,7 +26,9 @@ final class Chart {
     static String svg(List<String> table) {
         List<String[]> rows = table.stream()
                 .map(line -> line.split(" *\\| *", -1))
-                .filter(cells -> cells.length > 5 && cells[5].contains(" to "))
+                .filter(cells -> cells.length > 5
+                        && cells[5].contains(" to ")
+                        && !UNLIKE.matcher(cells[1]).find())
                 .toList();
         int height = TOP + ROW * rows.size();
         StringBuilder svg = new StringBuilder("""

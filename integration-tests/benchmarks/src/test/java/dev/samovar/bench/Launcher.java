@@ -19,10 +19,11 @@ public final class Launcher {
         List<String> table = new ArrayList<>();
         try (RedisProcess redis = new RedisProcess();
                 EmbeddedPostgres postgres = EmbeddedPostgres.builder()
+                        .setServerConfig("wal_level", "logical")
                         .setOutputRedirector(ProcessBuilder.Redirect.DISCARD)
                         .start()) {
             for (String part : arguments[1].split(",", -1)) {
-                boolean shared = part.equals("redis") || part.equals("near");
+                boolean shared = part.endsWith("redis") || part.equals("near");
                 Process suite = new ProcessBuilder(
                                 Path.of(System.getProperty("java.home"), "bin", "java")
                                         .toString(),
@@ -35,6 +36,8 @@ public final class Launcher {
                                 "-Dquarkus.redis.hosts=" + redis.url(),
                                 "-Dquarkus.samovar.store=" + (shared ? "redis" : "memory"),
                                 "-Dquarkus.samovar.shared.near-entries=" + (part.equals("near") ? 100_000 : 0),
+                                "-Dquarkus.samovar.feed.enabled=" + part.equals("feed"),
+                                "-Dquarkus.samovar.warmer.rack.enabled=" + !part.equals("endpoint"),
                                 "-jar",
                                 arguments[0],
                                 part)

@@ -141,8 +141,11 @@ class EverythingIT {
 
         assertThat(send("GET", "/labels/1", "bob").statusCode()).isEqualTo(403);
         assertThat(get("/quotes/tea")).startsWith("Firm[product=tea").isEqualTo(get("/quotes/tea"));
-        String tick = get("/tick");
-        until(() -> !get("/tick").equals(tick));
+        until(
+                () -> get("/q/metrics")
+                        .contains(
+                                "samovar_fills_seconds_count{name=\"dev.samovar.everything.Quotes#tick\",outcome=\"success\"} 1"));
+        assertThat(get("/tick")).isEqualTo("1");
         assertThat(get("/q/metrics"))
                 .contains(
                         "samovar_feed_live 1.0",
