@@ -14,6 +14,7 @@ import dev.samovar.runtime.hibernate.read.OrmBinding;
 import dev.samovar.runtime.key.CanonicalKeys;
 import dev.samovar.runtime.key.KeyFactories;
 import dev.samovar.runtime.key.KeyFactory;
+import dev.samovar.runtime.key.RecentTexts;
 import dev.samovar.runtime.learn.Learner;
 import dev.samovar.runtime.read.WarmerImpl;
 import dev.samovar.runtime.read.http.BodyRenderer;
@@ -30,6 +31,7 @@ import org.jspecify.annotations.Nullable;
 final class CacheFactory {
     private final Bootstrap shared;
     private final BuildMetadata metadata;
+    private final RecentTexts recentTexts = new RecentTexts();
 
     CacheFactory(Bootstrap shared, BuildMetadata metadata) {
         this.shared = shared;
@@ -46,7 +48,7 @@ final class CacheFactory {
             throw spec.fault(
                     "a refresh can't list the tenants. Call warmAll for each of them from a @Scheduled method instead.");
         }
-        CanonicalKeys keys = new CanonicalKeys(spec, orm.entities());
+        CanonicalKeys keys = new CanonicalKeys(spec, orm.entities(), recentTexts);
         KeyFactory keyFactory = KeyFactories.of(spec, orm, keys, shared.caller::orElseThrow);
         CompletableFuture<CacheInvalidation> ready = new CompletableFuture<>();
         Runnable refillStale = () -> Futures.then(ready, (invalidation, never) -> invalidation.refillStale());

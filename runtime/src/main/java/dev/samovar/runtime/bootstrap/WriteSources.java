@@ -84,6 +84,7 @@ final class WriteSources {
                 realTime,
                 services.inFlight(),
                 services.tracing(),
+                services.scheduler()::isBusy,
                 learners::learnedElsewhere);
         OwnCommits ownCommits = new OwnCommits();
         Supplier<Reading> now = () -> new Reading(backend.notes().now(), dependencies.index());

@@ -27,6 +27,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.Flow;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -138,9 +139,16 @@ public final class CanonicalKeys {
 
     private final CacheSpec spec;
     private final Entities entities;
+    private final RecentTexts recent;
+    private final Function<@Nullable Object, String> builder = this::build;
     private final AtomicBoolean warned = new AtomicBoolean();
 
     public CanonicalKeys(CacheSpec spec, Entities entities) {
+        this(spec, entities, new RecentTexts());
+    }
+
+    public CanonicalKeys(CacheSpec spec, Entities entities, RecentTexts recent) {
+        this.recent = recent;
         this.spec = spec;
         this.entities = entities;
     }
@@ -163,9 +171,10 @@ public final class CanonicalKeys {
         if (value instanceof Canonical canonical) {
             return canonical.text();
         }
-        if (value instanceof List<?> none && none.isEmpty()) {
-            return "List()";
-        }
+        return recent.of(value, builder);
+    }
+
+    private String build(@Nullable Object value) {
         StringBuilder text = new StringBuilder(MAX_PLAIN);
         write(value, text, 0);
         if (text.length() > SUSPICIOUSLY_LONG && !warned.getAndSet(true)) {
@@ -184,25 +193,7 @@ public final class CanonicalKeys {
             out.append('_');
             return;
         }
-        if (value instanceof String text) {
-            out.append("String").append(text.length()).append('-').append(text);
-        } else if (value instanceof Long || value instanceof Integer) {
-            long number = ((Number) value).longValue();
-            out.append(value instanceof Long ? "Long" : "Integer")
-                    .append(length(number))
-                    .append('-')
-                    .append(number);
-        } else {
-            write(value, KINDS.get(value.getClass()), out, depth);
-        }
-    }
-
-    private static int length(long number) {
-        int length = number < 0 ? 2 : 1;
-        for (long rest = number / 10; rest != 0; rest /= 10) {
-            length++;
-        }
-        return length;
+        write(value, KINDS.get(value.getClass()), out, depth);
     }
 
     private void write(Object value, Kind kind, StringBuilder out, int depth) {

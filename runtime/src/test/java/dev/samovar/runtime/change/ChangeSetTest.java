@@ -195,6 +195,7 @@ class ChangeSetTest {
                                 new FakeTimers(),
                                 new InFlightCounter(),
                                 Tracing.NONE,
+                                () -> false,
                                 () -> null)
                         .publish(changes))
                 .isCompletedWithValue(true);

@@ -14,6 +14,7 @@ import java.math.BigInteger;
 import java.time.DayOfWeek;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -146,5 +147,28 @@ class KeysTest {
         CacheSpec paired = TestRegion.spec(TestRegion.definition("pairs", Pair.class, String.class));
 
         assertThat(paired.watched()).contains("first:java.lang.String", "second:java.lang.String");
+    }
+
+    @Test
+    void aRememberedTextIsThatOfTheArgumentsAsTheyAreNow() {
+        record Filter(Object id, Set<String> tags) {}
+        CacheSpec spec = TestRegion.warmer("values", String.class);
+        CanonicalKeys remembering = new CanonicalKeys(spec, value -> null);
+        Set<String> tags = new HashSet<>(Set.of("Aa"));
+        Filter changing = new Filter(1L, tags);
+        String before = remembering.text(changing);
+        tags.clear();
+        tags.add("BB");
+        // These have equal hash codes, in pairs at least.
+        List<Object> all = List.of(
+                changing,
+                new Filter(1L, Set.of("Aa")),
+                new Filter(1, Set.of("Aa")),
+                List.of(1L, Set.of("Aa")),
+                List.of(1L, List.of("Aa")));
+        assertThat(all)
+                .allSatisfy(each -> assertThat(remembering.text(each))
+                        .isEqualTo(new CanonicalKeys(spec, value -> null).text(each)));
+        assertThat(all.stream().map(remembering::text)).doesNotHaveDuplicates().containsOnlyOnce(before);
     }
 }

@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.BiConsumer;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +45,7 @@ public final class Invalidator {
 
     /**
      * @param timers real time, since it bounds a writer's wait
+     * @param busy whether the application has no time to spare
      * @param learnedElsewhere starts to fetch what other nodes have learned, and tells whether that worked; it gives null if
      *     there can be nothing
      */
@@ -54,12 +56,13 @@ public final class Invalidator {
             Timers timers,
             InFlightCounter inFlight,
             Tracing tracing,
+            BooleanSupplier busy,
             Supplier<@Nullable CompletableFuture<Boolean>> learnedElsewhere) {
         this.learnedElsewhere = learnedElsewhere;
         this.limits = limits;
         this.board = board;
         this.tracing = tracing;
-        this.walks = new Walks(limits, walkers, timers, tracing);
+        this.walks = new Walks(limits, walkers, timers, tracing, busy);
         this.walkers = walkers;
         this.timers = timers;
         this.inFlight = inFlight;

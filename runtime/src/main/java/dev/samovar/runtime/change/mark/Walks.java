@@ -23,6 +23,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -40,6 +42,9 @@ final class Walks {
 
     /** After this, a walk no longer waits for the one before it. */
     private static final Duration MAX_QUEUE_TIME = Duration.ofMillis(20);
+
+    /** The pause between walks while the application is busy, in which more commits join the next one. */
+    private static final Duration GATHERING_TIME = Duration.ofMillis(3);
 
     record Connection(Database database, @Nullable String tenant) {}
 
@@ -64,10 +69,12 @@ final class Walks {
     private final Executor walkers;
     private final Timers timers;
     private final Tracing tracing;
+    private final BooleanSupplier busy;
     private final Map<Connection, Lane> lanes = new HashMap<>();
     private final AtomicBoolean warned = new AtomicBoolean();
 
-    Walks(ChangeLimits limits, Executor walkers, Timers timers, Tracing tracing) {
+    Walks(ChangeLimits limits, Executor walkers, Timers timers, Tracing tracing, BooleanSupplier busy) {
+        this.busy = busy;
         this.limits = limits;
         this.finder = new KeyFinder(limits);
         this.walkers = walkers;
@@ -192,6 +199,9 @@ final class Walks {
                         finder.find(connection.database, connection.tenant, List.copyOf(batch.tasks.values())));
             } catch (Throwable e) {
                 giveUp(batch, e);
+            }
+            if (lane != null && busy.getAsBoolean()) {
+                LockSupport.parkNanos(GATHERING_TIME.toNanos());
             }
             batch = lane == null ? null : next(connection, lane);
             if (batch != null) {

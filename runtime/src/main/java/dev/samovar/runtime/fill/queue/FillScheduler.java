@@ -142,7 +142,7 @@ public final class FillScheduler {
     private int waiting;
     private int pauses;
     private final long maxDelay;
-    private boolean busy;
+    private volatile boolean busy;
     private int hurries;
     private volatile boolean closing;
     private volatile boolean closed;
@@ -256,6 +256,10 @@ public final class FillScheduler {
             busy = isBusy;
         }
         dispatch();
+    }
+
+    public boolean isBusy() {
+        return busy;
     }
 
     /** Lets no refill wait for spare time, until the result is run. */

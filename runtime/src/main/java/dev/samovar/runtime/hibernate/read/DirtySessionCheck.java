@@ -115,9 +115,9 @@ final class DirtySessionCheck {
             if (edits == null || edits.persister != entry.getPersister()) {
                 edits = relevant.of(unit, entry.getPersister());
             }
+            Status status = entry.getStatus();
             // The database may cascade any delete.
-            if (entry.getStatus() == Status.DELETED
-                    || (edits.matter && edits.existIn(managed.getKey(), entry, session))) {
+            if (status == Status.DELETED || (edits.matter && edits.existIn(managed.getKey(), entry, status, session))) {
                 return true;
             }
         }

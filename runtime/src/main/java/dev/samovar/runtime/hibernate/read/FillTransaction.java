@@ -112,9 +112,11 @@ final class FillTransaction {
         });
     }
 
-    boolean holdsCollections() {
-        return sessions.stream()
-                .anyMatch(session -> session.getPersistenceContextInternal().getCollectionEntriesSize() > 0);
+    boolean holdsUnloadedCollections() {
+        boolean[] found = {false};
+        sessions.forEach(session -> session.getPersistenceContextInternal()
+                .forEachCollectionEntry((collection, entry) -> found[0] |= !collection.wasInitialized(), false));
+        return found[0];
     }
 
     /** Uncached, the caller's commit would have written what the method edited. The flush makes that fail, and not vanish. */

@@ -76,7 +76,7 @@ final class OrmFillScope implements FillScope {
     @Override
     public void finish(List<@Nullable Object> values) {
         orm.responses().load(values);
-        if (transaction == null || transaction.holdsCollections()) {
+        if (transaction == null || transaction.holdsUnloadedCollections()) {
             entities.loadLazyCollections(values);
         }
         if (transaction != null) {

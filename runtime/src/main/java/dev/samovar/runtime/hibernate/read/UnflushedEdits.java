@@ -40,15 +40,15 @@ final class UnflushedEdits {
         this.collections = plural.toArray(AttributeMapping[]::new);
     }
 
-    boolean existIn(Object entity, EntityEntry entry, SessionImplementor session) {
-        Object[] loaded = entry.getLoadedState();
+    boolean existIn(Object entity, EntityEntry entry, Status status, SessionImplementor session) {
         if (!entry.isExistsInDatabase()) {
             return true;
         }
-        if (loaded == null || entry.getStatus() != Status.MANAGED) {
-            return false;
-        }
-        return !isUntouched(entity, loaded) && differs(entity, loaded, session);
+        Object[] loaded = entry.getLoadedState();
+        return loaded != null
+                && status == Status.MANAGED
+                && !isUntouched(entity, loaded)
+                && differs(entity, loaded, session);
     }
 
     private boolean isUntouched(Object entity, Object[] loaded) {
