@@ -33,7 +33,7 @@ public class Racks {
     /** A bag in that. */
     public record BagView(long id, String name, long stamp) {}
 
-    final LongAdder fillsByHand = new LongAdder();
+    private final LongAdder fillsByHand = new LongAdder();
 
     private final Database database;
     private final Cache local;
@@ -43,6 +43,10 @@ public class Racks {
         this.database = database;
         this.local = local;
         this.remote = remote;
+    }
+
+    LongAdder fillsByHand() {
+        return fillsByHand;
     }
 
     static View view(EntityManager em, long id) {

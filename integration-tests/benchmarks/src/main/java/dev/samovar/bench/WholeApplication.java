@@ -19,8 +19,8 @@ import java.util.function.DoubleSupplier;
 @Unremovable
 public class WholeApplication implements OptionalExtensions.ListenerFactory {
     private static final int CONNECTIONS = 32;
-    private static final int ROUNDS = Integer.getInteger("bench.rounds", 7);
-    private static final int SECONDS = 3;
+    private static final int ROUNDS = Integer.getInteger("bench.rounds", 5);
+    private static final int SECONDS = 2;
 
     private final LongAdder waits = new LongAdder();
     private final Racks racks;
@@ -109,8 +109,9 @@ public class WholeApplication implements OptionalExtensions.ListenerFactory {
     }
 
     void throughMethod() {
+        // On two saturated cores the optimising compiler takes minutes.
         warm("method", "local", 100, 4);
-        double saturated = warm("method", "local", 10, 8);
+        double saturated = warm("method", "local", 10, 14);
         for (int percent : new int[] {1, 10, 100}) {
             compare("Whole application, %s writes; @CacheResult evicted by hand", "method", "local", percent);
         }
@@ -120,7 +121,7 @@ public class WholeApplication implements OptionalExtensions.ListenerFactory {
                 "of 1,000",
                 ROUNDS,
                 waited(new Load("method", 10, pause), waits),
-                waited(new Load("local", 10, pause), racks.fillsByHand));
+                waited(new Load("local", 10, pause), racks.fillsByHand()));
     }
 
     /** For the peer it counts only the reads that ran the method, and not those that waited for another's. */
