@@ -98,8 +98,10 @@ public final class WarmerImpl<K, V> implements Warmer<K, V> {
         this.caller = context.caller();
         this.listener = context.listener();
         this.plainKeyClass = keyFactory.plainKeyClass();
-        this.keyedByArguments =
-                spec.shape() == FillShape.PLAIN && !spec.isEndpoint() && keyFactory.needsOnlyArguments();
+        this.keyedByArguments = spec.shape() == FillShape.PLAIN
+                && !spec.isEndpoint()
+                && keyFactory.needsOnlyArguments()
+                && region.hasEntriesAtHand();
         this.plainMethod = plainKeyClass != null && spec.shape() == FillShape.PLAIN;
     }
 
@@ -212,7 +214,7 @@ public final class WarmerImpl<K, V> implements Warmer<K, V> {
             return plainHit(arguments[0]);
         }
         Entry entry = keyedByArguments && !caller.isActive() && FillStack.current() == null
-                ? reader.peek(keyFactory.keyOf(Arrays.asList(arguments)))
+                ? reader.peek(keyFactory.keyOf(arguments))
                 : null;
         if (entry != null) {
             listener.read(CacheListener.Read.HIT);
@@ -254,6 +256,23 @@ public final class WarmerImpl<K, V> implements Warmer<K, V> {
     public Served serve(List<@Nullable Object> arguments) {
         FillRequest request = keyFactory.forCall(this, arguments, spec.function());
         return served(reader.read(request.key(), request.call(), true));
+    }
+
+    /** Whether {@link #responseAtHand} runs no code of the application's, and may find something. */
+    public boolean keepsResponsesAtHand() {
+        return keyFactory.needsOnlyArguments()
+                && !spec.isSecured()
+                && !spec.runsInCaller()
+                && region.hasEntriesAtHand();
+    }
+
+    /** An endpoint's fresh value, if this process has it. It never waits, and counts only a hit. */
+    public @Nullable Object responseAtHand(List<@Nullable Object> arguments) {
+        Entry entry = caller.isActive() ? null : reader.peek(keyFactory.keyOf(arguments.toArray()));
+        if (entry != null) {
+            listener.read(CacheListener.Read.HIT);
+        }
+        return entry == null ? null : entry.value();
     }
 
     /** As {@link #serve}, for an event loop. */

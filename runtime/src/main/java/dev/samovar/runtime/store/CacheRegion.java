@@ -25,6 +25,11 @@ public interface CacheRegion {
     @Nullable
     Entry peek(EntryKey key);
 
+    /** False if {@link #peek} never finds anything. */
+    default boolean hasEntriesAtHand() {
+        return true;
+    }
+
     /** @param forValue false if the rendered bytes will do, so that the value needn't be decoded */
     CompletableFuture<List<LookupResult>> lookUp(List<EntryKey> keys, boolean forValue);
 

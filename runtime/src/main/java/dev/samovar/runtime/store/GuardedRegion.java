@@ -58,4 +58,9 @@ public record GuardedRegion(CacheRegion region, BooleanSupplier open, Timers tim
     public Iterator<EntryKey> cached() {
         return current().cached();
     }
+
+    @Override
+    public boolean hasEntriesAtHand() {
+        return region.hasEntriesAtHand();
+    }
 }

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Puts a {@link WarmEndpointHandler} where a method would be called. The build records it, by its getters and setters. */
 public class WarmEndpointCustomizer implements HandlerChainCustomizer {
+    private final EarlyHitHandler earlyHits = new EarlyHitHandler();
     private String name = "";
     private @Nullable ServerResourceMethod method;
 
@@ -27,11 +28,11 @@ public class WarmEndpointCustomizer implements HandlerChainCustomizer {
     @Override
     public List<ServerRestHandler> handlers(Phase phase, ResourceClass resource, ServerResourceMethod described) {
         method = described;
-        return List.of();
+        return phase == Phase.AFTER_MATCH ? List.of(earlyHits) : List.of();
     }
 
     @Override
     public ServerRestHandler alternateInvocationHandler(EndpointInvoker invoker) {
-        return new WarmEndpointHandler(name, requireNonNull(method), new InvocationHandler(invoker));
+        return new WarmEndpointHandler(name, requireNonNull(method), new InvocationHandler(invoker), earlyHits);
     }
 }

@@ -54,11 +54,14 @@ final class WarmEndpointHandler implements ServerRestHandler, ReplayTarget {
     private final ServerResourceMethod described;
     private final ServerRestHandler method;
     private final KeyedParts parts;
+    private final EarlyHitHandler earlyHits;
     private final LazyValue<WarmerImpl<Object, Object>> warmer = new LazyValue<>(this::findWarmer);
     private final AtomicBoolean off = new AtomicBoolean();
     private volatile @Nullable ReplyChain replies;
 
-    WarmEndpointHandler(String name, ServerResourceMethod described, ServerRestHandler method) {
+    WarmEndpointHandler(
+            String name, ServerResourceMethod described, ServerRestHandler method, EarlyHitHandler earlyHits) {
+        this.earlyHits = earlyHits;
         this.name = name;
         this.described = described;
         this.method = method;
@@ -148,12 +151,7 @@ final class WarmEndpointHandler implements ServerRestHandler, ReplayTarget {
 
     private void read(ResteasyReactiveRequestContext request, int attempt) throws Exception {
         WarmerImpl<Object, Object> handle = warmer.get();
-        List<@Nullable Object> arguments = new ArrayList<>();
-        for (int position : requireNonNull(
-                requireNonNull(((MethodSpec) handle.spec()).warm()).endpoint())) {
-            arguments.add(request.getParameters()[position]);
-        }
-        arguments.add(parts.copy(request));
+        List<@Nullable Object> arguments = arguments(request, handle.spec());
         if (Threads.mayBlock()) {
             answer(request, handle.serve(arguments), attempt);
             return;
@@ -168,6 +166,25 @@ final class WarmEndpointHandler implements ServerRestHandler, ReplayTarget {
         request.setPosition(request.getPosition() - 1);
         request.suspend();
         Futures.always(served, request::resume);
+    }
+
+    private List<@Nullable Object> arguments(ResteasyReactiveRequestContext request, CacheSpec spec) {
+        List<@Nullable Object> arguments = new ArrayList<>();
+        for (int position :
+                requireNonNull(requireNonNull(((MethodSpec) spec).warm()).endpoint())) {
+            arguments.add(request.getParameters()[position]);
+        }
+        arguments.add(parts.copy(request));
+        return arguments;
+    }
+
+    private void sendHit(ResteasyReactiveRequestContext request) {
+        WarmerImpl<Object, Object> handle = warmer.get();
+        if (!off.get()
+                && !bypasses(request, handle.spec())
+                && handle.responseAtHand(arguments(request, handle.spec())) instanceof StoredResponse response) {
+            replies(request).send(request, new Reply(response, CacheListener.Read.HIT, true));
+        }
     }
 
     private void answer(ResteasyReactiveRequestContext request, Served served, int attempt) throws Exception {
@@ -200,6 +217,9 @@ final class WarmEndpointHandler implements ServerRestHandler, ReplayTarget {
                             "the response filter " + filter + " reads its entity, of which only the bytes are stored",
                             "Bind that filter to other routes, or move @KeepWarm to a method that this one calls."));
             replies = known;
+            if (warmer.get().keepsResponsesAtHand()) {
+                earlyHits.consider(request, described, this, this::sendHit);
+            }
         }
         return known;
     }

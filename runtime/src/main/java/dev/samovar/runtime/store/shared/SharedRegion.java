@@ -167,4 +167,9 @@ final class SharedRegion implements CacheRegion {
             }
         };
     }
+
+    @Override
+    public boolean hasEntriesAtHand() {
+        return near != null;
+    }
 }
