@@ -10,23 +10,35 @@ import dev.samovar.test.shop.Shop;
 import dev.samovar.test.shop.ShopFixture;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
+import dev.samovar.test.support.Transactions;
 import dev.samovar.testing.Waiting;
 import io.quarkus.test.QuarkusUnitTest;
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
+import jakarta.persistence.Entity;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import org.hibernate.annotations.DynamicUpdate;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Many readers and many writers. */
+/** What keeps a busy application cheap must keep it right. */
 class BusyApplicationTest extends ShopFixture {
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.patient(Shop.class, Catalog.class);
 
+    @Entity(name = "Sign")
+    @DynamicUpdate
+    public static class Sign extends Shop.Named {}
+
     @Singleton
     static class Searches {
+        @KeepWarm(entity = Sign.class)
+        String sign(long id) {
+            return Shop.em().find(Sign.class, id).name;
+        }
+
         @Inject
         Fills fills;
 
@@ -76,5 +88,15 @@ class BusyApplicationTest extends ShopFixture {
                 .toList()
                 .forEach(Waiting::result);
         fills.settled();
+    }
+
+    @Test
+    void aTransactionSeesItsEditOfAReferenceThatItNeverLoaded() {
+        tx(() -> Shop.add(new Sign(), 1, "old"));
+        Apps.idle();
+        Transactions.rolledBack(() -> {
+            em.getReference(Sign.class, 1L).name = "mine";
+            assertThat(searches.sign(1)).isEqualTo("mine");
+        });
     }
 }

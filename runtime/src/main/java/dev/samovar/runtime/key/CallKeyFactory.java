@@ -59,8 +59,8 @@ final class CallKeyFactory extends KeyFactory {
     }
 
     @Override
-    public EntryKey keyOf(List<@Nullable Object> arguments) {
-        return EntryKey.root(null, subject(arguments));
+    public EntryKey keyOf(@Nullable Object[] arguments) {
+        return EntryKey.root(null, keys.of(arguments.length == 1 ? arguments[0] : Arrays.asList(arguments)));
     }
 
     @Override

@@ -49,7 +49,7 @@ public abstract class KeyFactory {
     }
 
     /** The key alone, for a look-up that keeps nothing of it. Call it only if {@link #needsOnlyArguments}. */
-    public abstract EntryKey keyOf(List<@Nullable Object> arguments);
+    public abstract EntryKey keyOf(@Nullable Object[] arguments);
 
     /** For a call of the annotated method. {@code proceed} continues that very call. */
     public abstract FillRequest forCall(Object bean, List<@Nullable Object> arguments, FillFunction proceed);

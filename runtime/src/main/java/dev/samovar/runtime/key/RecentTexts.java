@@ -83,8 +83,7 @@ public final class RecentTexts {
                 || (isCollection ? ((Collection<?>) value).size() : shape.fields.length) > MAX_ITEMS) {
             return OTHER;
         }
-        @Nullable
-        Object[] parts = isCollection ? ((Collection<?>) value).toArray(new Object[0]) : read(shape.fields, value);
+        @Nullable Object[] parts = isCollection ? ((Collection<?>) value).toArray() : read(shape.fields, value);
         for (int i = 0; i < parts.length; i++) {
             parts[i] = copy(parts[i], depth + 1);
             if (parts[i] == OTHER) {

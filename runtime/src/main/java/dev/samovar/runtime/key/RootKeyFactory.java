@@ -4,6 +4,7 @@ import dev.samovar.runtime.definition.FillFunction;
 import dev.samovar.runtime.definition.WarmerSpec;
 import java.lang.reflect.Type;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -54,12 +55,12 @@ final class RootKeyFactory extends KeyFactory {
 
     /** A method's arguments have their declared types, and need no conversion. */
     @Override
-    public EntryKey keyOf(List<@Nullable Object> arguments) {
-        List<@Nullable Object> rest = arguments.subList(1, arguments.size());
+    public EntryKey keyOf(@Nullable Object[] arguments) {
+        List<@Nullable Object> rest = Arrays.asList(Arrays.copyOfRange(arguments, 1, arguments.length));
         return new EntryKey(
                 null,
                 null,
-                RootKeyConverter.of(spec, arguments.get(0)),
+                RootKeyConverter.of(spec, arguments[0]),
                 rest.isEmpty() ? null : new Variant(keys.text(rest), rest));
     }
 

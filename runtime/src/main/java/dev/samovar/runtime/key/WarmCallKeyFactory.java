@@ -56,8 +56,9 @@ final class WarmCallKeyFactory extends KeyFactory {
     }
 
     @Override
-    public EntryKey keyOf(List<@Nullable Object> arguments) {
-        Variant call = new Variant(keys.text(arguments), arguments);
+    public EntryKey keyOf(@Nullable Object[] arguments) {
+        List<@Nullable Object> all = Arrays.asList(arguments);
+        Variant call = new Variant(keys.text(all), all);
         return new EntryKey(null, null, subject(call), call);
     }
 

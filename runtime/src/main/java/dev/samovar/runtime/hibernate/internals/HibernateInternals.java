@@ -4,6 +4,7 @@ import dev.samovar.SamovarException;
 import org.hibernate.boot.internal.SessionFactoryOptionsBuilder;
 import org.hibernate.context.spi.CurrentTenantIdentifierResolver;
 import org.hibernate.engine.spi.PrimeAmongSecondarySupertypes;
+import org.hibernate.engine.spi.SelfDirtinessTracker;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.persister.entity.AbstractEntityPersister;
 import org.hibernate.persister.entity.EntityPersister;
@@ -48,5 +49,11 @@ public final class HibernateInternals {
         PrimeAmongSecondarySupertypes enhanced = (PrimeAmongSecondarySupertypes) entity;
         return enhanced.asManagedEntity().$$_hibernate_useTracker()
                 && !enhanced.asSelfDirtinessTracker().$$_hibernate_hasDirtyAttributes();
+    }
+
+    public static boolean tracksAnEdit(Object entity) {
+        SelfDirtinessTracker tracker =
+                entity instanceof PrimeAmongSecondarySupertypes enhanced ? enhanced.asSelfDirtinessTracker() : null;
+        return tracker != null && tracker.$$_hibernate_hasDirtyAttributes();
     }
 }

@@ -109,15 +109,28 @@ final class DirtySessionCheck {
         if (context.getNumberOfManagedEntities() == 0) {
             return false;
         }
+        boolean onlyUpdates = !session.getActionQueue().areInsertionsOrDeletionsQueued();
+        // An entity and its references often alternate, so the last two classes are kept at hand.
         UnflushedEdits edits = null;
+        UnflushedEdits before = null;
         for (Map.Entry<Object, EntityEntry> managed : context.reentrantSafeEntityEntries()) {
+            Object entity = managed.getKey();
+            if (onlyUpdates
+                    && ((edits != null && edits.areRuledOutIn(entity))
+                            || (before != null && before.areRuledOutIn(entity)))) {
+                continue;
+            }
             EntityEntry entry = managed.getValue();
             if (edits == null || edits.persister != entry.getPersister()) {
-                edits = relevant.of(unit, entry.getPersister());
+                UnflushedEdits next = before != null && before.persister == entry.getPersister()
+                        ? before
+                        : relevant.of(unit, entry.getPersister());
+                before = edits;
+                edits = next;
             }
             Status status = entry.getStatus();
             // The database may cascade any delete.
-            if (status == Status.DELETED || (edits.matter && edits.existIn(managed.getKey(), entry, status, session))) {
+            if (status == Status.DELETED || (edits.matter && edits.existIn(entity, entry, status, session))) {
                 return true;
             }
         }

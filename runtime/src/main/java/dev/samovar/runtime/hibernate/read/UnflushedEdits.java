@@ -20,6 +20,8 @@ final class UnflushedEdits {
     /** Whether an edit may change the definition at all. */
     final boolean matter;
 
+    private final Class<?> type;
+
     /** An edit inside a date, an array or an embeddable isn't tracked. */
     private final boolean tracked;
 
@@ -29,6 +31,7 @@ final class UnflushedEdits {
     UnflushedEdits(EntityPersister persister, boolean matter) {
         this.persister = persister;
         this.matter = matter;
+        this.type = persister.getMappedClass();
         this.tracked = !persister.hasMutableProperties()
                 && SelfDirtinessTracker.class.isAssignableFrom(persister.getMappedClass());
         List<AttributeMapping> plural = new ArrayList<>();
@@ -40,15 +43,22 @@ final class UnflushedEdits {
         this.collections = plural.toArray(AttributeMapping[]::new);
     }
 
+    /** The quick answer for an entity that is neither new nor deleted, which needs nothing from its session. */
+    boolean areRuledOutIn(Object entity) {
+        return entity.getClass() == type
+                && (!matter || (tracked && collections.length == 0 && HibernateInternals.tracksNoEdit(entity)));
+    }
+
     boolean existIn(Object entity, EntityEntry entry, Status status, SessionImplementor session) {
         if (!entry.isExistsInDatabase()) {
             return true;
         }
         Object[] loaded = entry.getLoadedState();
-        return loaded != null
-                && status == Status.MANAGED
-                && !isUntouched(entity, loaded)
-                && differs(entity, loaded, session);
+        if (loaded == null) {
+            // A reference with dynamic updates can be edited without being loaded.
+            return status == Status.MANAGED && HibernateInternals.tracksAnEdit(entity);
+        }
+        return status == Status.MANAGED && !isUntouched(entity, loaded) && differs(entity, loaded, session);
     }
 
     private boolean isUntouched(Object entity, Object[] loaded) {
