@@ -368,4 +368,15 @@ class FeedTest {
         Apps.idle();
         assertThat(tally.drink(1L)).isEqualTo("[4]");
     }
+
+    @Test
+    void aFunctionsWriteAfterAnOwnUpdateThatChangedNothingIsMarked() {
+        outside(
+                "create or replace function rename(kid bigint) returns int language sql as 'update Kid set name = name || 1 where id = kid returning 1'");
+        tx(() -> {
+            Zoo.sql("update Kid set noise = noise where id = 1");
+            Zoo.em().createNativeQuery("select rename(1)").getSingleResult();
+        });
+        mirror.expectRefills("kids", 1);
+    }
 }

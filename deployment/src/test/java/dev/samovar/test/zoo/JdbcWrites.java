@@ -172,6 +172,12 @@ abstract class JdbcWrites {
             move(drivers, 1, 4);
         });
         mirror.expectRefills("kids", ALL);
+        connected(connection -> {
+            try (PreparedStatement statement = connection.prepareStatement("update Kid set hub_id = 1 where id = 1")) {
+                statement.unwrap(PreparedStatement.class).executeUpdate();
+            }
+        });
+        mirror.expectRefills("kids", ALL);
     }
 
     @Test

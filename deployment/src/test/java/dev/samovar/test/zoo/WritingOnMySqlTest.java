@@ -74,4 +74,13 @@ class WritingOnMySqlTest extends WaysOfWriting {
         assertThat(inTx(() -> Zoo.hub(1).kids.size())).isEqualTo(81);
         assertThat(mirror.wrong()).isEmpty();
     }
+
+    @Test
+    void anIdOfZeroIsGenerated() {
+        tx(() -> Zoo.unseen("alter table Kid modify id bigint auto_increment"));
+        mirror.expect(
+                () -> Zoo.jdbc("insert into Kid (id, version, name, noise, hub_id) values (0, 0, '', 0, 4)"),
+                "kids",
+                ALL);
+    }
 }

@@ -2,15 +2,21 @@ package dev.samovar.test.zoo;
 
 import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.samovar.Definition;
+import dev.samovar.Warmer;
 import dev.samovar.test.support.Apps;
+import dev.samovar.testing.Waiting;
 import io.quarkus.test.QuarkusUnitTest;
+import java.net.SocketTimeoutException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class WritingOnPostgresTest extends WaysOfWriting {
     @RegisterExtension
-    static final QuarkusUnitTest APP = Apps.onPostgres(Zoo.app(false, WaysOfWriting.class, JdbcWrites.class));
+    static final QuarkusUnitTest APP = Apps.onPostgres(Zoo.app(false, WaysOfWriting.class, JdbcWrites.class))
+            .overrideConfigKey("quarkus.samovar.commit-wait", "2s");
 
     @Override
     String call() {
@@ -58,5 +64,35 @@ class WritingOnPostgresTest extends WaysOfWriting {
                         .createNativeQuery("with all_kids as (select * from Kid) select * from all_kids")
                         .getResultList(),
                 "kids");
+    }
+
+    @Test
+    void anAutoCommitWriteThatLandsAfterItsCallerGaveUpIsMarked() {
+        tx(() -> {
+            Zoo.unseen("select 1 from Kid where id = 1 for update");
+            assertThatThrownBy(() -> Waiting.result(Waiting.inThread(() -> {
+                        connected(connection -> {
+                            connection.setNetworkTimeout(Runnable::run, 100);
+                            connection.createStatement().executeUpdate("update Kid set name = 'late' where id = 1");
+                        });
+                        return null;
+                    })))
+                    .hasRootCauseInstanceOf(SocketTimeoutException.class);
+            Apps.idle();
+        });
+        Waiting.until(() -> samovar.<String>drink("kids", 1L).contains("late"));
+    }
+
+    @Test
+    void aWarmerThatCallsAProcedureDoesNotRefillItselfWithoutEnd() {
+        tx(() -> Zoo.unseen("create or replace procedure idle() language sql as 'select 1'"));
+        Warmer<Long, Integer> calling = samovar.fill(Definition.of("calling", Long.class, Integer.class)
+                .entity(Zoo.Memo.class)
+                .learn(false)
+                .onlyCached(true)
+                .fill(id -> Zoo.sql("call idle()")));
+        calling.drink(1L);
+        assertThat(fills.settled()).isEmpty();
+        calling.evictAll();
     }
 }

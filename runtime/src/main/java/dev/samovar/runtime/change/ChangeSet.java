@@ -219,6 +219,11 @@ public final class ChangeSet {
         return missed;
     }
 
+    /** Whether it leads to no mark, eviction or note. */
+    public boolean isEmpty() {
+        return affected().isEmpty() && evictions.isEmpty() && notes.isEmpty();
+    }
+
     /** Whether anything was written, whether or not a definition is known to depend on it. */
     public boolean wroteAnything() {
         return mayHaveDeleted || !writtenTables.isEmpty();

@@ -46,9 +46,13 @@ final class CommitNotes {
         }
     }
 
+    boolean isEmpty() {
+        return rows.isEmpty() && wholeTables.isEmpty();
+    }
+
     /** Posts what has been added since the last call, and runs the reactions. */
     CompletableFuture<?> exchange(NoteBoard board, Moment since) {
-        if (rows.isEmpty() && wholeTables.isEmpty()) {
+        if (isEmpty()) {
             return Futures.done();
         }
         Map<RowNote, List<Consumer<RowNote>>> mine = Map.copyOf(rows);

@@ -77,6 +77,10 @@ final class FeedBatch implements PgOutput.Listener {
             List<RowChange> found = events.changes(
                     event, holder.name(), tables.sendsOldRows(table), changes().index());
             changes().wrote(Set.of(holder.name()), event.after() == null);
+            if (found.isEmpty() && own != null && changes().index().tables().contains(holder.name())) {
+                // An update that changed nothing may be the write that its node has counted.
+                stopSkipping();
+            }
             found.forEach(change -> add(change, mayBeMarked));
             changes().addHistoryOf(events.databaseOf(holder.name()), holder.name());
         }
@@ -102,8 +106,7 @@ final class FeedBatch implements PgOutput.Listener {
             held.computeIfAbsent(List.of(change.table(), key), absent -> new ArrayList<>(1))
                     .add(change);
             if (++heldRows > MAX_HELD_ROWS) {
-                own = null;
-                releaseHeld(null);
+                stopSkipping();
             }
         } else {
             changes().add(change);
@@ -115,6 +118,11 @@ final class FeedBatch implements PgOutput.Listener {
         CatalogTable table = known(oid);
         addAnyRows(Stream.concat(
                 catalog.latest().withAncestors(table), catalog.latest().withDescendants(table)));
+    }
+
+    private void stopSkipping() {
+        own = null;
+        releaseHeld(null);
     }
 
     private void addAnyRows(Stream<CatalogTable> tables) {

@@ -10,10 +10,10 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
-import java.util.List;
 import java.util.Objects;
 import java.util.Properties;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 
@@ -25,7 +25,7 @@ public final class FeedConnections {
     private final SamovarConfig.FeedConfig config;
     private final AgroalConnectionFactoryConfiguration pool;
     private final String url;
-    private final List<Connection> open = new CopyOnWriteArrayList<>();
+    private final Queue<Connection> open = new ConcurrentLinkedQueue<>();
 
     public FeedConnections(FeedDriver driver, SamovarConfig.FeedConfig config, AgroalDataSource dataSource) {
         this.driver = driver;
@@ -104,8 +104,7 @@ public final class FeedConnections {
 
     /** Closes the sockets without a word to the server, which may be frozen. Any thread may call it. */
     void closeAll() {
-        for (Connection connection : open) {
-            open.remove(connection);
+        for (Connection connection = open.poll(); connection != null; connection = open.poll()) {
             try {
                 connection.abort(Runnable::run);
             } catch (SQLException e) {

@@ -75,9 +75,10 @@ final class ConnectionWork {
         return local;
     }
 
-    void wrote(UnitOfWork work) {
+    /** @param certain false if the statement may still be running */
+    void wrote(UnitOfWork work, boolean certain) {
         if (!work.isTransactional()) {
-            publish(work, true);
+            publish(work, certain);
         }
     }
 
@@ -132,7 +133,9 @@ final class ConnectionWork {
             if (enlistedIn == null) {
                 pool.held(-1);
             }
-            committed(true);
+            if (local != null || unwrapped) {
+                committed(true);
+            }
         }
     }
 

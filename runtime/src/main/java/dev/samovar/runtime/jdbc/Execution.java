@@ -14,6 +14,7 @@ import dev.samovar.runtime.statement.StatementWrites;
 import dev.samovar.runtime.statement.WriteScope;
 import dev.samovar.runtime.transaction.TransactionReads;
 import dev.samovar.runtime.transaction.UnitOfWork;
+import java.lang.reflect.Method;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -37,6 +38,7 @@ final class Execution {
     private int added;
     private boolean mayUseSavepoint;
     private boolean inSavepoint;
+    private boolean answered = true;
 
     Execution(ConnectionWork connection) {
         this.connection = connection;
@@ -69,7 +71,13 @@ final class Execution {
         if (!StatementWrites.admit(effect, asUpdate)) {
             return false;
         }
-        begin(source, sql, effect, runs.stream().map(Execution::values).toList());
+        begin(
+                source,
+                sql,
+                effect,
+                runs.size() == 1
+                        ? List.of(values(runs.get(0)))
+                        : runs.stream().map(Execution::values).toList());
         return true;
     }
 
@@ -165,6 +173,17 @@ final class Execution {
         return null;
     }
 
+    /** Runs the driver's call. Unless the database has refused the statement, a failure leaves open whether it will commit. */
+    @Nullable
+    Object run(Forwarder<?> driver, Method method, Object[] arguments) throws Throwable {
+        try {
+            return driver.forward(method, arguments);
+        } catch (SQLException e) {
+            answered = String.valueOf(e.getSQLState()).matches("[24].*");
+            throw e;
+        }
+    }
+
     /**
      * A statement that failed may have written something.
      *
@@ -185,7 +204,7 @@ final class Execution {
             }
         }
         if (work != null) {
-            connection.wrote(work);
+            connection.wrote(work, answered);
         }
     }
 }

@@ -29,7 +29,7 @@ final class WatchedResults extends Forwarder<ResultSet> {
                 Execution execution = new Execution(work);
                 execution.addRowOf(sql);
                 try {
-                    return forward(method, arguments);
+                    return execution.run(this, method, arguments);
                 } finally {
                     execution.end(Long.MAX_VALUE);
                 }

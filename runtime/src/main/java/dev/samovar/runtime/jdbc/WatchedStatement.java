@@ -2,6 +2,7 @@ package dev.samovar.runtime.jdbc;
 
 import dev.samovar.runtime.reads.QueryRead;
 import dev.samovar.runtime.reads.ReadRecorder;
+import dev.samovar.runtime.sql.WriteAnalyzer;
 import java.lang.reflect.Method;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -51,6 +52,11 @@ final class WatchedStatement extends Forwarder<Statement> {
             case "getResultSet" -> {
                 return results(proxy, result);
             }
+            case "unwrap" -> {
+                if (matters()) {
+                    work.unwrapped();
+                }
+            }
             case "addBatch" -> addBatch(arguments);
             case "clearBatch" -> clearBatch();
             case "clearParameters" -> parameters.clear();
@@ -61,6 +67,14 @@ final class WatchedStatement extends Forwarder<Statement> {
             }
         }
         return result;
+    }
+
+    /** The driver's own statement runs unseen. Outside a fill, a prepared query has nothing to show. */
+    private boolean matters() {
+        return prepared == null
+                || ReadRecorder.current() != null
+                || !WriteAnalyzer.read(prepared, !WriteAnalyzer.isQuery(prepared))
+                        .isNone();
     }
 
     private void set(int position, @Nullable Object value) {
@@ -99,7 +113,7 @@ final class WatchedStatement extends Forwarder<Statement> {
         lastRead = execution.read(sql, parameters);
         long rows = Long.MAX_VALUE;
         try {
-            Object result = forward(method, arguments);
+            Object result = execution.run(this, method, arguments);
             if (result instanceof Number count) {
                 rows = count.longValue();
             } else if (isWrite && Boolean.FALSE.equals(result) && execution.isOnTestedDatabase()) {
@@ -123,7 +137,7 @@ final class WatchedStatement extends Forwarder<Statement> {
         clearBatch();
         long[] counts = null;
         try {
-            Object result = forward(method, arguments);
+            Object result = execution.run(this, method, arguments);
             counts = result instanceof int[] small
                     ? Arrays.stream(small).asLongStream().toArray()
                     : (long[]) result;

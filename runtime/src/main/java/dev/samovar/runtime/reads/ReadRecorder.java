@@ -95,6 +95,11 @@ public final class ReadRecorder {
         }
     }
 
+    /** Whether commits refill the value. */
+    public boolean isOfWarmer() {
+        return spec.isKeptWarm();
+    }
+
     /** Whether the fill runs in the method's own transactions, where a write would be committed on every refill. */
     public boolean refusesWrites() {
         return spec instanceof MethodSpec && spec.isKeptWarm();

@@ -28,6 +28,10 @@ public final class DatabaseFacts {
     /** The tables that hold a table's rows too: those that it is a partition or child of, and its own partitions. */
     public record Relatives(Set<String> parents, Set<String> children) {
         static final Relatives NONE = new Relatives(Set.of(), Set.of());
+
+        public boolean isEmpty() {
+            return parents.isEmpty() && children.isEmpty();
+        }
     }
 
     private interface Question<T> {

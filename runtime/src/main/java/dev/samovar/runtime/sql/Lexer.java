@@ -93,7 +93,7 @@ public final class Lexer {
                     .toLowerCase(Locale.ROOT);
             tokens.add(new Token(Token.Kind.WORD, word));
             // Oracle's q'[...]' has quoting rules of its own.
-            return !(word.matches("n?q") && sql.startsWith("'", at));
+            return !((word.equals("q") || word.equals("nq")) && sql.startsWith("'", at));
         }
         if (Character.isDigit(c)) {
             return tokens.add(new Token(Token.Kind.NUMBER, run(Character::isDigit)));

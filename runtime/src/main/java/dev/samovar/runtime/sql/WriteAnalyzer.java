@@ -84,7 +84,7 @@ public final class WriteAnalyzer {
 
     /** Whether a statement may read rows. Any other is run for its effect. */
     public static boolean isQuery(String sql) {
-        String word = Lexer.firstWord(sql);
+        String word = sql.regionMatches(true, 0, "select ", 0, 7) ? "select" : Lexer.firstWord(sql);
         return word.isEmpty() || QUERIES.contains(word);
     }
 

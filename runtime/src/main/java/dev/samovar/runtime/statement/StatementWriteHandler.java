@@ -40,6 +40,7 @@ final class StatementWriteHandler {
     private @Nullable DependencyIndex plannedFor;
     private @Nullable Set<Object> ids;
     private boolean lookedForRows;
+    private boolean unwatched;
 
     /** @param runs for each run of a batch, what gives a literal's or parameter's value, or null if it can't */
     StatementWriteHandler(WriteScope scope, TableWrite write, List<Function<Token, @Nullable Object>> runs) {
@@ -65,7 +66,12 @@ final class StatementWriteHandler {
     void beforeWrite() {
 
         plannedFor = scope.changes().index();
-        List<RowDependents.Target> targets = plannedFor.of(scope.database(), write.table()).targets().stream()
+        RowDependents dependents = plannedFor.of(scope.database(), write.table());
+        unwatched = dependents.isEmpty();
+        if (unwatched) {
+            return;
+        }
+        List<RowDependents.Target> targets = dependents.targets().stream()
                 .filter(target -> !scope.changes().isWhole(target.tree()))
                 .toList();
         List<Columns> keys = targets.stream()
@@ -105,7 +111,9 @@ final class StatementWriteHandler {
     void afterWrite(int count) {
         scope.changes().addHistoryOf(scope.database(), write.table());
 
-        if (ids == null || plannedFor != scope.changes().index()) {
+        if (unwatched && plannedFor == scope.changes().index()) {
+            scope.changes().wrote(Set.of(write.table()), write.mayDelete());
+        } else if (ids == null || plannedFor != scope.changes().index()) {
             scope.changes().add(change);
         } else {
             addRows(ids, count);
@@ -168,7 +176,11 @@ final class StatementWriteHandler {
                 Object value = given == null || (token.kind() == Token.Kind.NUMBER && type == String.class)
                         ? null
                         : RootKeyConverter.convert(given, type);
-                if (value == null) {
+                // MySQL generates an id in place of 0.
+                if (value == null
+                        || (write.kind() == TableWrite.Kind.INSERT
+                                && value instanceof Number number
+                                && number.longValue() == 0)) {
                     return null;
                 }
                 tuples.forEach(start -> longer.add(

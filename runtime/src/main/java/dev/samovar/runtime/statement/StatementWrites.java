@@ -56,7 +56,7 @@ public final class StatementWrites {
         ReadRecorder recorder = effect.isNone() ? null : ReadRecorder.current();
         if (effect.isNone()
                 || (recorder != null
-                        && recorder.refusesWrites()
+                        && recorder.isOfWarmer()
                         && !asUpdate
                         && effect.reach() == StatementEffect.Reach.UNKNOWN)) {
             return false;
@@ -102,7 +102,9 @@ public final class StatementWrites {
         if (changesSchema && (any || !named.isEmpty())) {
             scope.services().pauseRefillsUntilEnd(scope.work());
         }
-        if (unknown || !scope.database().traits().rollsBackDdl()) {
+        ReadRecorder fill = ReadRecorder.current();
+        // A warmer's fill that marked would refill itself without end.
+        if ((unknown || !scope.database().traits().rollsBackDdl()) && (fill == null || !fill.isOfWarmer())) {
             scope.work().survivesRollback();
         }
         // It may also name a table that is learned later.
@@ -121,6 +123,9 @@ public final class StatementWrites {
         List<TableWrite> all = new ArrayList<>(writes);
         for (TableWrite write : writes) {
             DatabaseFacts.Relatives relatives = scope.database().facts().relatives(write.table(), scope.connection());
+            if (relatives.isEmpty()) {
+                continue;
+            }
             relatives
                     .parents()
                     .forEach(parent ->

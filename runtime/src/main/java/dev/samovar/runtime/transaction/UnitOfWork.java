@@ -93,6 +93,8 @@ public final class UnitOfWork {
     /** Ends a transaction that may have committed, or may be about to. */
     public void finishInDoubt() {
         if (!finished.get()) {
+            // The commit may land after these marks, so the feed must not skip it.
+            rows.ended(false);
             finish(true);
             invalidator.publishAgainLater(changes);
         }

@@ -74,12 +74,15 @@ public final class Invalidator {
      * @return whether every mark reached the store; it may complete after this method has returned
      */
     public CompletableFuture<Boolean> publish(ChangeSet changes) {
+        CompletableFuture<Boolean> news = changes.wroteAnything() ? learnedElsewhere.get() : null;
+        if (news == null && changes.isEmpty()) {
+            return completedFuture(true);
+        }
         List<DependencyTree> known = changes.index().trees();
         boolean awaitsNotes = changes.evictions().keySet().stream()
                         .anyMatch(target -> target.spec().readYourWrites())
                 || (changes.affected().isEmpty() ? known : changes.affected().keySet())
                         .stream().anyMatch(tree -> tree.spec().readYourWrites());
-        CompletableFuture<Boolean> news = changes.wroteAnything() ? learnedElsewhere.get() : null;
         Object trace = tracing.current();
         CompletableFuture<Marks> marks =
                 changes.exchangeNotes(board).thenApply(exchanged -> traced(trace, () -> mark(changes, news, trace)));
