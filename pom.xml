@@ -262,6 +262,10 @@
           <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-redis-client</artifactId><version>3.33.2</version></dependency>
           <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-redis-client-deployment</artifactId><version>3.33.2</version></dependency>
           <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-junit-internal</artifactId><version>3.33.2</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-hibernate-envers-deployment</artifactId><version>3.34.1</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-hibernate-envers</artifactId><version>3.34.1</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-rest-qute-deployment</artifactId><version>3.35.2</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-rest-qute</artifactId><version>3.35.2</version></dependency>
         </dependencies>
       </dependencyManagement>
     </profile>
@@ -299,6 +303,33 @@
           <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-redis-client</artifactId><version>3.33.2</version></dependency>
           <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-redis-client-deployment</artifactId><version>3.33.2</version></dependency>
           <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-junit-internal</artifactId><version>3.33.2</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-cache-deployment-spi</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-cache-deployment</artifactId><version>3.37.3</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-cache-dev</artifactId><version>3.37.3</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-cache</artifactId><version>3.37.3</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-devservices-postgresql</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-hibernate-envers-deployment</artifactId><version>3.34.1</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-hibernate-envers</artifactId><version>3.34.1</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-hibernate-orm-panache-common-deployment</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-hibernate-orm-panache-common</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-hibernate-orm-panache-deployment</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-hibernate-orm-panache</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-hibernate-validator-deployment</artifactId><version>3.37.4</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-hibernate-validator</artifactId><version>3.37.4</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-jdbc-postgresql-deployment</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-jdbc-postgresql</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-proxy-registry-deployment</artifactId><version>3.37.3</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-proxy-registry</artifactId><version>3.37.4</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-qute-deployment</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-qute</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-rest-client-spi-deployment</artifactId><version>3.37.3</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-rest-qute-deployment</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-rest-qute</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-resteasy-common-spi</artifactId><version>3.37.4</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-resteasy-server-common-spi</artifactId><version>3.37.4</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-security-deployment</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-security</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.quarkus.qute</groupId><artifactId>qute-generator</artifactId><version>3.38.0</version></dependency>
         </dependencies>
       </dependencyManagement>
     </profile>

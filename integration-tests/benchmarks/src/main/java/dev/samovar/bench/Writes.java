@@ -3,6 +3,9 @@ package dev.samovar.bench;
 import dev.samovar.Definition;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
+import dev.samovar.runtime.config.SamovarConfig;
+import io.quarkus.runtime.StartupEvent;
+import jakarta.enterprise.event.Observes;
 import jakarta.inject.Singleton;
 import jakarta.persistence.EntityManager;
 import java.time.Duration;
@@ -33,15 +36,24 @@ public class Writes {
         this.samovar = samovar;
     }
 
+    /** A shared store takes definitions only at start-up. */
+    void defineForRedis(@Observes StartupEvent event, SamovarConfig config) {
+        if (config.store().orElseThrow() == SamovarConfig.StoreKind.REDIS) {
+            samovar.fill(jars(0));
+        }
+    }
+
+    /** The queue "paused" holds no refills. */
+    private static Definition<Long, Long> jars(int number) {
+        return Definition.of("jars" + number, Long.class, Long.class)
+                .entity(Model.Aisle.class)
+                .deps("jars.lids")
+                .queue("paused")
+                .fill(id -> id);
+    }
+
     private void watchJars(int from, int to) {
-        // The queue "paused" holds no refills.
-        IntStream.range(from, to)
-                .forEach(i -> samovar.fill(Definition.of("jars" + i, Long.class, Long.class)
-                                .entity(Model.Aisle.class)
-                                .deps("jars.lids")
-                                .queue("paused")
-                                .fill(id -> id))
-                        .drink(1L));
+        IntStream.range(from, to).forEach(i -> samovar.keepWarm(jars(i), 1L));
     }
 
     private void compare(String work, int rounds, Consumer<EntityManager> write) {
