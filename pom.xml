@@ -266,6 +266,8 @@
           <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-hibernate-envers</artifactId><version>3.34.1</version></dependency>
           <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-rest-qute-deployment</artifactId><version>3.35.2</version></dependency>
           <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-rest-qute</artifactId><version>3.35.2</version></dependency>
+          <dependency><groupId>org.hibernate.orm</groupId><artifactId>hibernate-envers</artifactId><version>7.3.2.Final</version></dependency>
+          <dependency><groupId>io.smallrye.reactive</groupId><artifactId>smallrye-mutiny-vertx-redis-client</artifactId><version>3.21.6</version></dependency>
         </dependencies>
       </dependencyManagement>
     </profile>
@@ -330,6 +332,9 @@
           <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-security-deployment</artifactId><version>3.38.0</version></dependency>
           <dependency><groupId>io.quarkus</groupId><artifactId>quarkus-security</artifactId><version>3.38.0</version></dependency>
           <dependency><groupId>io.quarkus.qute</groupId><artifactId>qute-generator</artifactId><version>3.38.0</version></dependency>
+          <dependency><groupId>io.smallrye.reactive</groupId><artifactId>smallrye-mutiny-vertx-redis-client</artifactId><version>3.21.6</version></dependency>
+          <dependency><groupId>org.hibernate.orm</groupId><artifactId>hibernate-envers</artifactId><version>7.4.1.Final</version></dependency>
+          <dependency><groupId>io.vertx</groupId><artifactId>vertx-redis-client</artifactId><version>4.5.27</version></dependency>
         </dependencies>
       </dependencyManagement>
     </profile>
