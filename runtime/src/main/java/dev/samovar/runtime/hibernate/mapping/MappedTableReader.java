@@ -7,7 +7,9 @@ import dev.samovar.runtime.graph.MappedCollection;
 import dev.samovar.runtime.graph.MappedEntity;
 import dev.samovar.runtime.reads.MappedTable;
 import dev.samovar.runtime.reads.TableKey;
+import dev.samovar.runtime.sql.Lexer;
 import dev.samovar.runtime.sql.SqlNames;
+import dev.samovar.runtime.sql.Token;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -133,7 +135,7 @@ final class MappedTableReader {
         Map<String, MappedCollection> owners = owners();
         String discriminator = discriminator(top);
         Map<String, MappedEntity> subclasses = new HashMap<>();
-        entities.forEach(entity -> subclasses.put(String.valueOf(entity.getDiscriminatorValue()), model.of(entity)));
+        entities.forEach(entity -> subclasses.put(discriminatorValue(entity), model.of(entity)));
         Set<String> own = MappedTables.ofFamily(top.getRootEntityDescriptor().getEntityPersister())
                 .keySet();
         Set<String> behind = Arrays.stream(top.getSynchronizedQuerySpaces())
@@ -276,5 +278,12 @@ final class MappedTableReader {
         return all.stream()
                 .filter(entity -> entity.getRootEntityName().equals(root))
                 .toList();
+    }
+
+    /** As a query spells it. The method that gives the value itself has another signature from Hibernate 7.4 on. */
+    private static String discriminatorValue(EntityPersister entity) {
+        String literal = String.valueOf(entity.getDiscriminatorSQLValue());
+        List<Token> tokens = Lexer.tokens(literal);
+        return tokens != null && tokens.size() == 1 ? tokens.get(0).text() : literal;
     }
 }
