@@ -372,7 +372,7 @@ class FeedTest {
     @Test
     void aFunctionsWriteAfterAnOwnUpdateThatChangedNothingIsMarked() {
         outside(
-                "create or replace function rename(kid bigint) returns int language sql as 'update Kid set name = name || 1 where id = kid returning 1'");
+                "create or replace function rename(wanted bigint) returns int language sql as 'update Kid set name = name || 1 where id = wanted returning 1'");
         tx(() -> {
             Zoo.sql("update Kid set noise = noise where id = 1");
             Zoo.em().createNativeQuery("select rename(1)").getSingleResult();
