@@ -73,7 +73,13 @@ abstract class LearningScenarios {
 
     static QuarkusUnitTest app() {
         return Apps.patient(
-                        LearningScenarios.class, Shop.class, Reads.class, Pages.class, FakeTime.class, FakeTimers.class)
+                        LearningScenarios.class,
+                        Shop.class,
+                        Reads.class,
+                        Batches.class,
+                        Pages.class,
+                        FakeTime.class,
+                        FakeTimers.class)
                 .overrideConfigKey("quarkus.log.category.\"dev.samovar.runtime.learn\".level", "INFO");
     }
 
@@ -131,6 +137,24 @@ abstract class LearningScenarios {
                 () -> em.createQuery("update Product set name = 'bulk' where id = 2")
                         .executeUpdate(),
                 2);
+    }
+
+    @Test
+    void aRowThatEveryKeyOfABatchReadsIsNotTakenForOneKeys() {
+        Warmer<Long, String> compared = samovar.warmer("compared");
+        warm(() -> compared.drinkAll(Reads.IDS));
+        rename(2, "new");
+        assertThat(compared.drinkAll(Reads.IDS).values()).containsExactly("p1 or new", "new or new", "p3 or new");
+    }
+
+    @Test
+    void aLiteralInABatchIsNotTakenForOneOfItsKeys() {
+        Warmer<Long, String> replaced = samovar.warmer("replaced");
+        warm(() -> replaced.drink(1L));
+        warm(() -> replaced.drink(4L));
+        warm(() -> replaced.drinkAll(List.of(2L, 3L)));
+        rename(2, "new");
+        assertThat(replaced.drink(3L)).isEqualTo("new");
     }
 
     @Test

@@ -38,6 +38,7 @@ public final class FillRunner {
                 context.policy(),
                 services.scheduler(),
                 services.inFlight(),
+                () -> context.dependencies().allowsBatches(),
                 job -> run(job.fills(), job));
         this.roots = new RootCheck(context, flights);
         this.parts = new FillExecution.Parts(

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.FillShape;
 import dev.samovar.runtime.definition.Policy;
 import dev.samovar.runtime.fill.check.FillDependencies;
 import dev.samovar.runtime.fill.check.Verdict;
@@ -54,6 +55,12 @@ public final class Learner implements FillDependencies {
     /** With more facts, every write counts. */
     static final int MAX_FACTS = 4096;
 
+    /**
+     * How many keys are filled alone before any batch. A fill may read row 2 for every key. In a batch that has the key 2,
+     * that looks like a read for this key only, but of two single fills at least one shows that it isn't.
+     */
+    private static final int ALONE_FIRST = 2;
+
     private final Learners all;
     private final CacheSpec spec;
     private final Policy policy;
@@ -65,6 +72,9 @@ public final class Learner implements FillDependencies {
     private final Map<String, String> queries = new ConcurrentHashMap<>();
     private final Map<String, String> pathQueries = new ConcurrentHashMap<>();
     private final AtomicBoolean toldOfLifetime = new AtomicBoolean();
+    /** The first subjects that were filled alone. It stops growing at about {@link #ALONE_FIRST}. */
+    private final Set<Object> filledAlone = ConcurrentHashMap.newKeySet();
+
     private volatile Watched watched;
     private volatile DependencyTree tree;
     private volatile Set<Fact> anyRelease = Set.of();
@@ -150,7 +160,11 @@ public final class Learner implements FillDependencies {
         return new Check() {
             @Override
             public Verdict judge(List<EntryKey> filled, List<@Nullable Object> arguments, ReadSet reads) {
-                return Learner.this.judge(before, reached, trace(before, filled, arguments, reads), reads);
+                Verdict verdict = Learner.this.judge(before, reached, trace(before, filled, arguments, reads), reads);
+                if (!allowsBatches() && filled.size() == 1 && verdict.kind() != Verdict.Kind.UNSTORED) {
+                    filledAlone.add(filled.get(0).subject());
+                }
+                return verdict;
             }
 
             @Override
@@ -282,6 +296,11 @@ public final class Learner implements FillDependencies {
             limit = limit == null || left.compareTo(limit) < 0 ? left : limit;
         }
         return limit;
+    }
+
+    @Override
+    public boolean allowsBatches() {
+        return log == null || spec.shape() != FillShape.BATCH || filledAlone.size() >= ALONE_FIRST;
     }
 
     @Override

@@ -33,7 +33,8 @@ import org.jspecify.annotations.Nullable;
  * </ol>
  *
  * <p>A coincidence does no harm. Had the 5 been a constant, product 5 would be watched for as long as category 7 lists it.
- * Removing it refills the category, and that fill finds the 5 unexplained.
+ * Removing it refills the category, and that fill finds the 5 unexplained. That holds
+ * for one key. For a batch, see {@link Learner#allowsBatches}.
  */
 final class ReadTracer {
     /** A longer path counts for whole tables, which also ends a recursion. */
@@ -111,6 +112,10 @@ final class ReadTracer {
 
     /** Returns where all the values of a condition come from, or null if one is unexplained. */
     private @Nullable Origin explain(QueryRead query, QueryPlan.ByValue condition) {
+        if (requireNonNull(keys).several() && condition.hasLiteral()) {
+            // It holds for every key of the batch, whichever of them it happens to fit.
+            return null;
+        }
         List<Object> values = query.values(condition);
         Origin all = null;
         for (Object value : values == null ? List.of() : values) {

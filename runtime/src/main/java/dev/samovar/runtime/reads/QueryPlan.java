@@ -45,7 +45,11 @@ public record QueryPlan(
     public record Key(int table, TableKey key) {}
 
     /** Only those rows matter whose key is one of these rows of parameters or literals. */
-    public record ByValue(Key restricted, List<List<Token>> values) {}
+    public record ByValue(Key restricted, List<List<Token>> values) {
+        public boolean hasLiteral() {
+            return values.stream().flatMap(List::stream).anyMatch(token -> token.kind() != Token.Kind.PARAMETER);
+        }
+    }
 
     /** Only those rows matter whose key equals one of other tables' keys. */
     public record ByJoin(Key restricted, List<Key> others) {}

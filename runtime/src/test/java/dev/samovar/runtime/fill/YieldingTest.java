@@ -38,7 +38,12 @@ class YieldingTest {
         scheduler =
                 new FillScheduler(Map.of("default", new FillScheduler.Limits(8, 100)), 8, 100, maxDelay, Runnable::run);
         flights = new SingleFlight(
-                TestRegion.warmer("values", String.class), TestRegion.POLICY, scheduler, new InFlightCounter(), job -> {
+                TestRegion.warmer("values", String.class),
+                TestRegion.POLICY,
+                scheduler,
+                new InFlightCounter(),
+                () -> true,
+                job -> {
                     job.fills().forEach(fill -> filled.add(fill.key().subject()));
                     flights.end(job.fills(), i -> FillResult.NOTHING);
                 });

@@ -33,6 +33,11 @@ public interface FillDependencies {
         return new Check() {};
     }
 
+    /** Whether several keys may be filled together yet. It must not block. */
+    default boolean allowsBatches() {
+        return true;
+    }
+
     /** Returns an object that is replaced whenever the dependencies change. */
     default Object version() {
         return this;

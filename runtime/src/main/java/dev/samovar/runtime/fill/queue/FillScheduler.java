@@ -16,6 +16,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.IntSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -43,14 +44,14 @@ public final class FillScheduler {
     /** One definition's place in its queue. */
     final class Lane {
         private final Queue queue;
-        private final int batchSize;
+        private final IntSupplier batchSize;
         private final Consumer<List<PendingFill>> taken;
         private final Consumer<Job> worker;
         private final List<Set<PendingFill>> fills = Stream.<Set<PendingFill>>generate(LinkedHashSet::new)
                 .limit(PendingFill.Priority.values().length)
                 .toList();
 
-        private Lane(Queue queue, int batchSize, Consumer<List<PendingFill>> taken, Consumer<Job> worker) {
+        private Lane(Queue queue, IntSupplier batchSize, Consumer<List<PendingFill>> taken, Consumer<Job> worker) {
             this.taken = taken;
             this.queue = queue;
             this.batchSize = batchSize;
@@ -87,11 +88,12 @@ public final class FillScheduler {
         private List<PendingFill> take(int priority) {
             Set<PendingFill> peers = fills.get(priority);
             PendingFill first = peers.iterator().next();
-            List<PendingFill> batch = first.runUnbatched || batchSize == 1
+            int size = batchSize.getAsInt();
+            List<PendingFill> batch = first.runUnbatched || size == 1
                     ? List.of(first)
                     : peers.stream()
                             .filter(fill -> !fill.runUnbatched && Objects.equals(fill.key.tenant(), first.key.tenant()))
-                            .limit(batchSize)
+                            .limit(size)
                             .toList();
             batch.forEach(this::remove);
             if (queue.ready.get(priority).remove(this)) {
@@ -168,7 +170,8 @@ public final class FillScheduler {
     }
 
     /** @param taken called under the monitor when fills leave the queue */
-    synchronized Lane lane(String queue, int batchSize, Consumer<List<PendingFill>> taken, Consumer<Job> worker) {
+    synchronized Lane lane(
+            String queue, IntSupplier batchSize, Consumer<List<PendingFill>> taken, Consumer<Job> worker) {
         return new Lane(requireNonNull(byName.get(queue)), batchSize, taken, worker);
     }
 

@@ -22,6 +22,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
@@ -68,13 +69,14 @@ public final class SingleFlight {
             Policy policy,
             FillScheduler scheduler,
             InFlightCounter inFlight,
+            BooleanSupplier mayBatch,
             Consumer<FillScheduler.Job> worker) {
         this.spec = spec;
         this.scheduler = scheduler;
         this.inFlight = inFlight;
         this.lane = scheduler.lane(
                 policy.queue(),
-                spec.shape() == FillShape.BATCH ? policy.batchSize() : 1,
+                () -> spec.shape() == FillShape.BATCH && mayBatch.getAsBoolean() ? policy.batchSize() : 1,
                 taken -> taken.forEach(this::start),
                 worker);
     }
