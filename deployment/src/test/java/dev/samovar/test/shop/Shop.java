@@ -2,8 +2,12 @@ package dev.samovar.test.shop;
 
 import static dev.samovar.test.support.Transactions.tx;
 
+import dev.samovar.Samovar;
 import dev.samovar.runtime.bootstrap.Engine;
+import dev.samovar.testing.FakeTimers;
+import dev.samovar.testing.Waiting;
 import io.quarkus.arc.Arc;
+import io.quarkus.arc.InstanceHandle;
 import io.quarkus.hibernate.orm.panache.PanacheEntityBase;
 import jakarta.persistence.Cacheable;
 import jakarta.persistence.CascadeType;
@@ -31,6 +35,8 @@ import org.hibernate.annotations.OnDeleteAction;
 
 /** The scenarios' shop. No entity has a version. */
 public final class Shop {
+    private static final Duration PAUSE_IN_A_PASS = Duration.ofMillis(100);
+
     private Shop() {}
 
     @MappedSuperclass
@@ -151,6 +157,17 @@ public final class Shop {
             restock();
         } finally {
             resume.run();
+        }
+        InstanceHandle<FakeTimers> clock = Arc.container().instance(FakeTimers.class);
+        if (clock.isAvailable()) {
+            // The second transaction may have asked for another pass over the cached keys, which follows a pause.
+            Samovar samovar = Arc.container().instance(Samovar.class).get();
+            Waiting.until(() -> {
+                if (clock.get().pending(PAUSE_IN_A_PASS) > 0) {
+                    clock.get().advance(PAUSE_IN_A_PASS);
+                }
+                return samovar.awaitIdle(Duration.ofMillis(10));
+            });
         }
     }
 
