@@ -55,6 +55,15 @@ class MemoryStoreTest extends RegionContract {
     }
 
     @Test
+    void aSlotThatHasNoVariantYetIsNoEntryToRefill() {
+        TestRegion pages =
+                new TestRegion(new MemoryBackend(timers), TestRegion.warmer("pages", String.class, Integer.class));
+        pages.lease(TestRegion.key(1));
+        assertThat(pages.mark(TestRegion.key(1)).entries()).isEmpty();
+        assertThat(pages.region.cached()).isExhausted();
+    }
+
+    @Test
     void variantsAreBounded() {
         IntStream.range(0, 10)
                 .forEach(page -> values.fill(TestRegion.key(1).with(new Variant("page" + page, List.of(page))), "a"));
