@@ -19,6 +19,7 @@ import jakarta.enterprise.event.Observes;
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
 import jakarta.persistence.EntityManager;
+import jakarta.persistence.LockTimeoutException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -140,7 +141,12 @@ public class RandomFills implements Oracle.Subjects {
     }
 
     private Object readAll(int warmer) {
-        return warmers.get(warmer).drinkAll(Zoo.IDS);
+        try {
+            return warmers.get(warmer).drinkAll(Zoo.IDS);
+        } catch (LockTimeoutException busy) {
+            // On a loaded machine, H2 can apply the oracle's short lock time-out to a plain query beside writers.
+            return warmers.get(warmer).drinkAll(Zoo.IDS);
+        }
     }
 
     @Override
