@@ -7,6 +7,7 @@ import dev.samovar.Samovar;
 import dev.samovar.Warmer;
 import dev.samovar.runtime.jdbc.WatchedConnection;
 import io.agroal.api.AgroalDataSource;
+import io.quarkus.arc.Unremovable;
 import io.quarkus.builder.Version;
 import io.quarkus.maven.dependency.Dependency;
 import io.quarkus.test.QuarkusUnitTest;
@@ -24,6 +25,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** An application with no persistence unit, whose XA data sources OpenTelemetry wraps too. */
+@Singleton
+@Unremovable
 class WrappedDataSourcesTest {
     @RegisterExtension
     static final QuarkusUnitTest APP = new QuarkusUnitTest()
