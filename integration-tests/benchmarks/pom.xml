@@ -14,8 +14,8 @@
 
   <properties>
     <jmh.version>1.37</jmh.version>
-    <!-- This module has no JUnit, and Surefire refuses groups without it. -->
-    <excludedGroups/>
+    <!-- This module has no tests and no JUnit, without which Surefire refuses the excluded groups. -->
+    <skipTests>true</skipTests>
     <bench>application,endpoint,application-redis,keys,transactions,grandchild,grandchild-redis,jdbc,feed,hits,http,redis,near,commits,large-commits,fan-out,learning,latency,growth,idle</bench>
   </properties>
 
