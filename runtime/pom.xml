@@ -206,6 +206,7 @@
                   <include>dev.samovar.spi</include>
                 </includes>
                 <includeExclusively>true</includeExclusively>
+                <postAnalysisScript>${project.basedir}/../.ci/allow-annotation-defaults.groovy</postAnalysisScript>
                 <onlyModified>true</onlyModified>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
                 <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
