@@ -6,7 +6,6 @@ import dev.samovar.Definition;
 import dev.samovar.runtime.definition.annotation.AnnotatedMethod;
 import dev.samovar.runtime.hibernate.internals.SecondLevelCacheBypass;
 import dev.samovar.runtime.hibernate.mapping.HistoryTables;
-import dev.samovar.runtime.jdbc.WatchedDataSource;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.deployment.BeanDiscoveryFinishedBuildItem;
 import io.quarkus.bootstrap.classloading.QuarkusClassLoader;
@@ -25,7 +24,6 @@ import io.quarkus.hibernate.orm.runtime.RequestScopedSessionHolder;
 import io.quarkus.runtime.annotations.RegisterForReflection;
 import jakarta.persistence.Entity;
 import java.lang.reflect.Type;
-import java.sql.Wrapper;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
@@ -33,8 +31,6 @@ import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import javax.sql.CommonDataSource;
-import javax.sql.DataSource;
 import org.jboss.jandex.AnnotationInstance;
 import org.jboss.jandex.ClassInfo;
 import org.jboss.jandex.IndexView;
@@ -129,21 +125,6 @@ class NativeSteps {
     }
 
     /** A fill that is per caller looks for entities in the beans that it borrows. */
-    @BuildStep
-    void jdbc(
-            BuildProducer<NativeImageProxyDefinitionBuildItem> proxies,
-            BuildProducer<ReflectiveClassBuildItem> classes) {
-        WatchedDataSource.PROXIES.forEach(
-                type -> proxies.produce(new NativeImageProxyDefinitionBuildItem(type.getName())));
-        classes.produce(ReflectiveClassBuildItem.builder(Stream.concat(
-                                WatchedDataSource.PROXIES.stream(),
-                                Stream.of(Wrapper.class, DataSource.class, CommonDataSource.class, AutoCloseable.class))
-                        .toArray(Class<?>[]::new))
-                .constructors(false)
-                .methods()
-                .build());
-    }
-
     @BuildStep
     ReflectiveClassBuildItem borrowedBeans(
             BeanDiscoveryFinishedBuildItem beans, ApplicationIndexBuildItem application) {

@@ -44,7 +44,7 @@ abstract class NativeSources {
                             "", "$Quote", "$Firm", "$Refused", "$Amount", "$Basket", "$Line", "$Receipt", "$Stamp"))
                     .allSatisfy(nested -> assertThat(reflection).contains('"' + Prices.class.getName() + nested + '"'));
             assertThat(reflection).contains("caffeine.cache.SSMS\"", "caffeine.cache.PSMS\"");
-            assertThat(reflection).contains("\"java.sql.PreparedStatement\"");
+
             assertThat(jar.getInputStream(
                             jar.getEntry("META-INF/native-image/dev.samovar/sealed-types/reflect-config.json")))
                     .asString(UTF_8)
@@ -52,6 +52,7 @@ abstract class NativeSources {
             List<String> names = jar.stream().map(ZipEntry::getName).toList();
             assertThat(names)
                     .anyMatch(name -> name.contains("Engine_Bean"))
+                    .anyMatch(name -> name.endsWith("/ForwardingPreparedStatement.class"))
                     .noneMatch(name -> name.contains("observe/Dev") || name.contains("MemcachedStoreProvider_"));
             return names;
         }

@@ -14,7 +14,6 @@ import dev.samovar.runtime.statement.StatementWrites;
 import dev.samovar.runtime.statement.WriteScope;
 import dev.samovar.runtime.transaction.TransactionReads;
 import dev.samovar.runtime.transaction.UnitOfWork;
-import java.lang.reflect.Method;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -174,10 +173,9 @@ final class Execution {
     }
 
     /** Runs the driver's call. Unless the database has refused the statement, a failure leaves open whether it will commit. */
-    @Nullable
-    Object run(Forwarder<?> driver, Method method, Object[] arguments) throws Throwable {
+    <T> T run(DriverCall<T> call) throws SQLException {
         try {
-            return driver.forward(method, arguments);
+            return call.run();
         } catch (SQLException e) {
             answered = String.valueOf(e.getSQLState()).matches("[24].*");
             throw e;

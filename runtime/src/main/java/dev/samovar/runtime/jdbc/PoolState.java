@@ -16,6 +16,7 @@ public final class PoolState {
     private static final int MAX_EARLY_CHARACTERS = 1_000_000;
     private static final long LONG_WAIT = TimeUnit.MILLISECONDS.toNanos(5);
 
+    final Wrappers wrappers;
     private final @Nullable TransactionManager transactions;
     private final int size;
     private final AtomicInteger heldOutsideJta = new AtomicInteger();
@@ -25,7 +26,8 @@ public final class PoolState {
     private volatile @Nullable JdbcSource source;
 
     /** @param transactions null if the pool's connections take no part in JTA */
-    PoolState(@Nullable TransactionManager transactions, int size) {
+    PoolState(@Nullable TransactionManager transactions, int size, Wrappers wrappers) {
+        this.wrappers = wrappers;
         this.transactions = transactions;
         this.size = size;
     }
@@ -74,9 +76,7 @@ public final class PoolState {
     }
 
     synchronized void ranEarly(String sql) {
-        if (earlyCharacters <= MAX_EARLY_CHARACTERS
-                && !WriteAnalyzer.read(sql, !WriteAnalyzer.isQuery(sql)).isNone()
-                && early.add(sql)) {
+        if (earlyCharacters <= MAX_EARLY_CHARACTERS && WriteAnalyzer.mayWrite(sql) && early.add(sql)) {
             earlyCharacters += sql.length();
         }
     }

@@ -1,79 +1,138 @@
 package dev.samovar.runtime.jdbc;
 
-import static java.util.Objects.requireNonNull;
-
-import java.lang.reflect.Method;
+import java.sql.CallableStatement;
 import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
 import java.sql.Statement;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.Executor;
 
 /** Stands for a pooled connection. It watches the statements that are made from it, and the ends of its local transactions. */
-public final class WatchedConnection extends Forwarder<Connection> {
-    private final ConnectionWork work;
+public abstract class WatchedConnection implements Connection {
+    final ConnectionWork work;
+    private final Connection target;
 
-    private WatchedConnection(Connection target, PoolState pool) {
-        super(target);
+    protected WatchedConnection(Connection target, PoolState pool) {
+        this.target = target;
         this.work = new ConnectionWork(target, pool);
-    }
-
-    static Connection of(Connection pooled, PoolState pool) {
-        return new WatchedConnection(pooled, pool).as(Connection.class);
     }
 
     /** For Samovar's own queries, and for Hibernate's statements, which its listeners have seen already. The build adds those calls. */
     public static Connection unwatched(Connection connection) {
-        WatchedConnection watched = behind(connection, WatchedConnection.class);
-        return watched == null ? connection : watched.target;
+        return connection instanceof WatchedConnection watched ? watched.target : connection;
+    }
+
+    protected final Statement watched(Statement statement) {
+        return work.pool.wrappers.statement(statement, this);
+    }
+
+    private PreparedStatement prepared(PreparedStatement statement, String sql) {
+        return work.pool.wrappers.prepared(statement, this, sql);
+    }
+
+    private CallableStatement callable(CallableStatement statement, String sql) {
+        return (CallableStatement) work.pool.wrappers.callable(statement, this, sql);
     }
 
     @Override
-    @Nullable
-    Object call(Object proxy, Method method, Object[] arguments) throws Throwable {
-        switch (method.getName()) {
-            case "createStatement", "prepareStatement", "prepareCall" -> {
-                String sql = arguments.length > 0 && arguments[0] instanceof String text ? text : null;
-                return new WatchedStatement((Statement) requireNonNull(forward(method, arguments)), sql, proxy, work)
-                        .as(method.getReturnType());
-            }
-            case "commit" -> {
-                return commit(method, arguments);
-            }
-            case "setAutoCommit" -> {
-                return (Boolean) arguments[0] ? commit(method, arguments) : forward(method, arguments);
-            }
-            case "rollback" -> {
-                forward(method, arguments);
-                if (arguments.length == 0) {
-                    work.rolledBack();
-                }
-                return null;
-            }
-            case "close", "abort" -> {
-                try {
-                    return forward(method, arguments);
-                } finally {
-                    work.closed();
-                }
-            }
-            case "unwrap" -> {
-                Object inner = forward(method, arguments);
-                work.unwrapped();
-                return inner;
-            }
-            default -> {
-                return forward(method, arguments);
+    public PreparedStatement prepareStatement(String sql) throws SQLException {
+        return prepared(target.prepareStatement(sql), sql);
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int type, int concurrency) throws SQLException {
+        return prepared(target.prepareStatement(sql, type, concurrency), sql);
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int type, int concurrency, int holdability)
+            throws SQLException {
+        return prepared(target.prepareStatement(sql, type, concurrency, holdability), sql);
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int keys) throws SQLException {
+        return prepared(target.prepareStatement(sql, keys), sql);
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, int[] columns) throws SQLException {
+        return prepared(target.prepareStatement(sql, columns), sql);
+    }
+
+    @Override
+    public PreparedStatement prepareStatement(String sql, String[] columns) throws SQLException {
+        return prepared(target.prepareStatement(sql, columns), sql);
+    }
+
+    @Override
+    public CallableStatement prepareCall(String sql) throws SQLException {
+        return callable(target.prepareCall(sql), sql);
+    }
+
+    @Override
+    public CallableStatement prepareCall(String sql, int type, int concurrency) throws SQLException {
+        return callable(target.prepareCall(sql, type, concurrency), sql);
+    }
+
+    @Override
+    public CallableStatement prepareCall(String sql, int type, int concurrency, int holdability) throws SQLException {
+        return callable(target.prepareCall(sql, type, concurrency, holdability), sql);
+    }
+
+    @Override
+    public void commit() throws SQLException {
+        boolean certain = false;
+        try {
+            target.commit();
+            certain = true;
+        } finally {
+            work.committed(certain);
+        }
+    }
+
+    /** Switching it on commits. */
+    @Override
+    public void setAutoCommit(boolean on) throws SQLException {
+        boolean certain = false;
+        try {
+            target.setAutoCommit(on);
+            certain = true;
+        } finally {
+            if (on) {
+                work.committed(certain);
             }
         }
     }
 
-    private @Nullable Object commit(Method method, Object[] arguments) throws Throwable {
-        boolean certain = false;
+    @Override
+    public void rollback() throws SQLException {
+        target.rollback();
+        work.rolledBack();
+    }
+
+    @Override
+    public void close() throws SQLException {
         try {
-            forward(method, arguments);
-            certain = true;
-            return null;
+            target.close();
         } finally {
-            work.committed(certain);
+            work.closed();
         }
+    }
+
+    @Override
+    public void abort(Executor executor) throws SQLException {
+        try {
+            target.abort(executor);
+        } finally {
+            work.closed();
+        }
+    }
+
+    @Override
+    public <T> T unwrap(Class<T> type) throws SQLException {
+        T inner = target.unwrap(type);
+        work.unwrapped();
+        return inner;
     }
 }

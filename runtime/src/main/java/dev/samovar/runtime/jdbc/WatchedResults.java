@@ -1,53 +1,64 @@
 package dev.samovar.runtime.jdbc;
 
 import dev.samovar.runtime.reads.QueryRead;
-import java.lang.reflect.Method;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import org.jspecify.annotations.Nullable;
 
 /** Stands for a result that is updatable, or whose keys a fill may go on from. */
-final class WatchedResults extends Forwarder<ResultSet> {
-    private final Object statement;
+public abstract class WatchedResults implements ResultSet {
+    private interface RowWrite {
+        void run() throws SQLException;
+    }
+
+    private final ResultSet target;
+    private final WatchedStatement statement;
     private final String sql;
     private final @Nullable QueryRead read;
-    private final ConnectionWork work;
 
-    WatchedResults(ResultSet target, Object statement, String sql, @Nullable QueryRead read, ConnectionWork work) {
-        super(target);
+    protected WatchedResults(ResultSet target, WatchedStatement statement, String sql, @Nullable QueryRead read) {
+        this.target = target;
         this.statement = statement;
         this.sql = sql;
         this.read = read;
-        this.work = work;
     }
 
     @Override
-    @Nullable
-    Object call(Object proxy, Method method, Object[] arguments) throws Throwable {
-        switch (method.getName()) {
-            case "insertRow", "updateRow", "deleteRow" -> {
-                Execution execution = new Execution(work);
-                execution.addRowOf(sql);
-                try {
-                    return execution.run(this, method, arguments);
-                } finally {
-                    execution.end(Long.MAX_VALUE);
-                }
-            }
-            case "next" -> {
-                Object more = forward(method, arguments);
-                if (read != null && Boolean.TRUE.equals(more)) {
-                    read.addRow(this::value);
-                }
-                return more;
-            }
-            case "getStatement" -> {
-                return statement;
-            }
-            default -> {
-                return forward(method, arguments);
-            }
+    public void insertRow() throws SQLException {
+        write(target::insertRow);
+    }
+
+    @Override
+    public void updateRow() throws SQLException {
+        write(target::updateRow);
+    }
+
+    @Override
+    public void deleteRow() throws SQLException {
+        write(target::deleteRow);
+    }
+
+    private void write(RowWrite write) throws SQLException {
+        Execution execution = new Execution(statement.connection.work);
+        execution.addRowOf(sql);
+        try {
+            execution.run(() -> {
+                write.run();
+                return true;
+            });
+        } finally {
+            execution.end(Long.MAX_VALUE);
         }
+    }
+
+    @Override
+    public boolean next() throws SQLException {
+        boolean more = target.next();
+        if (read != null && more) {
+            read.addRow(this::value);
+        }
+        return more;
     }
 
     /** Without the key, later queries count for their whole tables. */
@@ -57,5 +68,19 @@ final class WatchedResults extends Forwarder<ResultSet> {
         } catch (SQLException e) {
             return null;
         }
+    }
+
+    @Override
+    public Statement getStatement() {
+        return statement;
+    }
+
+    @Override
+    public <T> T unwrap(Class<T> type) throws SQLException {
+        T inner = target.unwrap(type);
+        if (target.getConcurrency() == CONCUR_UPDATABLE) {
+            statement.connection.work.unwrapped();
+        }
+        return inner;
     }
 }

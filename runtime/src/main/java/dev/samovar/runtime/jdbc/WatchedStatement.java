@@ -1,9 +1,7 @@
 package dev.samovar.runtime.jdbc;
 
 import dev.samovar.runtime.reads.QueryRead;
-import dev.samovar.runtime.reads.ReadRecorder;
-import dev.samovar.runtime.sql.WriteAnalyzer;
-import java.lang.reflect.Method;
+import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -12,108 +10,104 @@ import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Stands for a statement of any kind. It keeps the parameters and the batch, and reports each run. */
-final class WatchedStatement extends Forwarder<Statement> {
-    /** A longer batch counts for its whole tables. */
-    private static final int MAX_BATCH = 10_000;
-
-    /** Each text of a plain statement's batch may need a query for its old rows. */
+/** Stands for a statement. It keeps the batch, and reports each run. */
+public abstract class WatchedStatement implements Statement {
+    /** Each text of a batch may need a query for its old rows. */
     private static final int MAX_TRACED_TEXTS = 100;
 
-    private final @Nullable String prepared;
-    private final Object connection;
-    private final ConnectionWork work;
-    private final List<@Nullable Object> parameters = new ArrayList<>();
-    private final List<List<@Nullable Object>> batch = new ArrayList<>(0);
-    private final List<String> batchedTexts = new ArrayList<>(0);
+    final WatchedConnection connection;
+    private final Statement target;
+    private @Nullable List<String> batchedTexts;
     private @Nullable String lastSql;
     private @Nullable QueryRead lastRead;
 
-    WatchedStatement(Statement target, @Nullable String prepared, Object connection, ConnectionWork work) {
-        super(target);
-        this.prepared = prepared;
+    protected WatchedStatement(Statement target, WatchedConnection connection) {
+        this.target = target;
         this.connection = connection;
-        this.work = work;
     }
 
     @Override
-    @Nullable
-    Object call(Object proxy, Method method, Object[] arguments) throws Throwable {
-        String name = method.getName();
-        if (name.startsWith("execute")) {
-            return results(
-                    proxy, name.endsWith("Batch") ? executeBatch(method, arguments) : execute(method, arguments));
-        }
-        Object result = forward(method, arguments);
-        switch (name) {
-            case "getConnection" -> {
-                return connection;
-            }
-            case "getResultSet" -> {
-                return results(proxy, result);
-            }
-            case "unwrap" -> {
-                if (matters()) {
-                    work.unwrapped();
-                }
-            }
-            case "addBatch" -> addBatch(arguments);
-            case "clearBatch" -> clearBatch();
-            case "clearParameters" -> parameters.clear();
-            default -> {
-                if (arguments.length > 1 && arguments[0] instanceof Integer position && name.startsWith("set")) {
-                    set(position, name.equals("setNull") ? null : arguments[1]);
-                }
-            }
-        }
-        return result;
+    public @Nullable ResultSet executeQuery(String sql) throws SQLException {
+        return watched(run(sql, false, List.of(), () -> target.executeQuery(sql)));
     }
 
-    /** The driver's own statement runs unseen. Outside a fill, a prepared query has nothing to show. */
-    private boolean matters() {
-        return prepared == null
-                || ReadRecorder.current() != null
-                || !WriteAnalyzer.read(prepared, !WriteAnalyzer.isQuery(prepared))
-                        .isNone();
+    @Override
+    public boolean execute(String sql) throws SQLException {
+        return runAny(sql, () -> target.execute(sql));
     }
 
-    private void set(int position, @Nullable Object value) {
-        while (parameters.size() < position) {
-            parameters.add(ReadRecorder.UNKNOWN_VALUE);
-        }
-        // A long value is no key, and a batch must not keep it.
-        boolean isLong = (value instanceof String text && text.length() > 1000)
-                || (value instanceof byte[] bytes && bytes.length > 1000);
-        parameters.set(
-                position - 1,
-                isLong ? ReadRecorder.UNKNOWN_VALUE : value instanceof byte[] bytes ? bytes.clone() : value);
+    @Override
+    public boolean execute(String sql, int keys) throws SQLException {
+        return runAny(sql, () -> target.execute(sql, keys));
     }
 
-    private void addBatch(Object[] arguments) {
-        if (arguments.length > 0) {
-            batchedTexts.add((String) arguments[0]);
-        } else if (batch.size() <= MAX_BATCH) {
-            batch.add(new ArrayList<>(parameters));
-        }
+    @Override
+    public boolean execute(String sql, int[] columns) throws SQLException {
+        return runAny(sql, () -> target.execute(sql, columns));
     }
 
-    private void clearBatch() {
-        batch.clear();
-        batchedTexts.clear();
+    @Override
+    public boolean execute(String sql, String[] columns) throws SQLException {
+        return runAny(sql, () -> target.execute(sql, columns));
     }
 
-    private @Nullable Object execute(Method method, Object[] arguments) throws Throwable {
-        String sql = arguments.length > 0 && arguments[0] instanceof String text ? text : prepared;
-        if (sql == null) {
-            return forward(method, arguments);
-        }
-        Execution execution = new Execution(work);
-        boolean isWrite = execution.add(sql, method.getName().endsWith("Update"), List.of(parameters));
+    @Override
+    public int executeUpdate(String sql) throws SQLException {
+        return runUpdate(sql, () -> target.executeUpdate(sql));
+    }
+
+    @Override
+    public int executeUpdate(String sql, int keys) throws SQLException {
+        return runUpdate(sql, () -> target.executeUpdate(sql, keys));
+    }
+
+    @Override
+    public int executeUpdate(String sql, int[] columns) throws SQLException {
+        return runUpdate(sql, () -> target.executeUpdate(sql, columns));
+    }
+
+    @Override
+    public int executeUpdate(String sql, String[] columns) throws SQLException {
+        return runUpdate(sql, () -> target.executeUpdate(sql, columns));
+    }
+
+    @Override
+    public long executeLargeUpdate(String sql) throws SQLException {
+        return runUpdate(sql, () -> target.executeLargeUpdate(sql));
+    }
+
+    @Override
+    public long executeLargeUpdate(String sql, int keys) throws SQLException {
+        return runUpdate(sql, () -> target.executeLargeUpdate(sql, keys));
+    }
+
+    @Override
+    public long executeLargeUpdate(String sql, int[] columns) throws SQLException {
+        return runUpdate(sql, () -> target.executeLargeUpdate(sql, columns));
+    }
+
+    @Override
+    public long executeLargeUpdate(String sql, String[] columns) throws SQLException {
+        return runUpdate(sql, () -> target.executeLargeUpdate(sql, columns));
+    }
+
+    private boolean runAny(String sql, DriverCall<Boolean> call) throws SQLException {
+        return run(sql, false, List.of(), call);
+    }
+
+    private <T> T runUpdate(String sql, DriverCall<T> call) throws SQLException {
+        return run(sql, true, List.of(), call);
+    }
+
+    final <T> T run(String sql, boolean asUpdate, List<@Nullable Object> parameters, DriverCall<T> call)
+            throws SQLException {
+        Execution execution = new Execution(connection.work);
+        boolean isWrite = execution.add(sql, asUpdate, List.of(parameters));
         lastSql = sql;
         lastRead = execution.read(sql, parameters);
         long rows = Long.MAX_VALUE;
         try {
-            Object result = execution.run(this, method, arguments);
+            T result = execution.run(call);
             if (result instanceof Number count) {
                 rows = count.longValue();
             } else if (isWrite && Boolean.FALSE.equals(result) && execution.isOnTestedDatabase()) {
@@ -125,19 +119,49 @@ final class WatchedStatement extends Forwarder<Statement> {
         }
     }
 
-    private @Nullable Object executeBatch(Method method, Object[] arguments) throws Throwable {
-        Execution execution = new Execution(work);
-        if (prepared != null && !batch.isEmpty()) {
-            execution.add(prepared, true, batch.size() > MAX_BATCH ? List.of() : List.copyOf(batch));
+    @Override
+    public void addBatch(String sql) throws SQLException {
+        target.addBatch(sql);
+        batchedTexts = batchedTexts != null ? batchedTexts : new ArrayList<>();
+        batchedTexts.add(sql);
+    }
+
+    @Override
+    public void clearBatch() throws SQLException {
+        target.clearBatch();
+        forgetBatch();
+    }
+
+    void forgetBatch() {
+        batchedTexts = null;
+    }
+
+    @Override
+    public int[] executeBatch() throws SQLException {
+        return runBatch(target::executeBatch);
+    }
+
+    @Override
+    public long[] executeLargeBatch() throws SQLException {
+        return runBatch(target::executeLargeBatch);
+    }
+
+    /** Adds the batch's runs of the prepared text, and tells whether there are any. */
+    boolean addPreparedRuns(Execution execution) throws SQLException {
+        return false;
+    }
+
+    private <T> T runBatch(DriverCall<T> call) throws SQLException {
+        Execution execution = new Execution(connection.work);
+        boolean byText = !addPreparedRuns(execution);
+        List<String> texts = batchedTexts != null ? batchedTexts : List.of();
+        for (String sql : texts) {
+            execution.add(sql, true, texts.size() > MAX_TRACED_TEXTS ? List.of() : List.of(List.of()));
         }
-        for (String sql : batchedTexts) {
-            execution.add(sql, true, batchedTexts.size() > MAX_TRACED_TEXTS ? List.of() : List.of(List.of()));
-        }
-        boolean byText = batch.isEmpty();
-        clearBatch();
+        forgetBatch();
         long[] counts = null;
         try {
-            Object result = execution.run(this, method, arguments);
+            T result = execution.run(call);
             counts = result instanceof int[] small
                     ? Arrays.stream(small).asLongStream().toArray()
                     : (long[]) result;
@@ -154,13 +178,39 @@ final class WatchedStatement extends Forwarder<Statement> {
         }
     }
 
-    /** Other results go unwrapped, so that reading their rows costs nothing more. */
-    private @Nullable Object results(Object statement, @Nullable Object result) throws SQLException {
-        if (result instanceof ResultSet rows
+    @Override
+    public @Nullable ResultSet getResultSet() throws SQLException {
+        return watched(target.getResultSet());
+    }
+
+    /** Most results go unwrapped, so that reading their rows costs nothing more. */
+    final @Nullable ResultSet watched(@Nullable ResultSet rows) throws SQLException {
+        if (rows != null
                 && lastSql != null
                 && (lastRead != null || target.getResultSetConcurrency() == ResultSet.CONCUR_UPDATABLE)) {
-            return new WatchedResults(rows, statement, lastSql, lastRead, work).as(ResultSet.class);
+            return connection.work.pool.wrappers.results(rows, this, lastSql, lastRead);
         }
-        return result;
+        return rows;
+    }
+
+    @Override
+    public Connection getConnection() throws SQLException {
+        // It fails if the statement is closed.
+        target.getConnection();
+        return connection;
+    }
+
+    @Override
+    public <T> T unwrap(Class<T> type) throws SQLException {
+        T inner = target.unwrap(type);
+        if (mustBeSeen()) {
+            connection.work.unwrapped();
+        }
+        return inner;
+    }
+
+    /** Whether it matters that the driver's own statement runs unseen. */
+    boolean mustBeSeen() {
+        return true;
     }
 }

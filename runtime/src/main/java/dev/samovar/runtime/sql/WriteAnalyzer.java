@@ -77,6 +77,11 @@ public final class WriteAnalyzer {
         return effect.reach() == StatementEffect.Reach.MENTIONED && cascades(sql) ? StatementEffect.UNKNOWN : effect;
     }
 
+    /** For a statement of which only the text is known, and not how it is run. */
+    public static boolean mayWrite(String sql) {
+        return !read(sql, !isQuery(sql)).isNone();
+    }
+
     private static boolean cascades(String sql) {
         String text = sql.toLowerCase(Locale.ROOT);
         return SqlNames.occurs("cascade", text) && (SqlNames.occurs("truncate", text) || SqlNames.occurs("drop", text));
