@@ -42,10 +42,11 @@ final class ConnectionWork {
     /** Call it before each statement, since the first one fixes the transaction's snapshot. */
     @Nullable
     TransactionReads begins(JdbcSource source) {
-        if (enlistedIn != null) {
-            return isInCurrentTransaction() ? source.transactions().reads() : null;
+        if (reads == null && enlistedIn == null) {
+            reads = source.transactions().newReads();
+        } else if (reads == null && isInCurrentTransaction()) {
+            reads = source.transactions().reads();
         }
-        reads = reads != null ? reads : source.transactions().newReads();
         return reads;
     }
 
@@ -54,11 +55,11 @@ final class ConnectionWork {
         return enlistedIn == null || isInCurrentTransaction();
     }
 
-    /** Pass the result to {@link #wrote} after the statement. */
-    UnitOfWork open(JdbcSource source) throws SQLException {
+    /** Pass the result to {@link #wrote} after the statement. Call {@link #prepareForWalks} before adding a change to it. */
+    UnitOfWork openWithoutWalks(JdbcSource source) throws SQLException {
         TransactionChanges transactions = source.transactions();
-        if (isInCurrentTransaction()) {
-            return transactions.open();
+        if (enlistedIn != null && isInCurrentTransaction()) {
+            return reads != null ? transactions.openWithoutWalks(reads, enlistedIn) : transactions.open();
         }
         if (enlistedIn != null && ofSuspended == null) {
             ofSuspended = transactions.openIn(enlistedIn);
@@ -75,6 +76,12 @@ final class ConnectionWork {
         return local;
     }
 
+    void prepareForWalks(JdbcSource source) {
+        if (isInCurrentTransaction()) {
+            source.transactions().open();
+        }
+    }
+
     /** @param certain false if the statement may still be running */
     void wrote(UnitOfWork work, boolean certain) {
         if (!work.isTransactional()) {
@@ -89,7 +96,8 @@ final class ConnectionWork {
         if (recorder != null) {
             recorder.addUnknown("it unwraps its connection");
         } else if (source != null && enlistedIn != null) {
-            addUnseenWrite(open(source));
+            prepareForWalks(source);
+            addUnseenWrite(openWithoutWalks(source));
         } else {
             unwrapped = true;
         }

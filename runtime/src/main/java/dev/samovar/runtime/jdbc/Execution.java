@@ -11,6 +11,7 @@ import dev.samovar.runtime.sql.StatementEffect;
 import dev.samovar.runtime.sql.Token;
 import dev.samovar.runtime.sql.WriteAnalyzer;
 import dev.samovar.runtime.statement.StatementWrites;
+import dev.samovar.runtime.statement.UnwatchedWrite;
 import dev.samovar.runtime.statement.WriteScope;
 import dev.samovar.runtime.transaction.TransactionReads;
 import dev.samovar.runtime.transaction.UnitOfWork;
@@ -27,13 +28,20 @@ import org.jspecify.annotations.Nullable;
 /** One call that runs SQL on a watched connection. A fault of Samovar's in it marks everything, and never fails the call. */
 final class Execution {
     private record Write(
-            StatementWrites writes, WriteScope scope, JdbcSource.Unit unit, boolean counted, int position) {}
+            String sql,
+            boolean asUpdate,
+            StatementEffect effect,
+            StatementWrites writes,
+            WriteScope scope,
+            JdbcSource.Unit unit,
+            int position) {}
 
     private final ConnectionWork connection;
     private final @Nullable JdbcSource source;
-    private final List<Write> writes = new ArrayList<>(1);
+    private final List<Write> writes = new ArrayList<>();
     private final @Nullable TransactionReads reads;
     private @Nullable UnitOfWork work;
+    private JdbcSource.@Nullable Unit unitOfUnwatched;
     private int added;
     private boolean mayUseSavepoint;
     private boolean inSavepoint;
@@ -63,6 +71,9 @@ final class Execution {
         if (reads != null) {
             reads.queried(sql, source.units().get(0).database().traits());
         }
+        if (addUnwatched(source, sql, asUpdate)) {
+            return true;
+        }
         StatementEffect effect = source.services().effects().of(sql, asUpdate);
         if (effect.isNone() && !asUpdate && !WriteAnalyzer.isQuery(sql)) {
             effect = source.services().effects().of(sql, true);
@@ -73,6 +84,7 @@ final class Execution {
         begin(
                 source,
                 sql,
+                asUpdate,
                 effect,
                 runs.size() == 1
                         ? List.of(values(runs.get(0)))
@@ -80,12 +92,23 @@ final class Execution {
         return true;
     }
 
+    /** Spares the look-ups for a write that is known to lead to no mark. */
+    private boolean addUnwatched(JdbcSource engine, String sql, boolean asUpdate) throws SQLException {
+        UnwatchedStatements.Known known = connection.pool.unwatched.get(sql);
+        if (known == null || known.asUpdate() != asUpdate || !StatementWrites.admit(known.effect(), asUpdate)) {
+            return false;
+        }
+        work = work != null ? work : connection.openWithoutWalks(engine);
+        unitOfUnwatched = known.unit();
+        return known.write().addTo(work.changes());
+    }
+
     /** Adds a write through a query's result. It may be of any row in the tables that the query names. */
     void addRowOf(String query) throws SQLException {
         added++;
         StatementEffect effect = new StatementEffect(StatementEffect.Reach.MENTIONED, List.of(), false);
         if (source != null && StatementWrites.admit(effect, true)) {
-            begin(source, query, effect, List.of());
+            begin(source, query, true, effect, List.of());
         }
     }
 
@@ -100,9 +123,14 @@ final class Execution {
     }
 
     private void begin(
-            JdbcSource engine, String sql, StatementEffect effect, List<Function<Token, @Nullable Object>> runs)
+            JdbcSource engine,
+            String sql,
+            boolean asUpdate,
+            StatementEffect effect,
+            List<Function<Token, @Nullable Object>> runs)
             throws SQLException {
-        work = work != null ? work : connection.open(engine);
+        connection.prepareForWalks(engine);
+        work = work != null ? work : connection.openWithoutWalks(engine);
         JdbcSource.Unit unit = engine.unitFor(effect);
         DatabaseTraits traits = unit.database().traits();
         mayUseSavepoint = work.isTransactional() && traits.hasPostgresCatalog();
@@ -116,7 +144,7 @@ final class Execution {
                         && (work.isTransactional() ? work.reads().allowsOwnQueries(traits) : traits.tested()),
                 engine.services());
         StatementWrites statement = new StatementWrites(sql, effect, Set.of(), runs);
-        writes.add(new Write(statement, scope, unit, effect.counted(), added - 1));
+        writes.add(new Write(sql, asUpdate, effect, statement, scope, unit, added - 1));
         guarded(scope, () -> statement.before(scope));
     }
 
@@ -189,20 +217,33 @@ final class Execution {
      */
     void end(long... counts) {
         for (Write write : writes) {
-            long count = write.counted && counts.length == added ? counts[write.position] : -1;
+            long count = write.effect.counted() && counts.length == added ? counts[write.position] : -1;
             if (count != 0) {
                 guarded(
                         write.scope,
                         () -> write.writes.after(
                                 write.scope, count < 0 || count > Integer.MAX_VALUE ? Integer.MAX_VALUE : (int) count));
+                UnwatchedWrite unwatched = write.writes.asUnwatched(write.scope);
+                connection.pool.unwatched.set(
+                        write.sql,
+                        unwatched == null
+                                ? null
+                                : new UnwatchedStatements.Known(write.asUpdate, write.effect, write.unit, unwatched));
             }
-            Function<Supplier<Connection>, RowQueries> rows = write.unit.rows();
-            if (rows != null) {
-                write.scope.work().writeNotes(write.unit.database(), () -> rows.apply(() -> connection.connection));
-            }
+            writeNotes(write.scope.work(), write.unit);
+        }
+        if (work != null && unitOfUnwatched != null) {
+            writeNotes(work, unitOfUnwatched);
         }
         if (work != null) {
             connection.wrote(work, answered);
+        }
+    }
+
+    private void writeNotes(UnitOfWork written, JdbcSource.Unit unit) {
+        Function<Supplier<Connection>, RowQueries> rows = unit.rows();
+        if (rows != null) {
+            written.writeNotes(unit.database(), () -> rows.apply(() -> connection.connection));
         }
     }
 }

@@ -17,6 +17,7 @@ public final class PoolState {
     private static final long LONG_WAIT = TimeUnit.MILLISECONDS.toNanos(5);
 
     final Wrappers wrappers;
+    final UnwatchedStatements unwatched = new UnwatchedStatements();
     private final @Nullable TransactionManager transactions;
     private final int size;
     private final AtomicInteger heldOutsideJta = new AtomicInteger();

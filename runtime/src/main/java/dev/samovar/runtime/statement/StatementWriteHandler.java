@@ -107,11 +107,14 @@ final class StatementWriteHandler {
                 oldRows);
     }
 
-    /** @param count how many rows the statement wrote, or {@code Integer.MAX_VALUE} if that isn't known */
-    void afterWrite(int count) {
+    /**
+     * @param count how many rows the statement wrote, or {@code Integer.MAX_VALUE} if that isn't known
+     * @return whether more was added than the table's name
+     */
+    boolean afterWrite(int count) {
         scope.changes().addHistoryOf(scope.database(), write.table());
-
-        if (unwatched && plannedFor == scope.changes().index()) {
+        boolean watched = !unwatched || plannedFor != scope.changes().index();
+        if (!watched) {
             scope.changes().wrote(Set.of(write.table()), write.mayDelete());
         } else if (ids == null || plannedFor != scope.changes().index()) {
             scope.changes().add(change);
@@ -124,11 +127,12 @@ final class StatementWriteHandler {
             }
         }
         if (write.kind() == TableWrite.Kind.UPDATE || write.kind() == TableWrite.Kind.ANY) {
-            scope.addUpdateCascades(Set.of(write.table()), change::changed);
+            watched |= scope.addUpdateCascades(Set.of(write.table()), change::changed);
         }
         if (write.mayDelete()) {
-            scope.addCascades(Set.of(write.table()));
+            watched |= scope.addCascades(Set.of(write.table()));
         }
+        return watched || !scope.database().withHistory(write.table()).isEmpty();
     }
 
     private void addRows(Set<Object> named, int count) {
@@ -189,6 +193,10 @@ final class StatementWriteHandler {
             tuples = longer;
         }
         return tuples.stream().map(Columns::tuple).collect(Collectors.toSet());
+    }
+
+    boolean mayDelete() {
+        return write.mayDelete();
     }
 
     String table() {

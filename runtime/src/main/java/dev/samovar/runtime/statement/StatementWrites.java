@@ -1,5 +1,6 @@
 package dev.samovar.runtime.statement;
 
+import dev.samovar.runtime.change.lookup.DependencyIndex;
 import dev.samovar.runtime.reads.ReadRecorder;
 import dev.samovar.runtime.sql.DatabaseFacts;
 import dev.samovar.runtime.sql.Lexer;
@@ -30,6 +31,9 @@ public final class StatementWrites {
     private final List<Function<Token, @Nullable Object>> runs;
     private final List<StatementWriteHandler> handlers = new ArrayList<>(1);
     private boolean changesSchema;
+    private @Nullable DependencyIndex index;
+    private int factsVersion;
+    private boolean watched = true;
 
     /** Null if it may be any. */
     private @Nullable Set<String> tables = Set.of();
@@ -68,6 +72,8 @@ public final class StatementWrites {
     }
 
     public void before(WriteScope scope) {
+        index = scope.changes().index();
+        factsVersion = scope.database().facts().version();
         List<TableWrite> writes = effect.reach() == StatementEffect.Reach.LISTED ? effect.writes() : unlisted(scope);
         for (TableWrite write : withPartitions(scope, writes)) {
             handlers.add(new StatementWriteHandler(scope, write, runs));
@@ -150,7 +156,27 @@ public final class StatementWrites {
         } else if (tables == null) {
             scope.services().addUnknownWrite(scope.work());
         } else {
-            handlers.forEach(handler -> handler.afterWrite(count));
+            boolean any = false;
+            for (StatementWriteHandler handler : handlers) {
+                any |= handler.afterWrite(count);
+            }
+            watched = any;
         }
+    }
+
+    /** Call it after {@link #after}. Returns null if the statement may lead to a mark. */
+    public @Nullable UnwatchedWrite asUnwatched(WriteScope scope) {
+        if (watched
+                || effect.reach() != StatementEffect.Reach.LISTED
+                || index != scope.changes().index()) {
+            return null;
+        }
+        return new UnwatchedWrite(
+                handlers.stream().map(StatementWriteHandler::table).collect(Collectors.toUnmodifiableSet()),
+                handlers.stream().anyMatch(StatementWriteHandler::mayDelete),
+                index,
+                scope.database().facts(),
+                factsVersion,
+                System.nanoTime());
     }
 }

@@ -6,9 +6,11 @@ import dev.samovar.runtime.change.row.RowChange;
 import dev.samovar.runtime.change.row.WrittenColumns;
 import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.graph.Database;
+import dev.samovar.runtime.graph.DependencyTree;
 import dev.samovar.runtime.graph.RowQueries;
 import dev.samovar.runtime.transaction.UnitOfWork;
 import java.sql.Connection;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -35,20 +37,21 @@ public record WriteScope(
         return services.limits();
     }
 
-    /** Adds what the database deletes or unlinks by itself after a delete from these tables. */
-    public void addCascades(Set<String> deletedFrom) {
-        changes()
-                .addCascades(services.cascades()
-                        .afterDeleteFrom(deletedFrom, changes().index(), database, tenant, connection));
+    /** Adds what the database deletes or unlinks by itself after a delete from these tables, and tells whether there is any. */
+    public boolean addCascades(Set<String> deletedFrom) {
+        Map<DependencyTree, Boolean> cascades =
+                services.cascades().afterDeleteFrom(deletedFrom, changes().index(), database, tenant, connection);
+        changes().addCascades(cascades);
+        return !cascades.isEmpty();
     }
 
-    /** Adds the foreign keys that the database updates by itself. */
-    public void addUpdateCascades(Set<String> tables, Supplier<WrittenColumns> changed) {
-        services.cascades()
-                .afterUpdateOf(tables, changed, changes().index(), database, tenant, connection)
-                .forEach((table, columns) -> changes()
-                        .add(RowChange.inTable(
-                                        database, tenant, table, RowChange.Operation.UPDATE, WholeMarkCause.CASCADE)
-                                .columns(WrittenColumns.of(table, columns), WrittenColumns.NONE)));
+    /** Adds the foreign keys that the database updates by itself, and tells whether there are any. */
+    public boolean addUpdateCascades(Set<String> tables, Supplier<WrittenColumns> changed) {
+        Map<String, Set<String>> updated =
+                services.cascades().afterUpdateOf(tables, changed, changes().index(), database, tenant, connection);
+        updated.forEach((table, columns) -> changes()
+                .add(RowChange.inTable(database, tenant, table, RowChange.Operation.UPDATE, WholeMarkCause.CASCADE)
+                        .columns(WrittenColumns.of(table, columns), WrittenColumns.NONE)));
+        return !updated.isEmpty();
     }
 }

@@ -25,17 +25,35 @@ final class CommitListener implements Synchronization {
     /** The listener of the transaction whose callback began this one. */
     private @Nullable CommitListener outer;
 
+    private boolean provisional;
+    private volatile boolean retired;
+    private volatile boolean completed;
+
     CommitListener(UnitOfWork work, @Nullable Transaction transaction, LongAdder commits) {
         this.commits = commits;
         this.work = work;
         this.transaction = transaction;
     }
 
+    /** To be interposed, which puts it before the observers. */
+    static CommitListener provisional(UnitOfWork work, Transaction transaction, LongAdder commits) {
+        CommitListener listener = new CommitListener(work, transaction, commits);
+        listener.provisional = true;
+        return listener;
+    }
+
+    /** Leaves the work to another listener. */
+    void retire() {
+        retired = true;
+    }
+
     @Override
     public void beforeCompletion() {
         outer = COMPLETING.get();
         COMPLETING.set(this);
-        runBeforeObservers();
+        if (!provisional) {
+            runBeforeObservers();
+        }
     }
 
     /** The callback that was registered last runs first. An observer may hand a read to another thread, and that must see the marks. */
@@ -89,10 +107,16 @@ final class CommitListener implements Synchronization {
     /** An outcome that is in doubt counts as a commit. */
     @Override
     public void afterCompletion(int status) {
-        if (COMPLETING.get() == this) {
-            COMPLETING.set(outer);
+        // One transaction's listeners may complete in any order.
+        completed = true;
+        CommitListener innermost = COMPLETING.get();
+        while (innermost != null && innermost.completed) {
+            innermost = innermost.outer;
         }
-        finish(status);
+        COMPLETING.set(innermost);
+        if (!retired) {
+            finish(status);
+        }
     }
 
     /** Publishes this thread's commit now. A user's callback may run before ours, and its reads must see that commit too. */

@@ -115,7 +115,35 @@ public final class TransactionChanges {
             } else {
                 register(work);
             }
+        } else if (reads.provisional != null) {
+            register(work);
+            reads.provisional.retire();
+            reads.provisional = null;
         }
+        return work;
+    }
+
+    /**
+     * As {@link #open}, for a write that nothing depends on yet. Its commit can lead only to whole marks, which need no connection. So
+     * an interposed callback will do, and that costs a fraction of the others.
+     *
+     * @param reads those of the current transaction
+     */
+    public UnitOfWork openWithoutWalks(TransactionReads reads, Transaction current) {
+        UnitOfWork work = reads.work;
+        if (work != null) {
+            return work;
+        }
+        work = openOwn(reads, true);
+        CommitListener listener = CommitListener.provisional(work, current, commits);
+        try {
+            registry.registerInterposedSynchronization(listener);
+        } catch (IllegalStateException e) {
+            LOG.trace("The transaction will roll back", e);
+            return open();
+        }
+        reads.provisional = listener;
+        reads.work = work;
         return work;
     }
 

@@ -20,6 +20,9 @@ public final class TransactionReads {
     /** Set by the transaction's first write. */
     volatile @Nullable UnitOfWork work;
 
+    /** What ends the work, for as long as that needs no walk. */
+    volatile @Nullable CommitListener provisional;
+
     private volatile @Nullable Object sessions;
 
     public TransactionReads(Reading first) {
