@@ -108,10 +108,12 @@ final class KeySlot {
         }
     }
 
-    synchronized List<EntryKey> keys(EntryKey slot) {
-        return variants == null
-                ? List.of(slot)
-                : variants.keySet().stream().map(slot::with).toList();
+    /** @param hasVariants if so, the slot has no key until its first lease is taken */
+    synchronized List<EntryKey> keys(EntryKey slot, boolean hasVariants) {
+        if (variants != null) {
+            return variants.keySet().stream().map(slot::with).toList();
+        }
+        return hasVariants ? List.of() : List.of(slot);
     }
 
     List<MemoryEntry> entries() {

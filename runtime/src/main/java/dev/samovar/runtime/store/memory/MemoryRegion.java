@@ -102,12 +102,6 @@ final class MemoryRegion implements CacheRegion {
         return slot;
     }
 
-    /** A new slot has no variant until its first lease is taken, and must not pass for an entry without one. */
-    private List<EntryKey> entriesOf(KeySlot slot, EntryKey key) {
-        List<EntryKey> entries = slot.keys(key);
-        return hasVariants && entries.size() == 1 && entries.get(0).variant() == null ? List.of() : entries;
-    }
-
     private Object slotKey(EntryKey key) {
         if (key.group() != null) {
             KeySlot token = slots.get(new GroupKey(key.tenant(), key.group()), absent -> new KeySlot(account));
@@ -187,7 +181,7 @@ final class MemoryRegion implements CacheRegion {
             KeySlot slot = evict ? slots.asMap().remove(slotKey(key)) : slotWithoutUse(slotKey(key));
             if (slot != null) {
                 slot.mark(now);
-                entries.addAll(entriesOf(slot, key.with(null)));
+                entries.addAll(slot.keys(key.with(null), hasVariants));
                 if (evict) {
                     slot.leave();
                 }
@@ -228,9 +222,11 @@ final class MemoryRegion implements CacheRegion {
     @Override
     public Iterator<EntryKey> cached() {
         return slots.asMap().entrySet().stream()
-                .flatMap(slot -> entriesOf(
-                        slot.getValue(),
-                        slot.getKey() instanceof EntryKey key ? key : EntryKey.root(null, slot.getKey()))
+                .flatMap(slot -> slot
+                        .getValue()
+                        .keys(
+                                slot.getKey() instanceof EntryKey key ? key : EntryKey.root(null, slot.getKey()),
+                                hasVariants)
                         .stream())
                 .iterator();
     }
