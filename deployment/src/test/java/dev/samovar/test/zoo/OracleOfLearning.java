@@ -1,0 +1,22 @@
+package dev.samovar.test.zoo;
+
+import dev.samovar.testing.RandomReads;
+import io.quarkus.test.QuarkusUnitTest;
+import jakarta.inject.Inject;
+
+/** The oracle on warmers that declare nothing, and read at random. */
+abstract class OracleOfLearning extends Oracle {
+    static QuarkusUnitTest learningApp() {
+        return app(false, OracleOfLearning.class, RandomFills.class, RandomReads.class)
+                .overrideConfigKey("quarkus.arc.exclude-types", Zoo.Warmers.class.getName())
+                .overrideConfigKey("quarkus.log.category.\"dev.samovar.runtime.learn\".level", "WARN");
+    }
+
+    @Inject
+    RandomFills randomFills;
+
+    @Override
+    Subjects subjects() {
+        return randomFills;
+    }
+}
