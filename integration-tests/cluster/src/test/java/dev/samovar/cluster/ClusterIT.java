@@ -3,36 +3,17 @@ package dev.samovar.cluster;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.testing.Waiting;
 import java.sql.SQLException;
-import java.util.List;
-import java.util.Map;
 import java.util.Queue;
 import java.util.Random;
 import java.util.UUID;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.LongAdder;
-import java.util.function.IntSupplier;
-import java.util.stream.IntStream;
-import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.function.Executable;
 
 /** Faults under load. The system property {@code cluster.minutes} repeats the faults. */
-class ClusterIT extends TwoNodes {
-    private static final int SHELVES = 20;
-    private static final int JARS = 60;
-
-    private final Map<String, LongAdder> counts = new ConcurrentSkipListMap<>();
+class ClusterIT extends LoadedNodes {
     private final Queue<String> failures = new ConcurrentLinkedQueue<>();
-
-    private LongAdder count(String what) {
-        return counts.computeIfAbsent(what, absent -> new LongAdder());
-    }
 
     @Test
     void nothingIsStaleAndNoCommitFailsThroughFaults() throws Exception {
@@ -66,18 +47,16 @@ class ClusterIT extends TwoNodes {
     }
 
     private void aWriteOnOneNodeIsReadOnTheOtherAndCostsOneFill() {
-        IntSupplier fills = () -> nodes.stream()
-                .mapToInt(node -> Integer.parseInt(node.get("/fills")))
-                .sum();
+
         nodes.get(0).send("POST", "/move/1/2");
         assertThat(nodes.get(1).get("/cached/2")).contains("1moved");
         assertThat(nodes.get(1).get("/cached/1")).doesNotContain("moved");
-        int before = fills.getAsInt();
+        int before = fills();
         for (int i = 0; i < 20; i++) {
             nodes.get(i % 2).send("POST", "/rename/3/v" + i);
             assertThat(nodes.get(1 - i % 2).get("/cached/3")).startsWith("[3v" + i + ",");
         }
-        assertThat(fills.getAsInt() - before).isEqualTo(20);
+        assertThat(fills() - before).isEqualTo(20);
     }
 
     /** These rows are samples of a stored format, and never change. */
@@ -97,42 +76,15 @@ class ClusterIT extends TwoNodes {
                 .isTrue();
     }
 
-    private void awaitCommits() {
-        long before = count("commits").sum();
-        until(() -> count("commits").sum() > before + 100);
-    }
-
-    private void underLoad(String name, Executable fault) throws Exception {
-        AtomicBoolean running = new AtomicBoolean(true);
-        List<CompletableFuture<Object>> clients = IntStream.range(0, 4)
-                .mapToObj(client -> Waiting.inThread(() -> {
-                    for (Random random = new Random(count("commits").sum() + client); running.get(); ) {
-                        request(random);
-                    }
-                    return null;
-                }))
-                .toList();
-        try {
-            awaitCommits();
-            Assertions.assertDoesNotThrow(fault);
-        } finally {
-            running.set(false);
-        }
-        clients.forEach(Waiting::result);
-        count(name).increment();
+    @Override
+    void awaitRecovery() {
         nodes.forEach(NodeProcess::awaitStore);
         until(() -> !sql("select 1 from samovar_outbox"));
-
         assertThat(failures).isEmpty();
-        for (int shelf = 0; shelf <= SHELVES; shelf++) {
-            for (NodeProcess node : nodes) {
-                assertThat(node.get("/cached/" + shelf)).as("after " + name).isEqualTo(node.get("/truth/" + shelf));
-                count("values compared").increment();
-            }
-        }
     }
 
-    private void request(Random random) {
+    @Override
+    void request(Random random) {
         int kind = random.nextInt(5);
         String route = switch (kind) {
             case 0 -> "/rename/" + random.nextInt(JARS) + "/r" + random.nextInt(1_000_000);

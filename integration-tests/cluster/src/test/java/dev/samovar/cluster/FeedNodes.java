@@ -3,27 +3,16 @@ package dev.samovar.cluster;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.testing.Waiting;
 import java.io.IOException;
 import java.sql.SQLException;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
 import java.util.UUID;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentSkipListMap;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.LongAdder;
-import java.util.stream.IntStream;
-import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.function.Executable;
 
 /** Two nodes with the change feed, and a third writer that is no node. */
-abstract class FeedNodes extends TwoNodes {
-    static final int SHELVES = 20;
-
-    final Map<String, LongAdder> counts = new ConcurrentSkipListMap<>();
+abstract class FeedNodes extends LoadedNodes {
 
     abstract String store();
 
@@ -48,47 +37,15 @@ abstract class FeedNodes extends TwoNodes {
         until(() -> nodes.stream().allMatch(node -> node.get("/feed").equals("true")));
     }
 
-    private LongAdder count(String what) {
-        return counts.computeIfAbsent(what, absent -> new LongAdder());
-    }
-
-    void awaitCommits() {
-        long before = count("commits").sum();
-        until(() -> count("commits").sum() > before + 100);
-    }
-
-    private int fills() {
-        return nodes.stream()
-                .mapToInt(node -> Integer.parseInt(node.get("/fills")))
-                .sum();
-    }
-
-    /** After the fault every value must be right, and must come from the cache. */
-    void underLoad(String name, Executable fault) {
-        AtomicBoolean running = new AtomicBoolean(true);
-        List<CompletableFuture<Object>> clients = IntStream.range(0, 4)
-                .mapToObj(client -> Waiting.inThread(() -> {
-                    for (Random random = new Random(count("commits").sum() + client); running.get(); ) {
-                        request(random);
-                    }
-                    return null;
-                }))
-                .toList();
-        try {
-            awaitCommits();
-            Assertions.assertDoesNotThrow(fault);
-        } finally {
-            running.set(false);
-        }
-        clients.forEach(Waiting::result);
-        count(name).increment();
+    @Override
+    void awaitRecovery() {
         awaitFeeds();
-        for (int shelf = 0; shelf <= SHELVES; shelf++) {
-            for (NodeProcess node : nodes) {
-                assertThat(node.get("/cached/" + shelf)).as("after " + name).isEqualTo(node.get("/truth/" + shelf));
-                count("values compared").increment();
-            }
-        }
+    }
+
+    /** The values must also come from the cache again. */
+    @Override
+    void underLoad(String name, Executable fault) {
+        super.underLoad(name, fault);
         until(() -> {
             int before = fills();
             nodes.forEach(node -> node.get("/cached/1"));
@@ -96,9 +53,10 @@ abstract class FeedNodes extends TwoNodes {
         });
     }
 
-    private void request(Random random) {
+    @Override
+    void request(Random random) {
         int kind = random.nextInt(6);
-        int jar = random.nextInt(60);
+        int jar = random.nextInt(JARS);
         if (kind == 5) {
             try {
                 sql("update Jar set label = 'o" + random.nextInt(1000) + "', shelf_id = " + random.nextInt(SHELVES)
