@@ -23,6 +23,8 @@ public final class Feeds {
     private static final String OUTSIDE = "samovar.test.outside";
     private static final Pattern DDL = Pattern.compile("(?i)run: ((ALTER|CREATE) .*;)$");
 
+    private static final String DUPLICATE_OBJECT = "42710";
+
     private Feeds() {}
 
     public static QuarkusUnitTest on(String database, QuarkusUnitTest app) {
@@ -69,10 +71,21 @@ public final class Feeds {
         Set<String> done = new HashSet<>();
         Waiting.until(() -> {
             awaitCheck();
-            ddl().stream().filter(done::add).forEach(Feeds::outside);
+            ddl().stream().filter(done::add).forEach(Feeds::runUnlessDone);
             return ddl().isEmpty() && feed().trust().state() == FeedTrust.State.LIVE;
         });
         awaitCheck();
+    }
+
+    /** The feed may have read the catalog while earlier DDL ran, and then asks for part of that again. */
+    private static void runUnlessDone(String ddl) {
+        try {
+            outside(ddl);
+        } catch (IllegalStateException e) {
+            assertThat(((SQLException) e.getCause()).getSQLState())
+                    .as("%s: %s", ddl, e)
+                    .isEqualTo(DUPLICATE_OBJECT);
+        }
     }
 
     /** Waits until the feed has looked at the catalog again, and at what was written so far. */
