@@ -30,6 +30,7 @@ import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.runtime.transaction.TransactionChanges;
 import io.quarkus.arc.Arc;
+import io.quarkus.arc.ClientProxy;
 import io.quarkus.datasource.common.runtime.DataSourceUtil;
 import io.quarkus.runtime.LaunchMode;
 import jakarta.transaction.TransactionManager;
@@ -52,8 +53,8 @@ final class WriteSources {
     final DependencyRegistry dependencies = new DependencyRegistry();
     final TransactionManager transactions =
             Arc.container().instance(TransactionManager.class).get();
-    final TransactionSynchronizationRegistry registry =
-            Arc.container().instance(TransactionSynchronizationRegistry.class).get();
+    final TransactionSynchronizationRegistry registry = ClientProxy.unwrap(
+            Arc.container().instance(TransactionSynchronizationRegistry.class).get());
     final List<MappedSchema> schemas;
     final Learners learners;
     final TransactionChanges changes;

@@ -176,6 +176,21 @@ public final class ChangeSet {
         mayHaveDeleted |= deleted;
     }
 
+    /** Says that the last {@link #index} has nothing that depends on a write to these tables. */
+    public UnwatchedTables asUnwatched(Set<String> tables, boolean deleted) {
+        return new UnwatchedTables(tables, deleted, index, dependencies);
+    }
+
+    /** Adds a write that another change set has looked up. The definitions that have appeared since are marked whole if it could matter to them. */
+    public void add(UnwatchedTables write) {
+        DependencyIndex current = index();
+        wrote(write.names(), write.mayDelete());
+        if (current != write.index()) {
+            index = write.index();
+            index();
+        }
+    }
+
     /** Adds an eviction that is to run after the commit. */
     public void evict(InvalidationTarget target, Supplier<CompletableFuture<?>> eviction) {
         List<Supplier<CompletableFuture<?>>> all = evictions.computeIfAbsent(target, absent -> {

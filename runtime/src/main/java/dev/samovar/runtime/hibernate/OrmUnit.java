@@ -139,7 +139,7 @@ public record OrmUnit(
 
     @Override
     public DatabaseTraits traits() {
-        return traits(factory);
+        return facts.traits();
     }
 
     public @Nullable EntityPersister entity(Class<?> type) {

@@ -42,10 +42,10 @@ final class ConnectionWork {
     /** Call it before each statement, since the first one fixes the transaction's snapshot. */
     @Nullable
     TransactionReads begins(JdbcSource source) {
-        if (reads == null && enlistedIn == null) {
-            reads = source.transactions().newReads();
-        } else if (reads == null && isInCurrentTransaction()) {
-            reads = source.transactions().reads();
+        if (reads == null) {
+            reads = enlistedIn == null
+                    ? source.transactions().newReads()
+                    : source.transactions().readsOf(enlistedIn);
         }
         return reads;
     }

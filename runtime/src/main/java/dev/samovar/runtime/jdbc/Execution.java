@@ -38,7 +38,7 @@ final class Execution {
 
     private final ConnectionWork connection;
     private final @Nullable JdbcSource source;
-    private final List<Write> writes = new ArrayList<>();
+    private List<Write> writes = List.of();
     private final @Nullable TransactionReads reads;
     private @Nullable UnitOfWork work;
     private JdbcSource.@Nullable Unit unitOfUnwatched;
@@ -71,18 +71,37 @@ final class Execution {
         if (reads != null) {
             reads.queried(sql, source.units().get(0).database().traits());
         }
-        if (addUnwatched(source, sql, asUpdate)) {
-            return true;
+        UnwatchedStatements.Known known = connection.pool.unwatched.get(sql);
+        if (known != null && known.asUpdate() == asUpdate) {
+            UnwatchedWrite write = known.write();
+            if (write == null) {
+                return false;
+            }
+            if (write.holds() && StatementWrites.admit(known.effect(), asUpdate)) {
+                work = work != null ? work : connection.openWithoutWalks(source);
+                work.add(write.tables());
+                unitOfUnwatched = known.unit();
+                return true;
+            }
         }
-        StatementEffect effect = source.services().effects().of(sql, asUpdate);
+        return lookUp(source, sql, asUpdate, runs);
+    }
+
+    private boolean lookUp(JdbcSource engine, String sql, boolean asUpdate, List<List<@Nullable Object>> runs)
+            throws SQLException {
+        StatementEffect effect = engine.services().effects().of(sql, asUpdate);
         if (effect.isNone() && !asUpdate && !WriteAnalyzer.isQuery(sql)) {
-            effect = source.services().effects().of(sql, true);
+            effect = engine.services().effects().of(sql, true);
+        }
+        if (effect.isNone()) {
+            connection.pool.unwatched.set(
+                    sql, new UnwatchedStatements.Known(asUpdate, effect, engine.unitFor(effect), null));
         }
         if (!StatementWrites.admit(effect, asUpdate)) {
             return false;
         }
         begin(
-                source,
+                engine,
                 sql,
                 asUpdate,
                 effect,
@@ -90,17 +109,6 @@ final class Execution {
                         ? List.of(values(runs.get(0)))
                         : runs.stream().map(Execution::values).toList());
         return true;
-    }
-
-    /** Spares the look-ups for a write that is known to lead to no mark. */
-    private boolean addUnwatched(JdbcSource engine, String sql, boolean asUpdate) throws SQLException {
-        UnwatchedStatements.Known known = connection.pool.unwatched.get(sql);
-        if (known == null || known.asUpdate() != asUpdate || !StatementWrites.admit(known.effect(), asUpdate)) {
-            return false;
-        }
-        work = work != null ? work : connection.openWithoutWalks(engine);
-        unitOfUnwatched = known.unit();
-        return known.write().addTo(work.changes());
     }
 
     /** Adds a write through a query's result. It may be of any row in the tables that the query names. */
@@ -144,6 +152,7 @@ final class Execution {
                         && (work.isTransactional() ? work.reads().allowsOwnQueries(traits) : traits.tested()),
                 engine.services());
         StatementWrites statement = new StatementWrites(sql, effect, Set.of(), runs);
+        writes = writes.isEmpty() ? new ArrayList<>() : writes;
         writes.add(new Write(sql, asUpdate, effect, statement, scope, unit, added - 1));
         guarded(scope, () -> statement.before(scope));
     }
@@ -216,7 +225,8 @@ final class Execution {
      * @param counts the written rows of each statement that was added; any that is missing, negative or huge is unknown
      */
     void end(long... counts) {
-        for (Write write : writes) {
+        for (int i = 0; i < writes.size(); i++) {
+            Write write = writes.get(i);
             long count = write.effect.counted() && counts.length == added ? counts[write.position] : -1;
             if (count != 0) {
                 guarded(

@@ -6,12 +6,17 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** The statements of one pool that last led to no mark. */
+/** The statements of one pool that last led to no mark: its queries, and its writes to tables that nothing depends on. */
 final class UnwatchedStatements {
     private static final int MAX_STATEMENTS = 1000;
     private static final int MAX_LENGTH = 4000;
 
-    record Known(boolean asUpdate, StatementEffect effect, JdbcSource.Unit unit, UnwatchedWrite write) {}
+    /** @param write null for a statement that writes nothing */
+    record Known(
+            boolean asUpdate,
+            StatementEffect effect,
+            JdbcSource.Unit unit,
+            @Nullable UnwatchedWrite write) {}
 
     private final Map<String, Known> bySql = new ConcurrentHashMap<>();
 

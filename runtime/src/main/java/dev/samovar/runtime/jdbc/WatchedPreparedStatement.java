@@ -19,7 +19,7 @@ public abstract class WatchedPreparedStatement extends WatchedStatement implemen
 
     private final PreparedStatement target;
     private final String sql;
-    private final List<@Nullable Object> parameters = new ArrayList<>();
+    private final List<@Nullable Object> parameters = new ArrayList<>(4);
     private @Nullable List<List<@Nullable Object>> batch;
 
     protected WatchedPreparedStatement(PreparedStatement target, WatchedConnection connection, String sql) {

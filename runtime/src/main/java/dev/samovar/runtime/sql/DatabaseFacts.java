@@ -50,6 +50,10 @@ public final class DatabaseFacts {
         this.traits = traits;
     }
 
+    public DatabaseTraits traits() {
+        return traits;
+    }
+
     /** Call it when the schema may have changed. */
     public void forget() {
         answers.invalidateAll();

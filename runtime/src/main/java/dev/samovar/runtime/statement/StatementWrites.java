@@ -1,5 +1,6 @@
 package dev.samovar.runtime.statement;
 
+import dev.samovar.runtime.change.UnwatchedTables;
 import dev.samovar.runtime.change.lookup.DependencyIndex;
 import dev.samovar.runtime.reads.ReadRecorder;
 import dev.samovar.runtime.sql.DatabaseFacts;
@@ -171,12 +172,10 @@ public final class StatementWrites {
                 || index != scope.changes().index()) {
             return null;
         }
-        return new UnwatchedWrite(
-                handlers.stream().map(StatementWriteHandler::table).collect(Collectors.toUnmodifiableSet()),
-                handlers.stream().anyMatch(StatementWriteHandler::mayDelete),
-                index,
-                scope.database().facts(),
-                factsVersion,
-                System.nanoTime());
+        UnwatchedTables written = scope.changes()
+                .asUnwatched(
+                        handlers.stream().map(StatementWriteHandler::table).collect(Collectors.toUnmodifiableSet()),
+                        handlers.stream().anyMatch(StatementWriteHandler::mayDelete));
+        return new UnwatchedWrite(written, scope.database().facts(), factsVersion, System.nanoTime());
     }
 }

@@ -8,6 +8,7 @@ import jakarta.transaction.SystemException;
 import jakarta.transaction.Transaction;
 import java.sql.SQLException;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
 import javax.transaction.xa.XAException;
@@ -17,13 +18,19 @@ import org.jspecify.annotations.Nullable;
 /** Ends a {@link UnitOfWork} when its JTA transaction ends. */
 final class CommitListener implements Synchronization {
     private static final Logger LOG = Logger.getLogger(CommitListener.class);
-    private static final ThreadLocal<@Nullable CommitListener> COMPLETING = new ThreadLocal<>();
+
+    /** The innermost listener whose transaction is completing on this thread. */
+    private static final ThreadLocal<AtomicReference<@Nullable CommitListener>> COMPLETING =
+            ThreadLocal.withInitial(AtomicReference::new);
 
     private final UnitOfWork work;
     private final LongAdder commits;
     private final @Nullable Transaction transaction;
     /** The listener of the transaction whose callback began this one. */
     private @Nullable CommitListener outer;
+
+    /** The value of {@link #COMPLETING} on the thread that began the commit. */
+    private @Nullable AtomicReference<@Nullable CommitListener> completing;
 
     private boolean provisional;
     private volatile boolean retired;
@@ -49,8 +56,8 @@ final class CommitListener implements Synchronization {
 
     @Override
     public void beforeCompletion() {
-        outer = COMPLETING.get();
-        COMPLETING.set(this);
+        completing = COMPLETING.get();
+        outer = completing.getAndSet(this);
         if (!provisional) {
             runBeforeObservers();
         }
@@ -109,19 +116,25 @@ final class CommitListener implements Synchronization {
     public void afterCompletion(int status) {
         // One transaction's listeners may complete in any order.
         completed = true;
-        CommitListener innermost = COMPLETING.get();
-        while (innermost != null && innermost.completed) {
-            innermost = innermost.outer;
+        if (completing != null) {
+            completing.updateAndGet(CommitListener::firstOpen);
         }
-        COMPLETING.set(innermost);
         if (!retired) {
             finish(status);
         }
     }
 
+    private static @Nullable CommitListener firstOpen(@Nullable CommitListener innermost) {
+        CommitListener listener = innermost;
+        while (listener != null && listener.completed) {
+            listener = listener.outer;
+        }
+        return listener;
+    }
+
     /** Publishes this thread's commit now. A user's callback may run before ours, and its reads must see that commit too. */
     static void finishCommitted() {
-        for (CommitListener listener = COMPLETING.get(); listener != null; listener = listener.outer) {
+        for (CommitListener listener = COMPLETING.get().get(); listener != null; listener = listener.outer) {
             try {
                 if (listener.transaction != null && listener.transaction.getStatus() == Status.STATUS_COMMITTED) {
                     listener.work.finish(true);
@@ -133,6 +146,6 @@ final class CommitListener implements Synchronization {
     }
 
     static boolean isInCallback() {
-        return COMPLETING.get() != null;
+        return COMPLETING.get().get() != null;
     }
 }

@@ -1,5 +1,6 @@
 package dev.samovar.runtime.transaction;
 
+import com.arjuna.ats.internal.jta.transaction.arjunacore.TransactionImple;
 import dev.samovar.runtime.change.ChangeSet;
 import dev.samovar.runtime.change.Reading;
 import dev.samovar.runtime.change.mark.Invalidator;
@@ -82,6 +83,19 @@ public final class TransactionChanges {
         return reads;
     }
 
+    /** As {@link #reads}, for a transaction that need not be this thread's. It is the registry's resource, found without its look-ups. */
+    public @Nullable TransactionReads readsOf(Transaction transaction) {
+        if (!(transaction instanceof TransactionImple narayana)) {
+            return null;
+        }
+        TransactionReads reads = (TransactionReads) narayana.getTxLocalResource(TransactionReads.class);
+        if (reads == null) {
+            reads = newReads();
+            narayana.putTxLocalResource(TransactionReads.class, reads);
+        }
+        return reads;
+    }
+
     /** Counts the transactions that have written, and did not roll back. */
     public long commits() {
         return commits.sum();
@@ -155,7 +169,7 @@ public final class TransactionChanges {
     /** Returns work that the caller must finish. */
     public UnitOfWork openOwn(TransactionReads reads, boolean transactional) {
         return new UnitOfWork(
-                changeSets.apply(reads.first),
+                changeSets,
                 transactional,
                 invalidator,
                 outbox,

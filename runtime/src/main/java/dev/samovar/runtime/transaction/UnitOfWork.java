@@ -1,6 +1,8 @@
 package dev.samovar.runtime.transaction;
 
 import dev.samovar.runtime.change.ChangeSet;
+import dev.samovar.runtime.change.Reading;
+import dev.samovar.runtime.change.UnwatchedTables;
 import dev.samovar.runtime.change.mark.Invalidator;
 import dev.samovar.runtime.change.mark.Outbox;
 import dev.samovar.runtime.change.own.RowTally;
@@ -11,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -19,20 +22,25 @@ import org.jspecify.annotations.Nullable;
 public final class UnitOfWork {
     private static final Logger LOG = Logger.getLogger(UnitOfWork.class);
 
-    private final ChangeSet changes;
+    private final Function<Reading, ChangeSet> changeSets;
     private final boolean transactional;
     private final Invalidator invalidator;
     private final @Nullable Outbox outbox;
     private final List<Outbox.Note> notes = new ArrayList<>();
-    private final List<Object> attachments = new ArrayList<>(2);
+    private final List<Object> attachments = new ArrayList<>();
     private final TransactionReads reads;
     private final AtomicBoolean finished = new AtomicBoolean();
     private final RowTally rows;
     private final List<Runnable> endings = new ArrayList<>(0);
     private boolean survivesRollback;
 
+    /** Made when it is first asked for. Until then, the work has written at most {@link #unwatched}. */
+    private @Nullable ChangeSet changes;
+
+    private @Nullable UnwatchedTables unwatched;
+
     UnitOfWork(
-            ChangeSet changes,
+            Function<Reading, ChangeSet> changeSets,
             boolean transactional,
             Invalidator invalidator,
             @Nullable Outbox outbox,
@@ -40,14 +48,29 @@ public final class UnitOfWork {
             RowTally rows) {
         this.rows = rows;
         this.reads = reads;
-        this.changes = changes;
+        this.changeSets = changeSets;
         this.transactional = transactional;
         this.invalidator = invalidator;
         this.outbox = outbox;
     }
 
     public ChangeSet changes() {
+        if (changes == null) {
+            changes = changeSets.apply(reads.first);
+            if (unwatched != null) {
+                changes.add(unwatched);
+            }
+        }
         return changes;
+    }
+
+    /** Call it before the write. */
+    public void add(UnwatchedTables write) {
+        if (changes == null && (unwatched == null || unwatched == write)) {
+            unwatched = write;
+        } else {
+            changes().add(write);
+        }
     }
 
     /** The rows that are sure to be written, and are among the changes. */
@@ -96,7 +119,7 @@ public final class UnitOfWork {
             // The commit may land after these marks, so the feed must not skip it.
             rows.ended(false);
             finish(true);
-            invalidator.publishAgainLater(changes);
+            invalidator.publishAgainLater(changes());
         }
     }
 
@@ -105,7 +128,7 @@ public final class UnitOfWork {
         if (transactional) {
             this.rows.identify(database, () -> rows.get().connection());
         }
-        if (outbox != null && transactional) {
+        if (outbox != null && transactional && changes != null) {
             List<String> names = changes.takeNewlyAffected();
             if (!names.isEmpty()) {
                 notes.addAll(outbox.write(database, rows.get(), names));
@@ -133,7 +156,9 @@ public final class UnitOfWork {
     }
 
     private void publish() {
-        CompletableFuture<Boolean> delivered = invalidator.publish(changes);
+        CompletableFuture<Boolean> delivered = changes == null && unwatched != null
+                ? invalidator.publish(unwatched, this::changes)
+                : invalidator.publish(changes());
         if (outbox != null && !notes.isEmpty()) {
             Futures.then(delivered, (done, failure) -> {
                 if (failure == null && done) {

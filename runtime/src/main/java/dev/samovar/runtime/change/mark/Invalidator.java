@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.samovar.runtime.change.ChangeSet;
+import dev.samovar.runtime.change.UnwatchedTables;
 import dev.samovar.runtime.change.lookup.ChangeLimits;
 import dev.samovar.runtime.change.lookup.DefinitionChanges;
 import dev.samovar.runtime.definition.CacheSpec;
@@ -74,7 +75,16 @@ public final class Invalidator {
      * @return whether every mark reached the store; it may complete after this method has returned
      */
     public CompletableFuture<Boolean> publish(ChangeSet changes) {
-        CompletableFuture<Boolean> news = changes.wroteAnything() ? learnedElsewhere.get() : null;
+        return publish(changes, changes.wroteAnything() ? learnedElsewhere.get() : null);
+    }
+
+    /** As {@link #publish(ChangeSet)}, for a commit of nothing else. Its change set is asked for only if a dependency may have appeared. */
+    public CompletableFuture<Boolean> publish(UnwatchedTables write, Supplier<ChangeSet> changes) {
+        CompletableFuture<Boolean> news = learnedElsewhere.get();
+        return news == null && write.isCurrent() ? completedFuture(true) : publish(changes.get(), news);
+    }
+
+    private CompletableFuture<Boolean> publish(ChangeSet changes, @Nullable CompletableFuture<Boolean> news) {
         if (news == null && changes.isEmpty()) {
             return completedFuture(true);
         }
