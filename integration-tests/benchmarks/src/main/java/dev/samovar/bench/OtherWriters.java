@@ -4,6 +4,7 @@ import dev.samovar.Samovar;
 import dev.samovar.Warmer;
 import dev.samovar.runtime.feed.ChangeFeed;
 import io.agroal.api.AgroalDataSource;
+import io.quarkus.arc.ClientProxy;
 import io.quarkus.arc.Unremovable;
 import jakarta.inject.Singleton;
 import java.sql.Connection;
@@ -63,9 +64,12 @@ public class OtherWriters {
     }
 
     void jdbc() throws SQLException {
-        DoubleSupplier wrapped = transactions(pool);
+        // An application pays for the bean's client proxy with or without Samovar, so neither side has it.
+        DoubleSupplier wrapped = transactions(ClientProxy.unwrap(pool));
         DoubleSupplier bare = transactions(pool.unwrap(io.agroal.pool.DataSource.class));
-        Rounds.warm(2000, () -> wrapped.getAsDouble() + bare.getAsDouble());
+        // Long enough to have used the whole young heap once, since the first touch of each page costs more than the
+        // wrapper.
+        Rounds.warm(6000, () -> wrapped.getAsDouble() + bare.getAsDouble());
         Rounds.compare("JDBC transaction on an unwatched table; no wrapper", "µs", 1001, wrapped, bare);
     }
 
