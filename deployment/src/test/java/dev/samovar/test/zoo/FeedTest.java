@@ -3,7 +3,7 @@ package dev.samovar.test.zoo;
 import static dev.samovar.test.support.Feeds.feed;
 import static dev.samovar.test.support.Feeds.outside;
 import static dev.samovar.test.support.Transactions.tx;
-import static dev.samovar.testing.Waiting.until;
+import static dev.samovar.testing.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.samovar.Definition;
@@ -341,6 +341,36 @@ class FeedTest {
         Feeds.awaitCheck();
         assertThat(readings.drink(1L)).isEqualTo("[9]");
         assertThat(readings.state(1L)).isEqualTo(Warmer.State.COLD);
+    }
+
+    /** The event claims to hold the whole old row, as the parent's identity says, and has a null for the link. */
+    @Test
+    void aPartitionThatLacksItsParentsIdentityIsNotBelieved() {
+        outside("""
+                alter publication samovar drop table Part;
+                alter table Part rename to part_rows;
+                alter table part_rows replica identity default;
+                create table Part (like part_rows, primary key (id)) partition by range (id);
+                alter table Part attach partition part_rows default;
+                alter table Part replica identity full;
+                alter publication samovar add table Part;
+                alter publication samovar set (publish_via_partition_root = true)""");
+        try {
+            until(() -> Feeds.ddl().equals(List.of("ALTER TABLE public.part_rows REPLICA IDENTITY FULL;")));
+            Feeds.awaitCheck();
+            mirror.warm();
+            expect("delete from Part where id = 1", "owned", ALL);
+            Feeds.followAdvice();
+            mirror.warm();
+            expect("delete from Part where id = 2", "owned", 2);
+        } finally {
+            outside("""
+                    alter table Part detach partition part_rows;
+                    drop table Part;
+                    alter table part_rows rename to Part;
+                    alter publication samovar add table Part;
+                    alter publication samovar set (publish_via_partition_root = false)""");
+        }
     }
 
     @Test
