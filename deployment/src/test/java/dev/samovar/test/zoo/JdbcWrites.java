@@ -1,5 +1,6 @@
 package dev.samovar.test.zoo;
 
+import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
@@ -10,6 +11,7 @@ import dev.samovar.test.support.Mirror;
 import dev.samovar.test.support.MySql;
 import dev.samovar.test.support.Transactions;
 import io.quarkus.arc.Arc;
+import io.quarkus.narayana.jta.QuarkusTransaction;
 import jakarta.inject.Inject;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -19,6 +21,8 @@ import java.sql.Statement;
 import java.util.List;
 import org.jooq.impl.DSL;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What plain JDBC refills, on every database. */
 abstract class JdbcWrites {
@@ -194,6 +198,24 @@ abstract class JdbcWrites {
             assertThat(samovar.warmer("kids").state(1L)).isEqualTo(Warmer.State.FRESH);
             assertThat(fills.settled()).isEmpty();
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aTruncateInATransactionThatMustRollBackLeavesNothingStale(boolean afterAnUnwatchedWrite) {
+        String unwatched = "delete from unread";
+        tx(() -> Zoo.jdbc("create table if not exists unread (n int)"));
+        mirror.warm();
+        mirror.expect(() -> Zoo.hub(1).words.add("tea"), "owned", 1);
+        tx(() -> Zoo.jdbc("insert into unread values (1)", unwatched));
+        Transactions.rolledBack(() -> connected(connection -> {
+            try (Statement statement = connection.createStatement()) {
+                statement.execute(afterAnUnwatchedWrite ? unwatched : "select 1");
+                QuarkusTransaction.setRollbackOnly();
+                statement.execute("truncate table Hub_words");
+            }
+        }));
+        assertThat(mirror.wrong()).isEmpty();
     }
 
     @Test

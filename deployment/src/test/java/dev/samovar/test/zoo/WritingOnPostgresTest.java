@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.samovar.Definition;
 import dev.samovar.Warmer;
 import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.Transactions;
 import dev.samovar.testing.Waiting;
 import io.quarkus.test.QuarkusUnitTest;
 import java.net.SocketTimeoutException;
@@ -40,6 +41,20 @@ class WritingOnPostgresTest extends WaysOfWriting {
                 },
                 "kids",
                 1);
+    }
+
+    @Test
+    void aWriteThatCouldNotBeLookedUpIsNotTakenForUnwatched() {
+        String rename = "update Kid set name = 'again' where id = 1";
+        // A call makes Samovar read the catalog again, and in a failed transaction it can't.
+        String call = call();
+        tx(() -> Zoo.sql(call));
+        mirror.warm();
+        Transactions.rolledBack(() -> {
+            assertThatThrownBy(() -> Zoo.jdbc("select 1 / 0")).hasStackTraceContaining("division by zero");
+            assertThatThrownBy(() -> Zoo.jdbc(rename)).hasStackTraceContaining("transaction is aborted");
+        });
+        mirror.expect(() -> Zoo.jdbc(rename), "kids", 1);
     }
 
     @Test

@@ -99,8 +99,12 @@ public abstract class WatchedStatement implements Statement {
         return run(sql, true, List.of(), call);
     }
 
-    final <T> T run(String sql, boolean asUpdate, List<@Nullable Object> parameters, DriverCall<T> call)
+    final <T> T run(@Nullable String sql, boolean asUpdate, List<@Nullable Object> parameters, DriverCall<T> call)
             throws SQLException {
+        if (sql == null) {
+            // The driver has its own error for that.
+            return call.run();
+        }
         Execution execution = new Execution(connection.work);
         boolean isWrite = execution.add(sql, asUpdate, List.of(parameters));
         lastSql = sql;

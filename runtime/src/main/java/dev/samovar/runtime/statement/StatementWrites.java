@@ -34,6 +34,7 @@ public final class StatementWrites {
     private boolean changesSchema;
     private @Nullable DependencyIndex index;
     private int factsVersion;
+    private boolean planned;
     private boolean watched = true;
 
     /** Null if it may be any. */
@@ -82,6 +83,7 @@ public final class StatementWrites {
         if (!changesSchema) {
             handlers.forEach(StatementWriteHandler::beforeWrite);
         }
+        planned = true;
     }
 
     private List<TableWrite> unlisted(WriteScope scope) {
@@ -163,11 +165,13 @@ public final class StatementWrites {
             }
             watched = any;
         }
+        scope.work().publishIfEnded();
     }
 
     /** Call it after {@link #after}. Returns null if the statement may lead to a mark. */
     public @Nullable UnwatchedWrite asUnwatched(WriteScope scope) {
-        if (watched
+        if (!planned
+                || watched
                 || effect.reach() != StatementEffect.Reach.LISTED
                 || index != scope.changes().index()) {
             return null;

@@ -129,7 +129,7 @@ public final class TransactionChanges {
             } else {
                 register(work);
             }
-        } else if (reads.provisional != null) {
+        } else if (reads.provisional != null && status == Status.STATUS_ACTIVE) {
             register(work);
             reads.provisional.retire();
             reads.provisional = null;

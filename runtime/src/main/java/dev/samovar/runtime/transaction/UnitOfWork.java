@@ -128,8 +128,10 @@ public final class UnitOfWork {
         if (transactional) {
             this.rows.identify(database, () -> rows.get().connection());
         }
-        if (outbox != null && transactional && changes != null) {
-            List<String> names = changes.takeNewlyAffected();
+        if (outbox != null && transactional && (changes != null || (unwatched != null && !unwatched.isCurrent()))) {
+            // A dependency may have appeared during the write.
+            changes().index();
+            List<String> names = changes().takeNewlyAffected();
             if (!names.isEmpty()) {
                 notes.addAll(outbox.write(database, rows.get(), names));
             }
@@ -142,16 +144,31 @@ public final class UnitOfWork {
             return;
         }
         rows.ended(committed);
+        if (committed || survivesRollback) {
+            tryToPublish();
+        }
+        endings.forEach(Runnable::run);
+    }
+
+    /**
+     * Call it after a statement. A transaction that must roll back takes no callback, so its work has ended before its writes. One that
+     * survives the rollback is then published at once.
+     */
+    public void publishIfEnded() {
+        if (survivesRollback && finished.get()) {
+            survivesRollback = false;
+            changes().avoidWalks();
+            tryToPublish();
+        }
+    }
+
+    private void tryToPublish() {
         try {
-            if (committed || survivesRollback) {
-                publish();
-            }
+            publish();
         } catch (Throwable e) {
             LOG.error(
                     "Samovar could not mark the values that a transaction changed. They may be stale until their freshFor ends.",
                     e);
-        } finally {
-            endings.forEach(Runnable::run);
         }
     }
 
