@@ -3,7 +3,7 @@ package dev.samovar.test.zoo;
 import static dev.samovar.test.support.Feeds.feed;
 import static dev.samovar.test.support.Feeds.outside;
 import static dev.samovar.test.support.Transactions.tx;
-import static dev.samovar.testing.until;
+import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.samovar.Definition;
@@ -23,6 +23,7 @@ import jakarta.inject.Inject;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
