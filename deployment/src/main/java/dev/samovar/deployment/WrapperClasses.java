@@ -1,7 +1,20 @@
 package dev.samovar.deployment;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.samovar.runtime.jdbc.WatchedConnection;
+import dev.samovar.runtime.jdbc.WatchedDataSource;
+import dev.samovar.runtime.jdbc.WatchedPreparedStatement;
+import dev.samovar.runtime.jdbc.WatchedResults;
+import dev.samovar.runtime.jdbc.WatchedStatement;
 import dev.samovar.runtime.jdbc.Wrappers;
+import io.agroal.api.AgroalDataSource;
 import java.lang.reflect.Modifier;
+import java.sql.CallableStatement;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.Statement;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -22,6 +35,14 @@ final class WrapperClasses {
     private static final String PACKAGE = "dev/samovar/runtime/jdbc/generated/";
     static final String FACTORY = PACKAGE + "GeneratedWrappers";
 
+    private static final Map<Class<?>, Class<?>> BASES = Map.of(
+            AgroalDataSource.class, WatchedDataSource.class,
+            Connection.class, WatchedConnection.class,
+            Statement.class, WatchedStatement.class,
+            PreparedStatement.class, WatchedPreparedStatement.class,
+            CallableStatement.class, WatchedPreparedStatement.class,
+            ResultSet.class, WatchedResults.class);
+
     private WrapperClasses() {}
 
     /** Returns each class's bytes, by its internal name. */
@@ -33,10 +54,12 @@ final class WrapperClasses {
         constructor.invokeConstructor(Type.getType(Object.class), new Method("<init>", "()V"));
         end(constructor);
         for (java.lang.reflect.Method maker : methodsOf(Wrappers.class)) {
-            Class<?> wrapped = maker.getParameterTypes()[0];
+            Class<?> wrapped = maker.getReturnType();
             Type subclass = Type.getObjectType(PACKAGE + "Forwarding" + wrapped.getSimpleName());
             Method create = new Method("<init>", Type.VOID_TYPE, Type.getArgumentTypes(maker));
-            classes.put(subclass.getInternalName(), subclass(subclass, maker.getReturnType(), wrapped, create));
+            classes.put(
+                    subclass.getInternalName(),
+                    subclass(subclass, requireNonNull(BASES.get(wrapped)), wrapped, create));
             GeneratorAdapter code = method(factory, Method.getMethod(maker));
             code.newInstance(subclass);
             code.dup();

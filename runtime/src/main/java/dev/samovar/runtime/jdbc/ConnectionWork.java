@@ -13,7 +13,7 @@ import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the work that one connection's statements belong to: a JTA transaction's, a local transaction's, or each statement's own. */
-final class ConnectionWork {
+public final class ConnectionWork {
     private static final Logger LOG = Logger.getLogger(ConnectionWork.class);
     private static final AtomicBoolean WARNED_OF_UNWRAP = new AtomicBoolean();
 

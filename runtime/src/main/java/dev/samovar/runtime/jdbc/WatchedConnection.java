@@ -9,7 +9,7 @@ import java.util.concurrent.Executor;
 
 /** Stands for a pooled connection. It watches the statements that are made from it, and the ends of its local transactions. */
 public abstract class WatchedConnection implements Connection {
-    final ConnectionWork work;
+    private final ConnectionWork work;
     private final Connection target;
 
     protected WatchedConnection(Connection target, PoolState pool) {
@@ -23,15 +23,15 @@ public abstract class WatchedConnection implements Connection {
     }
 
     protected final Statement watched(Statement statement) {
-        return work.pool.wrappers.statement(statement, this);
+        return work.pool.wrappers.statement(statement, this, work);
     }
 
     private PreparedStatement prepared(PreparedStatement statement, String sql) {
-        return work.pool.wrappers.prepared(statement, this, sql);
+        return work.pool.wrappers.prepared(statement, this, work, sql);
     }
 
     private CallableStatement callable(CallableStatement statement, String sql) {
-        return (CallableStatement) work.pool.wrappers.callable(statement, this, sql);
+        return work.pool.wrappers.callable(statement, this, work, sql);
     }
 
     @Override

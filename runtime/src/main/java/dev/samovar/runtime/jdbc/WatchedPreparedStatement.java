@@ -2,6 +2,7 @@ package dev.samovar.runtime.jdbc;
 
 import dev.samovar.runtime.reads.ReadRecorder;
 import dev.samovar.runtime.sql.WriteAnalyzer;
+import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -22,8 +23,9 @@ public abstract class WatchedPreparedStatement extends WatchedStatement implemen
     private final List<@Nullable Object> parameters = new ArrayList<>(4);
     private @Nullable List<List<@Nullable Object>> batch;
 
-    protected WatchedPreparedStatement(PreparedStatement target, WatchedConnection connection, String sql) {
-        super(target, connection);
+    protected WatchedPreparedStatement(
+            PreparedStatement target, Connection connection, ConnectionWork work, String sql) {
+        super(target, connection, work);
         this.target = target;
         this.sql = sql;
     }

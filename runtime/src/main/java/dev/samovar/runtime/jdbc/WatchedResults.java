@@ -13,13 +13,16 @@ public abstract class WatchedResults implements ResultSet {
     }
 
     private final ResultSet target;
-    private final WatchedStatement statement;
+    private final Statement statement;
+    private final ConnectionWork work;
     private final String sql;
     private final @Nullable QueryRead read;
 
-    protected WatchedResults(ResultSet target, WatchedStatement statement, String sql, @Nullable QueryRead read) {
+    protected WatchedResults(
+            ResultSet target, Statement statement, ConnectionWork work, String sql, @Nullable QueryRead read) {
         this.target = target;
         this.statement = statement;
+        this.work = work;
         this.sql = sql;
         this.read = read;
     }
@@ -40,7 +43,7 @@ public abstract class WatchedResults implements ResultSet {
     }
 
     private void write(RowWrite write) throws SQLException {
-        Execution execution = new Execution(statement.connection.work);
+        Execution execution = new Execution(work);
         execution.addRowOf(sql);
         try {
             execution.run(() -> {
@@ -79,7 +82,7 @@ public abstract class WatchedResults implements ResultSet {
     public <T> T unwrap(Class<T> type) throws SQLException {
         T inner = target.unwrap(type);
         if (target.getConcurrency() == CONCUR_UPDATABLE) {
-            statement.connection.work.unwrapped();
+            work.unwrapped();
         }
         return inner;
     }

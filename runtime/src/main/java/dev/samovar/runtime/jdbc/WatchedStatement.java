@@ -15,13 +15,15 @@ public abstract class WatchedStatement implements Statement {
     /** Each text of a batch may need a query for its old rows. */
     private static final int MAX_TRACED_TEXTS = 100;
 
-    final WatchedConnection connection;
+    private final Connection connection;
+    private final ConnectionWork work;
     private final Statement target;
     private @Nullable List<String> batchedTexts;
     private @Nullable String lastSql;
     private @Nullable QueryRead lastRead;
 
-    protected WatchedStatement(Statement target, WatchedConnection connection) {
+    protected WatchedStatement(Statement target, Connection connection, ConnectionWork work) {
+        this.work = work;
         this.target = target;
         this.connection = connection;
     }
@@ -105,7 +107,7 @@ public abstract class WatchedStatement implements Statement {
             // The driver has its own error for that.
             return call.run();
         }
-        Execution execution = new Execution(connection.work);
+        Execution execution = new Execution(work);
         boolean isWrite = execution.add(sql, asUpdate, List.of(parameters));
         lastSql = sql;
         lastRead = execution.read(sql, parameters);
@@ -156,7 +158,7 @@ public abstract class WatchedStatement implements Statement {
     }
 
     private <T> T runBatch(DriverCall<T> call) throws SQLException {
-        Execution execution = new Execution(connection.work);
+        Execution execution = new Execution(work);
         boolean byText = !addPreparedRuns(execution);
         List<String> texts = batchedTexts != null ? batchedTexts : List.of();
         for (String sql : texts) {
@@ -192,7 +194,7 @@ public abstract class WatchedStatement implements Statement {
         if (rows != null
                 && lastSql != null
                 && (lastRead != null || target.getResultSetConcurrency() == ResultSet.CONCUR_UPDATABLE)) {
-            return connection.work.pool.wrappers.results(rows, this, lastSql, lastRead);
+            return work.pool.wrappers.results(rows, this, work, lastSql, lastRead);
         }
         return rows;
     }
@@ -208,7 +210,7 @@ public abstract class WatchedStatement implements Statement {
     public <T> T unwrap(Class<T> type) throws SQLException {
         T inner = target.unwrap(type);
         if (mustBeSeen()) {
-            connection.work.unwrapped();
+            work.unwrapped();
         }
         return inner;
     }

@@ -10,21 +10,20 @@ import java.sql.Statement;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes the objects that stand for the pool's. The build implements it, with a subclass of each result type that forwards every other
- * method of the first parameter's type. Such a method passes its result through the class's {@code watched}, if there is one for that type.
- * A setter of a numbered parameter then calls {@code parameterSet}.
+ * Makes the objects that stand for the pool's. The build implements it, with subclasses of the {@code Watched} classes that forward every
+ * other method to the target. Such a method passes its result through the class's {@code watched}, if there is one for that type. A setter
+ * of a numbered parameter then calls {@code parameterSet}.
  */
 public interface Wrappers {
-    WatchedDataSource dataSource(AgroalDataSource target, PoolState pool);
+    AgroalDataSource dataSource(AgroalDataSource target, PoolState pool);
 
-    WatchedConnection connection(Connection target, PoolState pool);
+    Connection connection(Connection target, PoolState pool);
 
-    WatchedStatement statement(Statement target, WatchedConnection connection);
+    Statement statement(Statement target, Connection connection, ConnectionWork work);
 
-    WatchedPreparedStatement prepared(PreparedStatement target, WatchedConnection connection, String sql);
+    PreparedStatement prepared(PreparedStatement target, Connection connection, ConnectionWork work, String sql);
 
-    /** The result is a {@code CallableStatement} too. */
-    WatchedPreparedStatement callable(CallableStatement target, WatchedConnection connection, String sql);
+    CallableStatement callable(CallableStatement target, Connection connection, ConnectionWork work, String sql);
 
-    WatchedResults results(ResultSet target, WatchedStatement statement, String sql, @Nullable QueryRead read);
+    ResultSet results(ResultSet target, Statement statement, ConnectionWork work, String sql, @Nullable QueryRead read);
 }
