@@ -85,10 +85,10 @@ public final class FeedTrust {
         notifyAll();
     }
 
-    /** Waits until the feed has caught up with the time, or has a problem. Returns false at the deadline. */
+    /** Waits until the feed has caught up with the time and is live, or has a problem. Returns false at the deadline. */
     synchronized boolean await(long time, long deadline) {
         try {
-            while ((claim == null || asOf - time < 0) && problem.isEmpty()) {
+            while ((state() != State.LIVE || asOf - time < 0) && problem.isEmpty()) {
                 if (deadline - System.nanoTime() <= 0) {
                     return false;
                 }
