@@ -3,7 +3,6 @@ package dev.samovar.runtime.store;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Timers;
 import java.util.function.Function;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** A value as one fill produced it. */
@@ -15,10 +14,15 @@ public class Entry {
         }
     }
 
+    /** Hears the size of a body that is rendered after its entry was stored. */
+    public interface RenderListener {
+        void rendered(Entry entry, long bytes);
+    }
+
     private final @Nullable Object value;
     private final long filledAt;
     private volatile @Nullable Rendered rendered;
-    private volatile @Nullable LongConsumer onRendered;
+    private volatile @Nullable RenderListener onRendered;
     private volatile long staleSince;
 
     public Entry(@Nullable Object value, @Nullable Rendered rendered, long filledAt) {
@@ -51,17 +55,16 @@ public class Entry {
             if (known == null) {
                 known = renderer.apply(value());
                 rendered = known;
-                LongConsumer listener = onRendered;
+                RenderListener listener = onRendered;
                 if (listener != null) {
-                    listener.accept(known.bytes.length);
+                    listener.rendered(this, known.bytes.length);
                 }
             }
             return known;
         }
     }
 
-    /** Tells the size of a body that is rendered after the entry was stored. */
-    public final void whenRendered(LongConsumer listener) {
+    public final void whenRendered(RenderListener listener) {
         onRendered = listener;
     }
 

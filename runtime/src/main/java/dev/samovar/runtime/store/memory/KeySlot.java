@@ -2,6 +2,7 @@ package dev.samovar.runtime.store.memory;
 
 import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.key.Variant;
+import dev.samovar.runtime.store.Entry;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Objects;
@@ -11,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * All variants of one key, and their marks. A lease holds its slot, so once the slot has left the cache, whatever the
  * lease stores is out of every reader's reach. All but the volatile fields are guarded by the slot's monitor.
  */
-final class KeySlot {
+final class KeySlot implements Entry.RenderListener {
     /** A key counts towards max-entries once for each so many variants. */
     static final int VARIANTS_PER_WEIGHT = 32;
 
@@ -43,6 +44,20 @@ final class KeySlot {
         if (account != null) {
             entry.bytes += bytes;
             account.add(bytes);
+        }
+    }
+
+    @Override
+    public void rendered(Entry entry, long bytes) {
+        MemoryBudget.Account charged;
+        synchronized (this) {
+            charged = account;
+            if (entry instanceof MemoryEntry stored && stored.bytes > 0) {
+                grow(stored, bytes);
+            }
+        }
+        if (charged != null) {
+            charged.settle();
         }
     }
 

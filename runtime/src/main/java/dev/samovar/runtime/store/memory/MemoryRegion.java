@@ -24,7 +24,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -262,17 +261,6 @@ final class MemoryRegion implements CacheRegion {
         remove(slotKey, slot);
     }
 
-    private LongConsumer growth(KeySlot slot, MemoryEntry entry) {
-        return bytes -> {
-            synchronized (slot) {
-                if (entry.bytes > 0) {
-                    slot.grow(entry, bytes);
-                }
-            }
-            account.settle();
-        };
-    }
-
     /** Created under its slot's monitor. */
     private final class SlotLease implements Lease {
         private final EntryKey key;
@@ -326,7 +314,7 @@ final class MemoryRegion implements CacheRegion {
                 return release().thenApply(released -> entry);
             }
             if (rendered == null) {
-                entry.whenRendered(growth(slot, entry));
+                entry.whenRendered(slot);
             }
             synchronized (slot) {
                 slot.openLeases--;

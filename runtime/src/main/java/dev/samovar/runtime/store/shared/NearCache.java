@@ -90,7 +90,7 @@ final class NearCache {
         if (account.admits(weight)) {
             Kept kept = new Kept(entry, watch, clock.nanos() + TimeUnit.MILLISECONDS.toNanos(freshMillis));
             kept.grow(weight);
-            entry.whenRendered(bytes -> {
+            entry.whenRendered((same, bytes) -> {
                 kept.grow(bytes);
                 account.settle();
             });
