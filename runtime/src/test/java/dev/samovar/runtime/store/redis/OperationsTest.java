@@ -3,17 +3,21 @@ package dev.samovar.runtime.store.redis;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.samovar.runtime.key.EntryKey;
 import dev.samovar.runtime.store.shared.SharedSettings;
 import dev.samovar.runtime.support.Lists;
 import dev.samovar.testing.RedisProcess;
 import dev.samovar.testing.TestRegion;
 import dev.samovar.testing.Waiting;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.function.IntSupplier;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Redis as people operate it. */
 class OperationsTest extends RedisFixture {
@@ -63,6 +67,35 @@ class OperationsTest extends RedisFixture {
         awaitHeartbeats();
         redis.send("SET", key, earlier);
         until(() -> values.show(ONE).equals("cold"));
+    }
+
+    /** No script may call {@code SYNC}, so the first relay has a real Redis refuse the script's call. The second hides a field. */
+    @ParameterizedTest
+    @CsvSource(
+            value = {"text('INFO'; text('SYNC'", "master_replid; master_hidden"},
+            delimiter = ';',
+            quoteCharacter = '"')
+    void aManagedServerKeepsTheCacheOverALostConnectionButNotOverARestart(String text, String replacement)
+            throws IOException {
+        try (RewritingRelay managed = new RewritingRelay(redis, text, replacement)) {
+            TestRegion values = Nodes.testRegion(
+                    nodes.open(Nodes.standalone(managed.url()), BEATING, clock),
+                    TestRegion.warmer("values", String.class));
+            values.fill(ONE, "a");
+            redis.send("CLIENT", "KILL", "TYPE", "normal");
+            awaitHeartbeats();
+            until(() -> values.show(ONE).equals("fresh a"));
+
+            redis.send("SAVE");
+            redis.kill();
+            redis.start();
+            EntryKey other = TestRegion.key(2);
+            until(() -> {
+                values.fill(other, "b");
+                return values.show(other).equals("fresh b");
+            });
+            assertThat(values.show(ONE)).isEqualTo("cold");
+        }
     }
 
     @Test
