@@ -55,12 +55,14 @@ final class CommitNotes {
         if (isEmpty()) {
             return Futures.done();
         }
-        Map<RowNote, List<Consumer<RowNote>>> mine = Map.copyOf(rows);
+        Map<RowNote, List<Consumer<RowNote>>> mine = new HashMap<>(rows);
         boolean posted = mine.size() <= board.maxRows();
-        List<RowNote> tables = Stream.concat(wholeTables.stream(), posted ? Stream.empty() : rowTables.stream())
-                .distinct()
-                .map(table -> table.isEmpty() ? RowNote.ANYTHING : RowNote.ofTable(table))
-                .toList();
+        List<RowNote> tables = posted && wholeTables.isEmpty()
+                ? List.of()
+                : Stream.concat(wholeTables.stream(), posted ? Stream.empty() : rowTables.stream())
+                        .distinct()
+                        .map(table -> table.isEmpty() ? RowNote.ANYTHING : RowNote.ofTable(table))
+                        .toList();
         rows.clear();
         wholeTables.clear();
         return board.exchange(since, List.copyOf(mine.keySet()), posted, tables)

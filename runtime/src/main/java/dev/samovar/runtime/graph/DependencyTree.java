@@ -46,6 +46,9 @@ public final class DependencyTree {
     private final Set<String> userTables = new HashSet<>();
     private final Set<String> tables = new HashSet<>();
 
+    /** Worked out at the first commit that asks. */
+    private volatile @Nullable Boolean hasTextKey;
+
     /**
      * @param roots null if the definition has no root
      * @param nodes with the columns that matter in each, and each parent before its children
@@ -162,13 +165,16 @@ public final class DependencyTree {
         return wholeTables.containsKey(table) || userTables.contains(table);
     }
 
-    /** Whether deleting from the table, or changing a key in it, can take a root away from its key. */
     /** Whether the database's collation decides which key a row belongs to. */
     public boolean hasTextKey() {
-        return !nodes.isEmpty()
-                && keyColumns().values().stream()
-                        .flatMap(key -> key.types().stream())
-                        .anyMatch(type -> type.javaType() == String.class);
+        Boolean known = hasTextKey;
+        if (known == null) {
+            known = keyColumns().values().stream()
+                    .flatMap(key -> key.types().stream())
+                    .anyMatch(type -> type.javaType() == String.class);
+            hasTextKey = known;
+        }
+        return known;
     }
 
     /** The columns that hold the roots' keys, by the SQL name of their table. A definition with no root has none. */
@@ -182,6 +188,7 @@ public final class DependencyTree {
                 : requireNonNull(root.entity()).idTables();
     }
 
+    /** Whether deleting from the table, or changing a key in it, can take a root away from its key. */
     public boolean holdsRoots(String table) {
         return roots != null && roots.tables.contains(table);
     }

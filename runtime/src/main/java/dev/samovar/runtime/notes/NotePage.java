@@ -42,15 +42,21 @@ public record NotePage(Moment completeSince, List<Posted> notes) {
     public NotePage plus(List<RowNote> added, Moment writerBegan, Moment now) {
         List<Posted> all = new ArrayList<>(notes);
         for (RowNote given : added) {
-            RowNote note = given.isOfAnyRow()
-                    ? given
-                    : since(writerBegan, given).stream().reduce(given, RowNote::after);
-            all.removeIf(earlier -> note.replaces(earlier.note));
+            RowNote note = given;
+            for (RowNote other : given.isOfAnyRow() ? List.<RowNote>of() : since(writerBegan, given)) {
+                note = note.after(other);
+            }
+            for (int i = all.size() - 1; i >= 0; i--) {
+                if (note.replaces(all.get(i).note)) {
+                    all.remove(i);
+                }
+            }
             all.add(new Posted(now, note));
         }
         int dropped = Math.max(0, all.size() - MAX_NOTES);
         return new NotePage(
-                dropped == 0 ? completeSince : all.get(dropped - 1).at, List.copyOf(all.subList(dropped, all.size())));
+                dropped == 0 ? completeSince : all.get(dropped - 1).at,
+                List.copyOf(dropped == 0 ? all : all.subList(dropped, all.size())));
     }
 
     /** Adds what others have noted about a row, on its own page or on that of whole tables. */

@@ -3,6 +3,7 @@ package dev.samovar.runtime.notes;
 import java.text.Normalizer;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -41,13 +42,32 @@ public record RowNote(long table, long row, @Nullable Set<String> changed, Map<S
             return number.longValue();
         }
         if (value instanceof String text) {
-            return Normalizer.normalize(text.stripTrailing(), Normalizer.Form.NFKD)
-                    .chars()
-                    .filter(c -> Character.getType(c) != Character.NON_SPACING_MARK)
-                    .asLongStream()
-                    .reduce(0, (sum, c) -> sum * 1_000_003 + Character.toLowerCase((char) c));
+            long sum = 0;
+            String plain = Normalizer.normalize(text.stripTrailing(), Normalizer.Form.NFKD);
+            for (int i = 0; i < plain.length(); i++) {
+                char c = plain.charAt(i);
+                if (Character.getType(c) != Character.NON_SPACING_MARK) {
+                    sum = sum * 1_000_003 + Character.toLowerCase(c);
+                }
+            }
+            return sum;
         }
         return value instanceof Enum<?> constant ? hash(constant.name()) : value.hashCode();
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof RowNote note
+                && table == note.table
+                && row == note.row
+                && Objects.equals(changed, note.changed)
+                && links.equals(note.links);
+    }
+
+    /** The row alone is enough, and each commit asks for it. */
+    @Override
+    public int hashCode() {
+        return Long.hashCode(table * 31 + row);
     }
 
     public boolean isOfAnyRow() {

@@ -10,6 +10,7 @@ import dev.samovar.runtime.change.lookup.DefinitionChanges;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.WholeMarkCause;
 import dev.samovar.runtime.graph.DependencyTree;
+import dev.samovar.runtime.graph.InvalidationTarget;
 import dev.samovar.runtime.notes.NoteBoard;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.InFlightCounter;
@@ -88,11 +89,8 @@ public final class Invalidator {
         if (news == null && changes.isEmpty()) {
             return completedFuture(true);
         }
-        List<DependencyTree> known = changes.index().trees();
-        boolean awaitsNotes = changes.evictions().keySet().stream()
-                        .anyMatch(target -> target.spec().readYourWrites())
-                || (changes.affected().isEmpty() ? known : changes.affected().keySet())
-                        .stream().anyMatch(tree -> tree.spec().readYourWrites());
+        boolean awaitsNotes = mayBeAwaited(changes);
+
         Object trace = tracing.current();
         CompletableFuture<Marks> marks =
                 changes.exchangeNotes(board).thenApply(exchanged -> traced(trace, () -> mark(changes, news, trace)));
@@ -105,6 +103,23 @@ public final class Invalidator {
             }
         }
         return delivered;
+    }
+
+    /** Until the notes are exchanged, a change set that affects nothing may come to affect any definition. */
+    private static boolean mayBeAwaited(ChangeSet changes) {
+        for (InvalidationTarget target : changes.evictions().keySet()) {
+            if (target.spec().readYourWrites()) {
+                return true;
+            }
+        }
+        for (DependencyTree tree : changes.affected().isEmpty()
+                ? changes.index().trees()
+                : changes.affected().keySet()) {
+            if (tree.spec().readYourWrites()) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** For a commit whose outcome is in doubt, and which may therefore reach the database only after its marks. */
@@ -172,8 +187,10 @@ public final class Invalidator {
                 awaited.add(marked);
             }
         }
-        return new Marks(
-                Futures.list(outstanding).thenApply(results -> !results.contains(false)), Futures.all(awaited));
+        return outstanding.isEmpty()
+                ? Marks.NONE
+                : new Marks(
+                        Futures.list(outstanding).thenApply(results -> !results.contains(false)), Futures.all(awaited));
     }
 
     private CompletableFuture<Boolean> markMissed(ChangeSet changes) {

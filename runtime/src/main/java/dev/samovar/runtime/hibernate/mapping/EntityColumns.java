@@ -32,6 +32,7 @@ public final class EntityColumns {
      *
      * @param chain from the entity, through embeddables
      * @param opaque whether the state doesn't tell what the columns hold, as with a formula or a generated value
+     * @param isEverUpdated whether an update can change any of its columns
      */
     public record Leaf(
             String path,
@@ -39,28 +40,13 @@ public final class EntityColumns {
             List<SelectableMapping> selectables,
             String table,
             Columns columns,
-            boolean opaque) {
+            boolean opaque,
+            boolean isInserted,
+            boolean isUpdated,
+            boolean isEverUpdated,
+            boolean isWrittenAsItIs) {
         public boolean isLoaded(Object[] state) {
             return state[chain.get(0).getStateArrayPosition()] != LazyPropertyInitializer.UNFETCHED_PROPERTY;
-        }
-
-        public boolean isInserted() {
-            return selectables.stream().allMatch(SelectableMapping::isInsertable);
-        }
-
-        public boolean isUpdated() {
-            return selectables.stream().allMatch(SelectableMapping::isUpdateable);
-        }
-
-        /** Whether an update can change any of its columns. */
-        public boolean isEverUpdated() {
-            return opaque || selectables.stream().anyMatch(SelectableMapping::isUpdateable);
-        }
-
-        public boolean isWrittenAsItIs() {
-            return selectables.stream()
-                    .map(SelectableMapping::getWriteExpression)
-                    .allMatch(sql -> sql == null || sql.equals("?"));
         }
 
         public boolean overlaps(String otherTable, Collection<String> names) {
@@ -156,7 +142,13 @@ public final class EntityColumns {
                     columns,
                     SqlNames.of(columns.get(0).getContainingTableExpression()),
                     HibernateColumns.of(columns),
-                    opaque));
+                    opaque,
+                    columns.stream().allMatch(SelectableMapping::isInsertable),
+                    columns.stream().allMatch(SelectableMapping::isUpdateable),
+                    opaque || columns.stream().anyMatch(SelectableMapping::isUpdateable),
+                    columns.stream()
+                            .map(SelectableMapping::getWriteExpression)
+                            .allMatch(sql -> sql == null || sql.equals("?"))));
         }
     }
 }

@@ -39,12 +39,13 @@ public final class MemoryNoteBoard implements NoteBoard {
             Moment since, List<RowNote> rows, boolean posted, List<RowNote> tables) {
         NotePage wide = post(PAGES, tables, since);
         Map<RowNote, List<RowNote>> found = new HashMap<>();
-        rows.stream()
-                .collect(Collectors.groupingBy(row -> NotePage.of(row, PAGES)))
-                .forEach((position, onPage) -> {
-                    NotePage page = post(position, posted ? onPage : List.of(), since);
-                    onPage.forEach(row -> NotePage.collect(found, since, row, page, wide));
-                });
+        Map<Integer, List<RowNote>> byPage = rows.size() == 1
+                ? Map.of(NotePage.of(rows.get(0), PAGES), rows)
+                : rows.stream().collect(Collectors.groupingBy(row -> NotePage.of(row, PAGES)));
+        byPage.forEach((position, onPage) -> {
+            NotePage page = post(position, posted ? onPage : List.of(), since);
+            onPage.forEach(row -> NotePage.collect(found, since, row, page, wide));
+        });
         return completedFuture(found);
     }
 
