@@ -46,15 +46,15 @@ class WritingOnPostgresTest extends WaysOfWriting {
     @Test
     void aWriteThatCouldNotBeLookedUpIsNotTakenForUnwatched() {
         String rename = "update Kid set name = 'again' where id = 1";
-        // A call makes Samovar read the catalog again, and in a failed transaction it can't.
-        String call = call();
-        tx(() -> Zoo.sql(call));
         mirror.warm();
         Transactions.rolledBack(() -> {
+            // DDL makes Samovar read the catalog again, and in a failed transaction it can't.
+            Zoo.jdbc("create table passing (n int)");
             assertThatThrownBy(() -> Zoo.jdbc("select 1 / 0")).hasStackTraceContaining("division by zero");
             assertThatThrownBy(() -> Zoo.jdbc(rename)).hasStackTraceContaining("transaction is aborted");
         });
-        mirror.expect(() -> Zoo.jdbc(rename), "kids", 1);
+        tx(() -> Zoo.jdbc(rename));
+        mirror.expectRefills("kids", 1);
     }
 
     @Test
