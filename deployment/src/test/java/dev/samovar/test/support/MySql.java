@@ -50,11 +50,16 @@ public final class MySql {
             List<String> common = List.of(
                     "--no-defaults",
                     "--datadir=" + directory.resolve("data"),
+                    // A MariaDB that starts deletes the temporary tables that it finds, another server's too.
+                    "--tmpdir=" + directory,
                     "--user=" + System.getProperty("user.name"));
             Process setUp = kind().equals("mariadb")
                     ? run(directory, "mariadb-install-db", common, "--auth-root-authentication-method=normal")
                     : run(directory, binary(), common, "--initialize-insecure");
-            assertThat(setUp.onExit().join().exitValue()).as("see " + directory).isZero();
+            int exitCode = setUp.onExit().join().exitValue();
+            assertThat(exitCode)
+                    .as("The set-up said: %s", Files.readString(directory.resolve("log")))
+                    .isZero();
             int port = Waiting.freePort();
             Process server = run(
                     directory,
