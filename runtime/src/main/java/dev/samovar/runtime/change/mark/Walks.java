@@ -23,7 +23,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -41,10 +40,13 @@ final class Walks {
     private static final int MAX_SHARED_ROWS = 256;
 
     /** After this, a walk no longer waits for the one before it. */
-    private static final Duration MAX_QUEUE_TIME = Duration.ofMillis(20);
+    static final Duration MAX_QUEUE_TIME = Duration.ofMillis(20);
 
-    /** The pause between walks while the application is busy, in which more commits join the next one. */
-    private static final Duration GATHERING_TIME = Duration.ofMillis(3);
+    /** The longest pause between walks while the application is busy, in which more commits join the next one. */
+    static final Duration GATHERING_TIME = Duration.ofMillis(3);
+
+    /** So many end the pause. Their walk costs each of them little, and more waiting writers would leave the processors idle. */
+    static final int ENOUGH_COMMITS = 8;
 
     record Connection(Database database, @Nullable String tenant) {}
 
@@ -54,6 +56,7 @@ final class Walks {
         final Map<DependencyTree, CompletableFuture<Boolean>> marked = new HashMap<>();
         final CompletableFuture<Map<KeyFinder.Task, KeyFinder.Found>> walked = new CompletableFuture<>();
         int rows;
+        int commits;
     }
 
     /** One connection's shared walks. It exists while one is running. */
@@ -62,6 +65,9 @@ final class Walks {
 
         @Nullable
         Batch waiting;
+
+        /** Completes when the next walk need wait for no further commit. */
+        volatile CompletableFuture<Void> gathered = new CompletableFuture<>();
     }
 
     private final ChangeLimits limits;
@@ -113,12 +119,14 @@ final class Walks {
         Batch batch;
         boolean isFirst;
         boolean startsNow;
+        CompletableFuture<Void> gathered;
         synchronized (this) {
             lane = lanes.computeIfAbsent(connection, absent -> new Lane());
             isFirst = lane.waiting == null;
             batch = lane.waiting == null ? new Batch() : lane.waiting;
             lane.waiting = batch;
             batch.rows += rows;
+            gathered = ++batch.commits == ENOUGH_COMMITS ? lane.gathered : null;
             for (KeyFinder.Task task : tasks) {
                 if (!batch.tasks.containsKey(task.tree())) {
                     add(batch, new KeyFinder.Task(task.tree(), task.tenant(), new DefinitionChanges.OfTenant()), trace);
@@ -138,6 +146,9 @@ final class Walks {
                 }
             }));
         }
+        if (gathered != null) {
+            gathered.complete(null);
+        }
         return marked;
     }
 
@@ -147,6 +158,7 @@ final class Walks {
         if (waits) {
             lane.waiting = null;
             lane.running++;
+            lane.gathered = new CompletableFuture<>();
         }
         return waits;
     }
@@ -201,13 +213,26 @@ final class Walks {
                 giveUp(batch, e);
             }
             if (lane != null && busy.getAsBoolean()) {
-                LockSupport.parkNanos(GATHERING_TIME.toNanos());
+                gatherAndGoOn(connection, lane);
+                return;
             }
             batch = lane == null ? null : next(connection, lane);
             if (batch != null) {
                 limit(batch);
             }
         }
+    }
+
+    private void gatherAndGoOn(Connection connection, Lane lane) {
+        CompletableFuture<Void> gathered = lane.gathered;
+        Runnable cancelTimer = timers.after(GATHERING_TIME, () -> gathered.complete(null));
+        Futures.always(gathered, () -> {
+            cancelTimer.run();
+            Batch following = next(connection, lane);
+            if (following != null) {
+                start(connection, following, lane);
+            }
+        });
     }
 
     private void giveUp(Batch batch, @Nullable Throwable failure) {
