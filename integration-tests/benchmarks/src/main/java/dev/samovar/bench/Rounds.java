@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.lang.management.CompilationMXBean;
+import java.lang.management.ManagementFactory;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.Arrays;
@@ -28,6 +30,8 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 /** Measures a subject and its peer in alternating rounds, and prints a row of the table. */
 final class Rounds {
     private static final int ROUNDS = 31;
+    private static final int MAX_WARMING_ROUNDS = 200;
+    private static final double IDLE_COMPILER_SHARE = 0.05;
 
     private Rounds() {}
 
@@ -61,6 +65,21 @@ final class Rounds {
     @SuppressWarnings("ReturnValueIgnored")
     static void warm(int times, DoubleSupplier work) {
         IntStream.range(0, times).forEach(i -> work.getAsDouble());
+    }
+
+    /** Repeats the work until the compiler has been nearly idle for a round of it, which takes minutes on two saturated cores. */
+    static void warmUntilCompiled(DoubleSupplier... work) {
+        CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
+        for (int round = 0; round < MAX_WARMING_ROUNDS; round++) {
+            long compiled = compiler.getTotalCompilationTime();
+            long start = System.nanoTime();
+            Arrays.stream(work).forEach(each -> warm(1, each));
+            long millis = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
+            if (compiler.getTotalCompilationTime() - compiled < millis * IDLE_COMPILER_SHARE) {
+                return;
+            }
+        }
+        throw new IllegalStateException("The compiler is still busy after " + MAX_WARMING_ROUNDS + " rounds");
     }
 
     static void note(String work, double ours, String unit) {

@@ -19,7 +19,7 @@ import java.util.function.DoubleSupplier;
 @Unremovable
 public class WholeApplication implements OptionalExtensions.ListenerFactory {
     private static final int CONNECTIONS = 32;
-    private static final int ROUNDS = Integer.getInteger("bench.rounds", 5);
+    private static final int ROUNDS = Integer.getInteger("bench.rounds", 21);
     private static final int SECONDS = 2;
 
     private final LongAdder waits = new LongAdder();
@@ -89,32 +89,24 @@ public class WholeApplication implements OptionalExtensions.ListenerFactory {
         };
     }
 
-    /** Returns the peer's requests a second. */
-    private double warm(String ours, String peer, int writePercent, int rounds) {
-        double peers = 0;
-        for (int i = 0; i < rounds; i++) {
-            Rounds.warm(1, rate(new Load(ours, writePercent, 0)));
-            peers = rate(new Load(peer, writePercent, 0)).getAsDouble();
-        }
-        return peers;
+    /** Reads, writes and fills are all frequent at this share of writes. */
+    private void warm(String ours, String peer) {
+        Rounds.warmUntilCompiled(rate(new Load(ours, 10, 0)), rate(new Load(peer, 10, 0)));
     }
 
     private void compare(String work, String ours, String peer, int writePercent) {
-        Rounds.compare(
-                work.formatted(writePercent + "%"),
-                "requests/s",
-                ROUNDS,
-                rate(new Load(ours, writePercent, 0)),
-                rate(new Load(peer, writePercent, 0)));
+        DoubleSupplier ourRate = rate(new Load(ours, writePercent, 0));
+        DoubleSupplier peerRate = rate(new Load(peer, writePercent, 0));
+        Rounds.warmUntilCompiled(ourRate, peerRate);
+        Rounds.compare(work.formatted(writePercent + "%"), "requests/s", ROUNDS, ourRate, peerRate);
     }
 
     void throughMethod() {
-        // On two saturated cores the optimising compiler takes minutes.
-        warm("method", "local", 100, 4);
-        double saturated = warm("method", "local", 10, 14);
+        warm("method", "local");
         for (int percent : new int[] {1, 10, 100}) {
             compare("Whole application, %s writes; @CacheResult evicted by hand", "method", "local", percent);
         }
+        double saturated = rate(new Load("local", 10, 0)).getAsDouble();
         double pause = CONNECTIONS * 1000 / (saturated / 3);
         Rounds.compare(
                 "Reads that wait, at a third of saturation and 10% writes; the same",
@@ -134,14 +126,13 @@ public class WholeApplication implements OptionalExtensions.ListenerFactory {
     }
 
     void throughEndpoint() {
-        warm("endpoint", "local", 10, 12);
+        warm("endpoint", "local");
         for (int percent : new int[] {1, 10}) {
             compare("Warm endpoint, %s writes; @CacheResult evicted by hand", "endpoint", "local", percent);
         }
     }
 
     void onRedis() {
-        warm("method", "remote", 10, 12);
         compare("Whole application on Redis, %s writes; quarkus-redis-cache by hand", "method", "remote", 10);
     }
 }
