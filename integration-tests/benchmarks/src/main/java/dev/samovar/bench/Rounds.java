@@ -145,14 +145,14 @@ final class Rounds {
 
     /** Requests a second. */
     static DoubleSupplier wrk(String route) {
-        return () -> requestsPerSecond(new ProcessBuilder("wrk", "-t1", "-c32", "-d1s", url(route)));
+        return () -> requestsPerSecond(new ProcessBuilder("wrk", "-t1", "-c32", "-d1s", url(route)), "Requests/sec");
     }
 
-    static double requestsPerSecond(ProcessBuilder wrk) {
+    static double requestsPerSecond(ProcessBuilder wrk, String label) {
         try {
             String report = new String(
                     wrk.redirectErrorStream(true).start().getInputStream().readAllBytes(), UTF_8);
-            Matcher rate = Pattern.compile("Requests/sec:\\s+(\\S+)").matcher(report);
+            Matcher rate = Pattern.compile(label + ":\\s+(\\S+)").matcher(report);
             if (report.contains("Non-2xx") || !rate.find()) {
                 throw new IllegalStateException(report);
             }

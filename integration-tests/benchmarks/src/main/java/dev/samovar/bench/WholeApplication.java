@@ -47,14 +47,14 @@ public class WholeApplication implements OptionalExtensions.ListenerFactory {
 
     /** @param route {@code method} or {@code endpoint} for Samovar; {@code local} or {@code remote} for the peer */
     private record Load(String route, int writePercent, double pauseMillis) {
-        double requestsPerSecond(int seconds) {
+        double requestsPerSecond(int uncountedSeconds) {
             try (InputStream text = WholeApplication.class.getResourceAsStream("/racks.lua")) {
                 java.nio.file.Path script = Files.write(Files.createTempFile("racks", ".lua"), text.readAllBytes());
                 ProcessBuilder wrk = new ProcessBuilder(
                         "wrk",
                         "-t1",
                         "-c" + CONNECTIONS,
-                        "-d" + seconds + "s",
+                        "-d" + (uncountedSeconds + SECONDS) + "s",
                         "--timeout",
                         "10s",
                         "-s",
@@ -66,11 +66,12 @@ public class WholeApplication implements OptionalExtensions.ListenerFactory {
                         Double.toString(writePercent / 100.0),
                         Integer.toString(Racks.COUNT),
                         Integer.toString(Racks.BAGS),
-                        Double.toString(pauseMillis));
+                        Double.toString(pauseMillis),
+                        Integer.toString(uncountedSeconds));
                 if (pauseMillis > 0) {
                     wrk.environment().put("PAUSED", "yes");
                 }
-                double rate = Rounds.requestsPerSecond(wrk);
+                double rate = Rounds.requestsPerSecond(wrk, "Counted requests/sec");
                 Files.delete(script);
                 return rate;
             } catch (IOException e) {
@@ -82,8 +83,7 @@ public class WholeApplication implements OptionalExtensions.ListenerFactory {
     /** A round begins with a second that isn't counted, since Samovar has refilled everything before it. */
     private DoubleSupplier rate(Load load) {
         return () -> {
-            load.requestsPerSecond(1);
-            double rate = load.requestsPerSecond(SECONDS);
+            double rate = load.requestsPerSecond(1);
             samovar.awaitIdle(Duration.ofMinutes(1));
             return rate;
         };
@@ -120,7 +120,7 @@ public class WholeApplication implements OptionalExtensions.ListenerFactory {
     private static DoubleSupplier waited(Load load, LongAdder count) {
         return () -> {
             count.reset();
-            double reads = load.requestsPerSecond(SECONDS) * SECONDS * (100 - load.writePercent) / 100;
+            double reads = load.requestsPerSecond(0) * SECONDS * (100 - load.writePercent) / 100;
             return count.sum() * 1000 / reads;
         };
     }
