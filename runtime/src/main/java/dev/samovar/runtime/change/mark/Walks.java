@@ -225,9 +225,8 @@ final class Walks {
 
     private void gatherAndGoOn(Connection connection, Lane lane) {
         CompletableFuture<Void> gathered = lane.gathered;
-        Runnable cancelTimer = timers.after(GATHERING_TIME, () -> gathered.complete(null));
+        Futures.always(gathered, timers.after(GATHERING_TIME, () -> gathered.complete(null)));
         Futures.always(gathered, () -> {
-            cancelTimer.run();
             Batch following = next(connection, lane);
             if (following != null) {
                 start(connection, following, lane);
