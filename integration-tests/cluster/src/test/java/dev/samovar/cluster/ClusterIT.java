@@ -79,7 +79,7 @@ class ClusterIT extends LoadedNodes {
     @Override
     void awaitRecovery() {
         nodes.forEach(NodeProcess::awaitStore);
-        until(() -> !sql("select 1 from samovar_outbox"));
+        awaitEmptyOutbox();
         assertThat(failures).isEmpty();
     }
 

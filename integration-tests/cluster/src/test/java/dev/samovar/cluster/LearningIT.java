@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -42,24 +43,39 @@ class LearningIT extends TwoNodes {
                 .sum();
     }
 
-    @Test
-    void aNodeMarksForWhatAnotherLearnedAlsoAfterItsRestart() throws Exception {
-        sql("update Jar set shelf_id = 19, name = 'first' where id = 59");
-        until(() -> nodes.get(0)
+    private boolean namesAreAHit() {
+        return nodes.get(0)
                 .send("GET", "/learning/names/19")
                 .orElseThrow()
                 .headers()
                 .allValues("Cache-Status")
-                .contains("Samovar; hit"));
+                .equals(List.of("Samovar; hit"));
+    }
+
+    /**
+     * Waits until a commit marks no more than its own rows need, and will after a node is killed. Commits mark more for a second after
+     * another node's bulk write, and after the sweep of a note that a killed node left in the outbox.
+     */
+    private void awaitExactMarks() {
+        AtomicInteger moves = new AtomicInteger();
+        for (int node : List.of(0, 1)) {
+            until(() -> {
+                until(this::namesAreAHit);
+                post(node, "write/6/58/" + (16 + moves.getAndIncrement() % 2));
+                return namesAreAHit();
+            });
+        }
+        awaitEmptyOutbox();
+    }
+
+    @Test
+    void aNodeMarksForWhatAnotherLearnedAlsoAfterItsRestart() throws Exception {
+        sql("update Jar set shelf_id = 19, name = 'first' where id = 59");
+        awaitExactMarks();
         nodes.get(1).close();
         nodes.get(1).start();
         post(1, "write/6/57/18");
-        assertThat(nodes.get(0)
-                        .send("GET", "/learning/names/19")
-                        .orElseThrow()
-                        .headers()
-                        .allValues("Cache-Status"))
-                .containsExactly("Samovar; hit");
+        assertThat(namesAreAHit()).as("a hit after a write to other shelves").isTrue();
         post(1, "write/6/59/18");
         assertThat(nodes.get(0).get("/learning/names/19")).doesNotContain("first");
     }

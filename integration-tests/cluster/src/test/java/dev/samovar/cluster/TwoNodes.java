@@ -71,6 +71,11 @@ abstract class TwoNodes {
         postgres.close();
     }
 
+    /** A node deletes its notes a moment after their marks are stored. */
+    void awaitEmptyOutbox() {
+        Waiting.until(() -> !sql("select 1 from samovar_outbox"));
+    }
+
     boolean sql(String sql) throws SQLException {
         try (Connection connection = postgres.getPostgresDatabase().getConnection();
                 Statement statement = connection.createStatement()) {
