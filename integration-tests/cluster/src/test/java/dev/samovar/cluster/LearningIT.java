@@ -43,17 +43,20 @@ class LearningIT extends TwoNodes {
                 .sum();
     }
 
-    private boolean namesAreAHit() {
+    private List<String> statusOfNames() {
         return nodes.get(0)
                 .send("GET", "/learning/names/19")
                 .orElseThrow()
                 .headers()
-                .allValues("Cache-Status")
-                .equals(List.of("Samovar; hit"));
+                .allValues("Cache-Status");
+    }
+
+    private boolean namesAreAHit() {
+        return statusOfNames().equals(List.of("Samovar; hit"));
     }
 
     /**
-     * Waits until a commit marks no more than its own rows need, and will after a node is killed. Commits mark more for a second after
+     * Waits until each node's commits mark only what they change, and the outbox is empty. Commits mark more for a second after
      * another node's bulk write, and after the sweep of a note that a killed node left in the outbox.
      */
     private void awaitExactMarks() {
@@ -75,7 +78,7 @@ class LearningIT extends TwoNodes {
         nodes.get(1).close();
         nodes.get(1).start();
         post(1, "write/6/57/18");
-        assertThat(namesAreAHit()).as("a hit after a write to other shelves").isTrue();
+        assertThat(statusOfNames()).as("after a write to other shelves").containsExactly("Samovar; hit");
         post(1, "write/6/59/18");
         assertThat(nodes.get(0).get("/learning/names/19")).doesNotContain("first");
     }
