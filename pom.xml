@@ -31,7 +31,7 @@
     <quarkus.bom.group>io.quarkus</quarkus.bom.group>
     <quarkus.bom.version>${quarkus.version}</quarkus.bom.version>
     <!-- These tests need more than a JDK, or a later Hibernate. .ci/test-elsewhere runs them. -->
-    <excludedGroups>mysql,memcached</excludedGroups>
+    <excludedGroups>mysql,memcached,pgbouncer</excludedGroups>
     <uncompiled.tests>**/hibernate74/**</uncompiled.tests>
     <errorprone.options>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.* -XepOpt:NullAway:OnlyNullMarked=true -Xep:EnumOrdinal:OFF -Xep:ReferenceEquality:OFF -Xep:ArrayRecordComponent:OFF -Xep:MissingSummary:OFF</errorprone.options>
     <lint.source>${errorprone.options} -Xep:NullAway:ERROR</lint.source>

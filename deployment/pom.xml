@@ -59,6 +59,10 @@
       <artifactId>quarkus-rest-server-spi-deployment</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.quarkus</groupId>
+      <artifactId>quarkus-resteasy-common-spi</artifactId>
+    </dependency>
+    <dependency>
       <groupId>dev.samovar</groupId>
       <artifactId>quarkus-samovar</artifactId>
       <version>${project.version}</version>
@@ -131,6 +135,11 @@
     <dependency>
       <groupId>io.quarkus</groupId>
       <artifactId>quarkus-security-deployment</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.eclipse.microprofile.jwt</groupId>
+      <artifactId>microprofile-jwt-auth-api</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

@@ -16,6 +16,7 @@
   <modules>
     <module>demo</module>
     <module>bare</module>
+    <module>classic</module>
     <module>cluster</module>
     <module>benchmarks</module>
   </modules>

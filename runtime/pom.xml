@@ -64,8 +64,18 @@
       <optional>true</optional>
     </dependency>
     <dependency>
-      <groupId>io.quarkus.security</groupId>
+      <groupId>io.quarkus</groupId>
       <artifactId>quarkus-security</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.eclipse.microprofile.jwt</groupId>
+      <artifactId>microprofile-jwt-auth-api</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.jboss.resteasy</groupId>
+      <artifactId>resteasy-core</artifactId>
       <optional>true</optional>
     </dependency>
     <dependency>

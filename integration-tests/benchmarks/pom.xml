@@ -16,7 +16,9 @@
     <jmh.version>1.37</jmh.version>
     <!-- This module has no tests and no JUnit, without which Surefire refuses the excluded groups. -->
     <skipTests>true</skipTests>
-    <bench>application,endpoint,application-redis,keys,transactions,grandchild,grandchild-redis,jdbc,feed,hits,http,redis,near,commits,large-commits,fan-out,learning,latency,growth,idle</bench>
+    <bench>shop,application,endpoint,application-redis,cold,keys,transactions,grandchild,grandchild-redis,jdbc,feed,hits,http,redis,near,commits,large-commits,fan-out,latency,growth,nodes,streams,idle</bench>
+    <!-- Options for each part's JVM. -->
+    <bench.options>-Dbench.scale=1</bench.options>
   </properties>
 
   <dependencies>
@@ -35,6 +37,10 @@
     <dependency>
       <groupId>io.quarkus</groupId>
       <artifactId>quarkus-redis-cache</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.spotify</groupId>
+      <artifactId>folsom</artifactId>
     </dependency>
     <dependency>
       <groupId>org.openjdk.jmh</groupId>
@@ -116,6 +122,7 @@
                     <argument>dev.samovar.bench.Launcher</argument>
                     <argument>${project.build.directory}/quarkus-app/quarkus-run.jar</argument>
                     <argument>${bench}</argument>
+                    <argument>${bench.options}</argument>
                   </arguments>
                 </configuration>
               </execution>

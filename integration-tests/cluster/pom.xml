@@ -97,4 +97,16 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>servers</id>
+      <dependencies>
+        <dependency>
+          <groupId>com.spotify</groupId>
+          <artifactId>folsom</artifactId>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>

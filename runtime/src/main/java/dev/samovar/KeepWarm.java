@@ -108,4 +108,10 @@ public @interface KeepWarm {
 
     /** Whether a commit waits until its marks are stored. If false, a read just after it may see the old value. */
     boolean readYourWrites() default true;
+
+    /**
+     * Whether a Quarkus REST endpoint also answers {@code Accept: text/event-stream}, with its response now and after each change. A
+     * browser's {@code EventSource} needs no other code.
+     */
+    boolean live() default false;
 }

@@ -39,6 +39,14 @@ public interface Samovar {
      */
     void changed(Class<?> entityClass, Object... ids);
 
+    /**
+     * Marks every value whose fill called {@link Fill#dependsOn} with this tag, on every node. Inside a transaction it counts at the
+     * commit, and outside one at once.
+     */
+    default void changedTag(String tag) {
+        throw new SamovarException("Only the Samovar bean can mark a tag.");
+    }
+
     /** Evicts every value of every warmer and cached method, as between two tests. */
     void evictAll();
 

@@ -1,5 +1,6 @@
 package dev.samovar;
 
+import io.smallrye.mutiny.Multi;
 import io.smallrye.mutiny.Uni;
 import java.util.Collection;
 import java.util.Map;
@@ -52,6 +53,15 @@ public interface Warmer<K, V> {
 
     /** Reads like {@link #drinkAsync}, and gives the value with its stored bytes, for a REST method to return. */
     Uni<Cup<V>> pour(K key);
+
+    /**
+     * Gives the present value, and then each new one, on the subscriber's Vert.x context. A refill that gives an equal value sends
+     * nothing, nor does one that gives null. A slow subscriber gets only the latest, and never an older one after a newer. The stream
+     * completes when its root is deleted or the application stops. It fails if no worker can refill the value.
+     */
+    default Multi<V> watch(K key) {
+        throw new SamovarException("Only a handle of Samovar's can be watched.");
+    }
 
     /** Looks at the store without filling. */
     State state(K key);

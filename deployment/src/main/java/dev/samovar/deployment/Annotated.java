@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.jboss.jandex.AnnotationInstance;
 import org.jboss.jandex.ClassInfo;
 import org.jboss.jandex.DotName;
 import org.jboss.jandex.IndexView;
@@ -32,12 +31,6 @@ final class Annotated {
     static boolean isDefinition(MethodInfo method) {
         return !method.isSynthetic()
                 && (method.hasDeclaredAnnotation(KEEP_WARM) || method.hasDeclaredAnnotation(CACHED));
-    }
-
-    /** Whether it is a warmer that may be keyed by whole calls. Only those can be secured. */
-    static boolean isWarmByCall(MethodInfo method) {
-        AnnotationInstance warm = method.declaredAnnotation(KEEP_WARM);
-        return warm != null && (warm.value("entity") == null || warm.value("perCaller") != null || isRestRead(method));
     }
 
     /** Whether it is a GET or HEAD method, by its own annotations or those of a method that it overrides. */

@@ -1,8 +1,8 @@
 package dev.samovar.deployment;
 
-import dev.samovar.runtime.cdi.CachedBinding;
-import dev.samovar.runtime.cdi.EvictsBinding;
-import dev.samovar.runtime.cdi.FillBinding;
+import dev.samovar.runtime.serve.CachedBinding;
+import dev.samovar.runtime.serve.EvictsBinding;
+import dev.samovar.runtime.serve.FillBinding;
 import io.quarkus.arc.deployment.AdditionalBeanBuildItem;
 import io.quarkus.arc.deployment.AnnotationsTransformerBuildItem;
 import io.quarkus.arc.deployment.UnremovableBeanBuildItem;
@@ -34,7 +34,7 @@ class BeanSteps {
                     if (Annotated.isDefinition(method)) {
                         context.add(CachedBinding.class);
                     }
-                    if (capabilities.isPresent(Capability.SECURITY) && Annotated.isWarmByCall(method)) {
+                    if (capabilities.isPresent(Capability.SECURITY) && Annotated.isDefinition(method)) {
                         context.add(FillBinding.class);
                     }
                     if (method.hasDeclaredAnnotation(Annotated.EVICTS)) {

@@ -3,11 +3,11 @@ package dev.samovar.deployment;
 import dev.samovar.Cached;
 import dev.samovar.KeepWarm;
 import dev.samovar.SamovarException;
+import dev.samovar.runtime.definition.AnnotatedMethod;
 import dev.samovar.runtime.definition.CacheSpec;
-import dev.samovar.runtime.definition.annotation.AnnotatedMethod;
-import dev.samovar.runtime.definition.annotation.MethodDeclaration;
-import dev.samovar.runtime.definition.check.EntityReflection;
-import dev.samovar.runtime.definition.check.SpecValidator;
+import dev.samovar.runtime.definition.EntityReflection;
+import dev.samovar.runtime.definition.MethodDeclaration;
+import dev.samovar.runtime.definition.SpecValidator;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.deployment.BeanDiscoveryFinishedBuildItem;
@@ -64,9 +64,7 @@ class DeclarationSteps {
             for (BeanInfo bean : owners) {
                 MethodDeclaration declaration = declaration(method, bean, owners.size() > 1);
                 AnnotatedMethod declared = AnnotatedMethod.read(declaration, Map.of());
-                if (capabilities.isPresent(Capability.RESTEASY_REACTIVE)
-                        && Annotated.isRestRead(method)
-                        && cachesItsResponse(declared, entities)) {
+                if (Annotated.isRestRead(method) && cachesItsResponse(declared, entities, capabilities)) {
                     declaration = declaration.asEndpoint();
                     declared = AnnotatedMethod.read(declaration, Map.of());
                 }
@@ -75,7 +73,15 @@ class DeclarationSteps {
                 if (first != null) {
                     fault.accept(SpecValidator.duplicate(declared.spec(), first));
                 }
-                if (declared.spec().isPerCaller() && capabilities.isMissing(Capability.SECURITY)) {
+                if (declared.spec().isLive()
+                        && declaration.endpoint()
+                        && capabilities.isMissing(Capability.RESTEASY_REACTIVE)) {
+                    fault.accept(
+                            declared.spec()
+                                    .message(
+                                            "live = true needs Quarkus REST (quarkus-rest). On RESTEasy Classic, use Warmer.watch."));
+                }
+                if (declared.spec().key().perCaller() && capabilities.isMissing(Capability.SECURITY)) {
                     fault.accept(
                             declared.spec()
                                     .message(
@@ -98,10 +104,14 @@ class DeclarationSteps {
         return new DeclarationsBuildItem(found);
     }
 
-    /** A REST method with a name and an entity keeps its Java value if it can, since programs drink that. */
-    private static boolean cachesItsResponse(AnnotatedMethod declared, EntityReflection entities) {
-        return declared.spec().isKeptWarm()
-                && (declared.spec().guardsCaller() || !declared.faults(entities).isEmpty());
+    /** On RESTEasy Classic a method keeps its Java value wherever it can, since only that can be refilled ahead of a read. */
+    private static boolean cachesItsResponse(
+            AnnotatedMethod declared, EntityReflection entities, Capabilities capabilities) {
+        return capabilities.isPresent(Capability.RESTEASY_REACTIVE)
+                ? declared.suitsEndpoint(entities)
+                : capabilities.isPresent(Capability.RESTEASY)
+                        && declared.spec().isKeptWarm()
+                        && !declared.faults(entities).isEmpty();
     }
 
     /** The beans on which the method is intercepted. An annotation that nothing would honour is a fault. */
@@ -178,7 +188,6 @@ class DeclarationSteps {
                 method.name(),
                 Annotated.parameterTypes(method),
                 BuiltinScope.APPLICATION.is(bean.getScope()) || BuiltinScope.SINGLETON.is(bean.getScope()),
-                BeanState.holdsState(Types.load(beanClass), true),
                 false,
                 freshness == null
                         ? List.of()

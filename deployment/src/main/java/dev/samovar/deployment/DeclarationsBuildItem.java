@@ -1,7 +1,7 @@
 package dev.samovar.deployment;
 
-import dev.samovar.runtime.definition.annotation.AnnotatedMethod;
-import dev.samovar.runtime.definition.annotation.MethodDeclaration;
+import dev.samovar.runtime.definition.AnnotatedMethod;
+import dev.samovar.runtime.definition.MethodDeclaration;
 import io.quarkus.builder.item.SimpleBuildItem;
 import java.util.Map;
 

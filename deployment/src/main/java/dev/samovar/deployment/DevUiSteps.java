@@ -1,7 +1,7 @@
 package dev.samovar.deployment;
 
-import dev.samovar.runtime.observe.DevService;
-import dev.samovar.runtime.observe.DevStatistics;
+import dev.samovar.runtime.quarkus.DevService;
+import dev.samovar.runtime.quarkus.DevStatistics;
 import io.quarkus.arc.deployment.AdditionalBeanBuildItem;
 import io.quarkus.deployment.IsLocalDevelopment;
 import io.quarkus.deployment.annotations.BuildStep;

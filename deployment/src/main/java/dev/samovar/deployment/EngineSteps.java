@@ -2,24 +2,23 @@ package dev.samovar.deployment;
 
 import dev.samovar.FillHook;
 import dev.samovar.WarmerName;
-import dev.samovar.runtime.bootstrap.BuildMetadata;
-import dev.samovar.runtime.bootstrap.Engine;
-import dev.samovar.runtime.bootstrap.SamovarImpl;
-import dev.samovar.runtime.bootstrap.SamovarRecorder;
-import dev.samovar.runtime.cdi.CacheInterceptor;
-import dev.samovar.runtime.cdi.CachedBinding;
-import dev.samovar.runtime.cdi.EvictInterceptor;
-import dev.samovar.runtime.cdi.EvictsBinding;
-import dev.samovar.runtime.cdi.FillBinding;
-import dev.samovar.runtime.cdi.MandatoryTransactionInterceptor;
-import dev.samovar.runtime.cdi.SecuredFillInterceptor;
-import dev.samovar.runtime.config.SamovarBuildConfig;
-import dev.samovar.runtime.hibernate.internals.HibernateVersionCheck;
+import dev.samovar.runtime.capture.hibernate.HibernateVersionCheck;
+import dev.samovar.runtime.capture.hibernate.SessionStart;
+import dev.samovar.runtime.definition.SamovarBuildConfig;
+import dev.samovar.runtime.quarkus.BuildMetadata;
+import dev.samovar.runtime.quarkus.Engine;
+import dev.samovar.runtime.quarkus.SamovarImpl;
+import dev.samovar.runtime.quarkus.SamovarRecorder;
+import dev.samovar.runtime.serve.CacheInterceptor;
+import dev.samovar.runtime.serve.CachedBinding;
+import dev.samovar.runtime.serve.EvictInterceptor;
+import dev.samovar.runtime.serve.EvictsBinding;
+import dev.samovar.runtime.serve.FillBinding;
+import dev.samovar.runtime.serve.SecuredFillInterceptor;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.spi.Codec;
 import dev.samovar.spi.Store;
 import io.quarkus.arc.deployment.AdditionalBeanBuildItem;
-import io.quarkus.arc.deployment.BeanDiscoveryFinishedBuildItem;
 import io.quarkus.arc.deployment.SyntheticBeanBuildItem;
 import io.quarkus.arc.deployment.UnremovableBeanBuildItem;
 import io.quarkus.deployment.Capabilities;
@@ -28,7 +27,6 @@ import io.quarkus.deployment.annotations.BuildProducer;
 import io.quarkus.deployment.annotations.BuildStep;
 import io.quarkus.deployment.annotations.ExecutionTime;
 import io.quarkus.deployment.annotations.Record;
-import io.quarkus.deployment.builditem.ApplicationIndexBuildItem;
 import io.quarkus.deployment.builditem.FeatureBuildItem;
 import io.quarkus.deployment.pkg.builditem.CurateOutcomeBuildItem;
 import io.quarkus.hibernate.orm.deployment.PersistenceUnitDescriptorBuildItem;
@@ -63,7 +61,7 @@ class EngineSteps {
                         CacheInterceptor.class,
                         EvictInterceptor.class,
                         SecuredFillInterceptor.class,
-                        MandatoryTransactionInterceptor.class,
+                        SessionStart.class,
                         FillBinding.class,
                         CachedBinding.class,
                         EvictsBinding.class,
@@ -83,6 +81,7 @@ class EngineSteps {
                 Scheduler.class,
                 JPAConfig.class,
                 RequestScopedSessionHolder.class,
+                io.quarkus.hibernate.orm.runtime.RequestScopedStatelessSessionHolder.class,
                 TransactionManager.class,
                 TransactionSynchronizationRegistry.class);
     }
@@ -93,9 +92,7 @@ class EngineSteps {
             SamovarRecorder recorder,
             DeclarationsBuildItem declarations,
             List<PersistenceUnitDescriptorBuildItem> units,
-            List<PouredBuildItem> poured,
-            BeanDiscoveryFinishedBuildItem beans,
-            ApplicationIndexBuildItem application) {
+            List<PouredBuildItem> poured) {
         BuildMetadata metadata = new BuildMetadata(
                 new ArrayList<>(declarations.declared.keySet()),
                 units.stream()
@@ -106,7 +103,7 @@ class EngineSteps {
                                         .name(),
                                 (one, same) -> one)),
                 poured.stream().map(item -> item.typeName).distinct().collect(Collectors.toCollection(ArrayList::new)),
-                BeanState.find(beans.getBeans(), application.getIndex()),
+
                 // A digest of the application's classes would miss a changed library or template.
                 UUID.randomUUID().toString());
         return SyntheticBeanBuildItem.configure(BuildMetadata.class)

@@ -1,8 +1,8 @@
 package dev.samovar.deployment;
 
-import dev.samovar.runtime.bootstrap.GeneratedInvokers;
-import dev.samovar.runtime.bootstrap.SamovarRecorder;
-import dev.samovar.runtime.definition.annotation.BeanCalls;
+import dev.samovar.runtime.definition.BeanCalls;
+import dev.samovar.runtime.quarkus.GeneratedClasses;
+import dev.samovar.runtime.quarkus.SamovarRecorder;
 import io.quarkus.arc.deployment.BeanArchiveIndexBuildItem;
 import io.quarkus.arc.deployment.BeanDiscoveryFinishedBuildItem;
 import io.quarkus.arc.deployment.BeanRegistrationPhaseBuildItem;
@@ -71,10 +71,10 @@ class InvokerSteps {
         Map<String, RuntimeValue<Invoker<Object, Object>>> instances = new HashMap<>();
         invokers.byKey.forEach(
                 (key, invoker) -> instances.put(key, context.newInstance(className(invoker.getClassDesc()))));
-        return SyntheticBeanBuildItem.configure(GeneratedInvokers.class)
+        return SyntheticBeanBuildItem.configure(GeneratedClasses.class)
                 .scope(Singleton.class)
                 .setRuntimeInit()
-                .supplier(recorder.invokers(instances))
+                .supplier(recorder.generated(instances, context.newInstance(WrapperClasses.FACTORY.replace('/', '.'))))
                 .done();
     }
 

@@ -1,6 +1,6 @@
 package dev.samovar.deployment;
 
-import dev.samovar.runtime.definition.annotation.BeanCalls;
+import dev.samovar.runtime.definition.BeanCalls;
 import io.quarkus.arc.processor.InvokerInfo;
 import io.quarkus.builder.item.SimpleBuildItem;
 import java.util.Map;

@@ -3,18 +3,18 @@ package dev.samovar.deployment;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.samovar.Definition;
-import dev.samovar.runtime.definition.annotation.AnnotatedMethod;
-import dev.samovar.runtime.hibernate.internals.SecondLevelCacheBypass;
-import dev.samovar.runtime.hibernate.mapping.HistoryTables;
+import dev.samovar.runtime.capture.CallerState;
+import dev.samovar.runtime.capture.hibernate.SecondLevelCacheBypass;
+import dev.samovar.runtime.definition.AnnotatedMethod;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.deployment.BeanDiscoveryFinishedBuildItem;
+import io.quarkus.arc.processor.BuiltinScope;
 import io.quarkus.bootstrap.classloading.QuarkusClassLoader;
 import io.quarkus.deployment.Capabilities;
 import io.quarkus.deployment.Capability;
 import io.quarkus.deployment.annotations.BuildProducer;
 import io.quarkus.deployment.annotations.BuildStep;
 import io.quarkus.deployment.annotations.BuildSteps;
-import io.quarkus.deployment.builditem.ApplicationIndexBuildItem;
 import io.quarkus.deployment.builditem.CombinedIndexBuildItem;
 import io.quarkus.deployment.builditem.GeneratedResourceBuildItem;
 import io.quarkus.deployment.builditem.nativeimage.NativeImageProxyDefinitionBuildItem;
@@ -30,7 +30,6 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jboss.jandex.AnnotationInstance;
 import org.jboss.jandex.ClassInfo;
 import org.jboss.jandex.IndexView;
@@ -47,19 +46,13 @@ class NativeSteps {
         Set<String> data = new TreeSet<>();
         Set<String> beans = new TreeSet<>();
         Consumer<Type> register = root -> Types.visit(root, (type, path) -> {
-            for (Class<?> each = type; each != null && !Types.isJdk(each); each = each.getSuperclass()) {
-                data.add(each.getName());
-            }
+            addWithSuperclasses(type, data);
             return !type.isAnnotationPresent(Entity.class);
         });
         for (AnnotatedMethod declared : declarations.declared.values()) {
             register.accept(declared.spec().valueType());
             declared.keyTypes().forEach(register);
-            for (Class<?> each = declared.beanClass();
-                    each != null && !Types.isJdk(each);
-                    each = each.getSuperclass()) {
-                beans.add(each.getName());
-            }
+            addWithSuperclasses(declared.beanClass(), beans);
             beans.add(declared.method().getDeclaringClass().getName());
             declared.helpers().forEach(helper -> beans.add(helper.getName()));
         }
@@ -75,6 +68,8 @@ class NativeSteps {
                 .methods()
                 .fields()
                 .classes()
+                .serialization()
+                .unsafeAllocated()
                 .reason("Samovar values and keys")
                 .build());
         classes.produce(ReflectiveClassBuildItem.builder(beans.toArray(String[]::new))
@@ -93,16 +88,6 @@ class NativeSteps {
                 .collect(Collectors.joining(",\n", "[", "]"));
         return new GeneratedResourceBuildItem(
                 "META-INF/native-image/dev.samovar/sealed-types/reflect-config.json", json.getBytes(UTF_8));
-    }
-
-    @BuildStep
-    ReflectiveClassBuildItem historyTables() {
-        return ReflectiveClassBuildItem.builder(HistoryTables.REFLECTED.stream()
-                        .filter(QuarkusClassLoader::isClassPresentAtRuntime)
-                        .toArray(String[]::new))
-                .constructors(false)
-                .methods()
-                .build();
     }
 
     private static boolean usesBuilder(ClassInfo type, IndexView index) {
@@ -124,40 +109,49 @@ class NativeSteps {
         }
     }
 
-    /** A fill that is per caller looks for entities in the beans that it borrows. */
+    /** The fields of a bean that lives shorter than the application may be part of a key, and so may all that they hold. */
     @BuildStep
-    ReflectiveClassBuildItem borrowedBeans(
-            BeanDiscoveryFinishedBuildItem beans, ApplicationIndexBuildItem application) {
-        Set<String> state =
-                BeanState.find(beans.getBeans(), application.getIndex()).state();
-        return ReflectiveClassBuildItem.builder(beans.getBeans().stream()
-                        .filter(bean -> state.contains(bean.getIdentifier()))
-                        .map(bean -> bean.getImplClazz().name().toString())
-                        .toArray(String[]::new))
+    ReflectiveClassBuildItem callersBeans(BeanDiscoveryFinishedBuildItem beans) {
+        Set<String> state = new TreeSet<>();
+        beans.getBeans().stream()
+                .filter(bean -> bean.getImplClazz() != null
+                        && !BuiltinScope.APPLICATION.is(bean.getScope())
+                        && !BuiltinScope.SINGLETON.is(bean.getScope()))
+                .map(bean -> bean.getImplClazz().name().toString())
+                .filter(name -> !CallerState.isFramework(name) && QuarkusClassLoader.isClassPresentAtRuntime(name))
+                .forEach(name -> Types.visit(
+                        Types.load(name),
+                        (type, path) -> !CallerState.isFramework(type) && addWithSuperclasses(type, state)));
+        return ReflectiveClassBuildItem.builder(state.toArray(String[]::new))
                 .constructors(false)
                 .fields()
+                .queryMethods()
                 .build();
+    }
+
+    private static boolean addWithSuperclasses(Class<?> type, Set<String> names) {
+        for (Class<?> each = type; each != null && !Types.isJdk(each); each = each.getSuperclass()) {
+            names.add(each.getName());
+        }
+        return true;
     }
 
     @BuildStep
     ReflectiveClassBuildItem requestSessions() {
-        return ReflectiveClassBuildItem.builder(RequestScopedSessionHolder.class)
+        return ReflectiveClassBuildItem.builder(
+                        RequestScopedSessionHolder.class.getName(),
+                        io.quarkus.hibernate.orm.runtime.RequestScopedStatelessSessionHolder.class.getName(),
+                        "sun.reflect.ReflectionFactory")
                 .constructors(false)
                 .fields()
+                .methods()
                 .build();
     }
 
     @BuildStep
-    void endpoints(
-            Capabilities capabilities,
-            BuildProducer<NativeImageProxyDefinitionBuildItem> proxies,
-            BuildProducer<ReflectiveClassBuildItem> classes) {
+    void endpoints(Capabilities capabilities, BuildProducer<ReflectiveClassBuildItem> classes) {
         if (capabilities.isPresent(Capability.RESTEASY_REACTIVE)) {
-            Stream.of(
-                            "io.vertx.ext.web.RoutingContext",
-                            "io.vertx.core.http.HttpServerRequest",
-                            "io.vertx.core.http.HttpServerResponse")
-                    .forEach(type -> proxies.produce(new NativeImageProxyDefinitionBuildItem(type)));
+
             classes.produce(ReflectiveClassBuildItem.builder(
                             "org.jboss.resteasy.reactive.server.handlers.ResourceResponseFilterHandler")
                     .constructors(false)

@@ -1,6 +1,6 @@
 package dev.samovar.deployment;
 
-import dev.samovar.runtime.integration.OptionalExtensions;
+import dev.samovar.runtime.quarkus.OptionalExtensions;
 import io.quarkus.arc.deployment.AdditionalBeanBuildItem;
 import io.quarkus.bootstrap.classloading.QuarkusClassLoader;
 import io.quarkus.deployment.Capabilities;
@@ -25,36 +25,39 @@ class OptionalSteps {
             BuildProducer<AdditionalBeanBuildItem> beans) {
         Consumer<String> add = name -> beans.produce(AdditionalBeanBuildItem.unremovableOf(RUNTIME + name));
         if (capabilities.isPresent(Capability.REDIS_CLIENT)) {
-            add.accept("integration.RedisStoreProvider");
+            add.accept("quarkus.RedisStoreProvider");
             if (setting("quarkus.samovar.shared.redis-client").isEmpty()) {
-                add.accept("integration.RedisStoreProvider$DefaultClientRequest");
+                add.accept("quarkus.RedisStoreProvider$DefaultClientRequest");
             }
         }
         if (capabilities.isPresent(Capability.JACKSON)) {
-            add.accept("integration.JacksonJson");
+            add.accept("quarkus.JacksonJson");
         }
         if (capabilities.isPresent(Capability.RESTEASY_REACTIVE)) {
-            add.accept("rest.RestResponseValues");
-            add.accept("rest.replay.RestReplay");
+            add.accept("serve.rest.RestRequests");
         }
-        if (QuarkusClassLoader.isClassPresentAtRuntime("io.quarkus.qute.TemplateInstance")) {
-            add.accept("integration.QuteValues");
+        if (capabilities.isPresent(Capability.RESTEASY)) {
+            add.accept("serve.classic.ClassicRequests");
+            add.accept("serve.classic.ClassicEndpoints");
         }
         if (capabilities.isPresent(Capability.OPENTELEMETRY_TRACER)) {
-            add.accept("integration.OpenTelemetryTracing");
+            add.accept("quarkus.OpenTelemetryTracing");
         }
         if (QuarkusClassLoader.isClassPresentAtRuntime("org.postgresql.Driver")) {
-            add.accept("integration.PostgresFeedDriver");
+            add.accept("quarkus.PostgresFeedDriver");
         }
         if (hasFolsom()) {
-            add.accept("integration.MemcachedStoreProvider");
+            add.accept("quarkus.MemcachedStoreProvider");
         }
         if (capabilities.isPresent(Capability.SECURITY)) {
-            add.accept("integration.SecurityCaller");
+            add.accept("capture.SecurityInputs");
+            if (QuarkusClassLoader.isClassPresentAtRuntime("org.eclipse.microprofile.jwt.JsonWebToken")) {
+                add.accept("capture.TokenClaims");
+            }
         }
         if (metrics.filter(capability -> capability.metricsSupported(MetricsFactory.MICROMETER))
                 .isPresent()) {
-            add.accept("observe.Meters");
+            add.accept("quarkus.Meters");
         }
     }
 
@@ -76,7 +79,7 @@ class OptionalSteps {
 
     @BuildStep
     HealthBuildItem health() {
-        return new HealthBuildItem(RUNTIME + "observe.SamovarHealth", true);
+        return new HealthBuildItem(RUNTIME + "quarkus.SamovarHealth", true);
     }
 
     static boolean hasFolsom() {

@@ -1,9 +1,9 @@
 package dev.samovar.deployment;
 
 import dev.samovar.Cup;
-import dev.samovar.runtime.read.http.BodyRenderer;
-import dev.samovar.runtime.rest.CachedCupHandler;
-import dev.samovar.runtime.rest.CupHandler;
+import dev.samovar.runtime.serve.BodyRenderer;
+import dev.samovar.runtime.serve.rest.CachedCupHandler;
+import dev.samovar.runtime.serve.rest.CupHandler;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.deployment.Capabilities;
 import io.quarkus.deployment.Capability;

@@ -3,7 +3,7 @@ package dev.samovar.deployment;
 import com.cronutils.model.definition.CronDefinitionBuilder;
 import com.cronutils.parser.CronParser;
 import dev.samovar.Definition;
-import dev.samovar.runtime.definition.annotation.AnnotatedMethod;
+import dev.samovar.runtime.definition.AnnotatedMethod;
 import dev.samovar.runtime.support.Text;
 import io.quarkus.deployment.annotations.BuildProducer;
 import io.quarkus.deployment.annotations.BuildStep;

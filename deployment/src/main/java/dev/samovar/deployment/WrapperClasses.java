@@ -2,12 +2,12 @@ package dev.samovar.deployment;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.samovar.runtime.jdbc.WatchedConnection;
-import dev.samovar.runtime.jdbc.WatchedDataSource;
-import dev.samovar.runtime.jdbc.WatchedPreparedStatement;
-import dev.samovar.runtime.jdbc.WatchedResults;
-import dev.samovar.runtime.jdbc.WatchedStatement;
-import dev.samovar.runtime.jdbc.Wrappers;
+import dev.samovar.runtime.capture.jdbc.WatchedConnection;
+import dev.samovar.runtime.capture.jdbc.WatchedDataSource;
+import dev.samovar.runtime.capture.jdbc.WatchedPreparedStatement;
+import dev.samovar.runtime.capture.jdbc.WatchedResults;
+import dev.samovar.runtime.capture.jdbc.WatchedStatement;
+import dev.samovar.runtime.capture.jdbc.Wrappers;
 import io.agroal.api.AgroalDataSource;
 import java.lang.reflect.Modifier;
 import java.sql.CallableStatement;

@@ -2,7 +2,7 @@ package dev.samovar.deployment;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.jdbc.Wrappers;
+import dev.samovar.runtime.capture.jdbc.Wrappers;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.util.Arrays;

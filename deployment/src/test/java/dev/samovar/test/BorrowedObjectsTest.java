@@ -3,7 +3,6 @@ package dev.samovar.test;
 import static dev.samovar.test.support.Transactions.inTx;
 import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.samovar.Cached;
 import dev.samovar.KeepWarm;
@@ -211,7 +210,13 @@ class BorrowedObjectsTest {
         assertThat(Waiting.result(Waiting.inThread(() -> inTx(() -> service.ignoring(1, trunk)))))
                 .isOne();
         assertThat(service.ignoring(2, Path.of("tea"))).isEqualTo(2);
-        assertThatThrownBy(() -> service.keyedBy(Path.of("tea"))).hasMessageContaining("no value identity");
+        try (Logs logs = new Logs()) {
+            assertThat(service.keyedBy(Path.of("tea"))).isEmpty();
+            assertThat(logs.warnings())
+                    .singleElement()
+                    .asString()
+                    .contains("keyedBy", "runs uncached", "no value identity");
+        }
     }
 
     @Test
@@ -229,13 +234,10 @@ class BorrowedObjectsTest {
 
     @Test
     @ActivateRequestContext
-    void aKeyGeneratorThatReadsTheRequestGivesRightValuesAndOneWarning() {
-        try (Logs logs = new Logs()) {
-            for (String language : List.of("fr", "de")) {
-                visitor.speak(language);
-                assertThat(service.greeting()).isEqualTo(language);
-            }
-            assertThat(logs.warnings()).singleElement().asString().contains("keyGenerator", "perCaller");
+    void aKeyGeneratorThatReadsTheRequestGivesRightValues() {
+        for (String language : List.of("fr", "de", "fr")) {
+            visitor.speak(language);
+            assertThat(service.greeting()).isEqualTo(language);
         }
     }
 }

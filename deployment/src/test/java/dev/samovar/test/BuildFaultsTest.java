@@ -23,7 +23,6 @@ import io.quarkus.resteasy.reactive.jackson.SecureField;
 import io.quarkus.test.QuarkusUnitTest;
 import io.smallrye.mutiny.Multi;
 import io.smallrye.mutiny.Uni;
-import jakarta.annotation.security.RolesAllowed;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.context.RequestScoped;
 import jakarta.persistence.Entity;
@@ -59,7 +58,6 @@ class BuildFaultsTest {
                                     "(Faulty#wrongKey): the key's type is java.lang.String, but the id of Category is a java.lang.Long",
                                     "(Faulty#wrongLookup): lookupKey \"slugg\" is no basic attribute of Category. Did you mean \"slug\"?",
                                     "(Faulty#hidden): the method is private",
-                                    "(Faulty#secured): the method has a security annotation",
                                     "(Faulty#entity): the value holds the entity Product at List.product",
                                     "(Faulty#entity): freshFor \"a while\" is no duration",
                                     "(Faulty#nothing): the method returns nothing",
@@ -76,7 +74,8 @@ class BuildFaultsTest {
                                     "(Faulty#apart): @Transactional(REQUIRES_NEW) would take the fill out",
                                     "(Faulty#filtered): the filter tests a Product",
                                     "(Faulty#almostBatch): the key is a List. For a batch",
-                                    "(Faulty#ignoring): @KeyIgnore is for @Cached",
+                                    "(Faulty#ignoring): key, keyGenerator and @KeyIgnore don't go with an entity",
+                                    "(Faulty#live): live = true needs a GET method",
                                     "(Stateful#value): @KeyState belongs on one instance method",
                                     "Resource#custom: a cup's bytes are rendered once for all callers, so @CustomSerialization can't apply",
                                     "(ShortLived#value): the bean lives shorter than the application",
@@ -135,9 +134,8 @@ class BuildFaultsTest {
             return "";
         }
 
-        @KeepWarm(name = "secured", entity = Category.class)
-        @RolesAllowed("admin")
-        String secured(long id) {
+        @KeepWarm(live = true)
+        String live(long id) {
             return "";
         }
 

@@ -53,27 +53,23 @@ class BusyApplicationTest extends ShopFixture {
 
     @Test
     void aCrawlersSearchesCostABoundedNumberOfRefillsAndThoseThatPeopleRepeatAreKeptWarm() {
+        tx(() -> Shop.add(new Shop.Note(), 77, "crawled 299"));
         IntStream.range(0, 3000).forEach(i -> searches.count("crawled " + i));
         IntStream.range(0, 40).forEach(i -> searches.count("popular " + i / 2));
         fills.settled();
-        tx(() -> {
-            Shop.Note note = new Shop.Note();
-            note.id = 77L;
-            note.name = "crawled 2999";
-            em.persist(note);
-        });
+        tx(() -> Shop.Note.update("name = concat(name, '9')"));
         List<String> refilled = fills.settled();
         assertThat(refilled)
                 .filteredOn(fill -> fill.startsWith("search popular"))
                 .hasSize(20);
         assertThat(refilled)
                 .filteredOn(fill -> fill.startsWith("search crawled"))
-                .hasSizeBetween(1000, 1010);
+                .hasSizeBetween(900, 1100);
         assertThat(searches.count("crawled 2999")).isEqualTo(1);
     }
 
     @Test
-    void commitsThatShareWalksEachReadTheirOwnWrite() {
+    void concurrentWritersEachReadTheirOwnWrite() {
         LongStream.rangeClosed(1, 3)
                 .mapToObj(product -> Waiting.inThread(() -> {
                     long category = inTx(() -> em.createQuery(

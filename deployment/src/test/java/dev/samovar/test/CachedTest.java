@@ -17,9 +17,9 @@ import dev.samovar.Refresh;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
 import dev.samovar.Warmer.State;
-import dev.samovar.runtime.background.RefreshScheduler;
-import dev.samovar.runtime.bootstrap.Engine;
-import dev.samovar.runtime.read.WarmerImpl;
+import dev.samovar.runtime.fill.RefreshScheduler;
+import dev.samovar.runtime.quarkus.Engine;
+import dev.samovar.runtime.serve.WarmerImpl;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.FakeTime;
 import dev.samovar.test.support.Fills;
@@ -433,7 +433,13 @@ class CachedTest {
     @Test
     void anEntityStandsForItsTypeIdAndVersionAndLoadsNothingLazy() {
         Account detached = addAccount(1);
+        String ofDetached = service.owner(new Query(Set.of(), detached));
+        Apps.idle();
         String first = service.owner(new Query(Set.of(), detached));
+        assertThat(first)
+                .as("a worker fills the key, from the row itself")
+                .startsWith("first")
+                .isNotEqualTo(ofDetached);
         tx(() -> {
             Account proxy = em().getReference(Account.class, 1L);
             assertThat(service.owner(new Query(Set.of(), proxy))).isEqualTo(first);
@@ -537,8 +543,9 @@ class CachedTest {
     }
 
     @Test
-    void onlyAPerCallerMethodKnowsItsCaller() {
-        assertThat(as("ann", service::anonymous)).isTrue();
+    void aMethodKnowsItsCallerWithOrWithoutPerCaller() {
+        assertThat(as("ann", service::anonymous)).isFalse();
+        assertThat(service.anonymous()).isTrue();
         for (Supplier<String> mine : List.<Supplier<String>>of(
                 service::mine, () -> service.mineLater().await().indefinitely())) {
             String anns = as("ann", mine);
@@ -556,7 +563,9 @@ class CachedTest {
     void aStatelessShortLivedBeanRefreshesOnANewInstanceAfterItsCallerHasGone(boolean async) {
         Supplier<String> where = () -> async ? now(stateless.whereLater()) : stateless.where();
         String first = as("ann", () -> {
-            assertThat(where.get()).doesNotStartWith(stateless.self());
+            assertThat(where.get())
+                    .as("a cold call runs on its caller's own bean")
+                    .startsWith(stateless.self());
             return where.get();
         });
         clock.advance(Duration.ofMinutes(6));
@@ -578,9 +587,7 @@ class CachedTest {
         String first = total.get();
         assertThat(total.get()).isEqualTo(first);
         clock.advance(Duration.ofMinutes(6));
-        assertThat(total.get())
-                .isNotEqualTo(first)
-                .endsWith(Thread.currentThread().getName());
+        assertThat(total.get()).isNotEqualTo(first).doesNotContain("on samovar");
         basket.owner = "ann";
         assertThat(total.get()).startsWith("ann");
     }
@@ -617,7 +624,16 @@ class CachedTest {
                 .instance(Engine.class)
                 .get()
                 .refreshes()
-                .run(forecast.spec(), 0, Duration.ZERO, () -> forecast.warm(null, Logger.Level.DEBUG));
+                .run(
+                        Arc.container()
+                                .instance(Engine.class)
+                                .get()
+                                .registry()
+                                .named("forecast")
+                                .spec(),
+                        0,
+                        Duration.ZERO,
+                        () -> forecast.warm(null, Logger.Level.DEBUG));
         now(service.forecast("north"));
         Fills.Gate south = fills.hold("forecast south");
         CompletableFuture<Boolean> first = run.get();

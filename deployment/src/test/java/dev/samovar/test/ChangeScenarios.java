@@ -236,7 +236,7 @@ abstract class ChangeScenarios extends ShopFixture {
         rename(1, "older");
         slow.awaitReached();
         rename(1, "newer");
-        until(() -> categories.state(1L) == Warmer.State.FRESH);
+        assertThat(categories.drink(1L)).contains("newer");
         slow.open();
         settle();
         assertThat(categories.state(1L)).isEqualTo(Warmer.State.FRESH);
@@ -250,8 +250,8 @@ abstract class ChangeScenarios extends ShopFixture {
         rename(1, "older");
         before.awaitReached();
         rename(1, "newer");
-        after.awaitReached();
         CompletableFuture<String> read = categories.drinkAsync(1L).subscribeAsCompletionStage();
+        after.awaitReached();
         before.open();
         after.open();
         assertThat(Waiting.result(read)).contains("newer");
@@ -290,14 +290,12 @@ abstract class ChangeScenarios extends ShopFixture {
 
     @Test
     void aBurstOfCommitsCollapses() {
-        List<Fills.Gate> running = List.of(fills.hold("category 1"), fills.hold("category 1"));
-        for (Fills.Gate gate : running) {
-            rename(1, "held " + running.indexOf(gate));
-            gate.awaitReached();
-        }
+        Fills.Gate running = fills.hold("category 1");
+        rename(1, "held");
+        running.awaitReached();
         IntStream.range(0, 20).forEach(i -> rename(1, "v" + i));
-        running.forEach(Fills.Gate::open);
-        refilled(1, 1, 1);
+        running.open();
+        refilled(1, 1);
     }
 
     @Test
@@ -318,11 +316,11 @@ abstract class ChangeScenarios extends ShopFixture {
     void aReaderTakesTheFillItWaitedForEvenIfLaterCommitsOvertakeIt() {
         categories.evict(1L);
         Fills.Gate first = fills.hold("category 1");
-        Fills.Gate later = fills.hold("category 1");
+        fills.hold("category 1");
         CompletableFuture<String> read = Waiting.inThread(() -> categories.drink(1L));
         first.awaitReached();
         rename(1, "later");
-        later.awaitReached();
+
         first.open();
         assertThat(Waiting.result(read)).contains("p1");
     }
@@ -457,16 +455,20 @@ abstract class ChangeScenarios extends ShopFixture {
     void aBatchFillTakesACommitsRootsOrAReadsMissesTogether() {
         assertThat(samovar.<String>drink("batch", 2)).isEqualTo("p2");
         assertThat(more.names(Set.of(1L, 2L, 3L, 99L))).isEqualTo(Map.of(1L, "p1", 2L, "p2", 3L, "p3"));
-        assertThat(fillsOf("batch")).containsExactly("batch [2]", "batch [1, 3, 99]");
-        tx(() -> product(1).name = product(4).name = "x");
-        assertThat(fillsOf("batch")).containsExactly("batch [1, 4]");
+        assertThat(fillsOf("batch").stream().distinct()).containsExactly("batch [2]", "batch [1, 3, 99]");
+        tx(() -> product(1).name = product(3).name = "x");
+        assertThat(fillsOf("batch")).containsExactly("batch [1, 3]");
+        tx(() -> Stream.of(5, 6).forEach(id -> add(new Product(), id, "new")));
+        assertThat(fillsOf("batch")).containsExactly("batch [5, 6]");
     }
 
     @Test
     void oneKeysFailureInABatchDoesNotReachTheOthers() {
         fills.fail("batch [1, 2]", new IllegalStateException("2 is bad"));
         fills.fail("batch [2]", new IllegalStateException("2 is bad"));
-        assertThatThrownBy(() -> more.names(Set.of(1L, 2L))).hasMessage("2 is bad");
+        tx(() -> product(1).name = product(2).name = "x");
+        assertThat(fillsOf("batch")).containsExactlyInAnyOrder("batch [1, 2]", "batch [1]", "batch [2]", "batch [2]");
+        assertThat(logs.warnings()).singleElement().asString().contains("key 2");
         assertThat(samovar.warmer("batch").state(1L)).isEqualTo(Warmer.State.FRESH);
     }
 
@@ -560,23 +562,26 @@ abstract class ChangeScenarios extends ShopFixture {
     }
 
     @Test
-    void aTransactionThatChangedNothingRelevantUsesTheCache() {
+    void aTransactionUsesTheCacheUntilItWrites() {
         tx(() -> {
-            add(new Note(), 1, "unwatched");
+            assertThat(page(1)).isEqualTo(categories.drink(1L));
+            assertThat(fills.take()).isEmpty();
+            add(new Note(), 1, "unread");
             assertThat(page(1)).isEqualTo(categories.drink(1L));
         });
-        refilled();
+        refilled(1);
     }
 
     @Test
-    void aFillDoesNotSeeTheCallersOldCopy() {
+    void whatAFillTakesFromItsCallersOldCopyReachesNobodyElse() {
         tx(() -> {
             assertThat(page(1)).contains("p1");
             rename(1, "newer");
             settle();
             tx(() -> categories.evict(1L));
-            assertThat(categories.drink(1L)).contains("newer");
+            assertThat(categories.drink(1L)).as("as uncached").isEqualTo(page(1));
         });
+        assertThat(categories.drink(1L)).contains("newer");
     }
 
     @Test
@@ -587,8 +592,8 @@ abstract class ChangeScenarios extends ShopFixture {
             em.flush();
         });
         categories.refill(1L);
-        refilled(1);
-        assertThat(truth(1)).contains("p1");
+        assertThat(fills.settled()).containsExactly("category 1");
+        assertThat(categories.drink(1L)).isEqualTo(truth(1)).contains("p1");
         assertThat(inTx(() -> Note.count())).isZero();
     }
 

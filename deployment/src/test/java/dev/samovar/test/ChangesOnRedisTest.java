@@ -1,8 +1,9 @@
 package dev.samovar.test;
 
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.samovar.Definition;
+import dev.samovar.test.shop.Shop;
 import dev.samovar.test.support.Apps;
 import io.quarkus.test.QuarkusUnitTest;
 import org.junit.jupiter.api.Test;
@@ -13,9 +14,11 @@ class ChangesOnRedisTest extends ChangeScenarios {
     static final QuarkusUnitTest APP = Apps.onRedis(app());
 
     @Test
-    void aDefinitionAfterStartUpIsRefusedWithTheRemedy() {
-        assertThatThrownBy(() -> samovar.keepWarm(
-                        Definition.of("late", Long.class, String.class).fill(id -> ""), 1L))
-                .hasMessageContaining("StartupEvent observer");
+    void aDefinitionMayComeAfterStartUp() {
+        Definition<Long, String> late =
+                Definition.of("late", Long.class, String.class).learn(true).fill(id -> Shop.product(id).name);
+        assertThat(samovar.keepWarm(late, 1L)).isEqualTo("p1");
+        Shop.rename(1, "new");
+        assertThat(samovar.keepWarm(late, 1L)).isEqualTo("new");
     }
 }

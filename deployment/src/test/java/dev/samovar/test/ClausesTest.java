@@ -211,6 +211,7 @@ class ClausesTest {
         Warmer<Object, String> menus = samovar.warmer(register(key, fill));
         Object lunch = key.equals("id") ? 1L : "lunch";
         menus.drink(lunch);
+        Apps.idle();
 
         Fills.Gate refill = fills.hold(key + statement);
         tx(() -> em.find(Menu.class, 1L).title = "renamed");

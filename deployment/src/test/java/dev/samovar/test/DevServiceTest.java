@@ -1,11 +1,11 @@
 package dev.samovar.test;
 
+import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.InstanceOfAssertFactories.LIST;
 
 import dev.samovar.KeepWarm;
-import dev.samovar.runtime.observe.DevService;
-import dev.samovar.runtime.observe.DevStatistics;
+import dev.samovar.runtime.quarkus.DevService;
+import dev.samovar.runtime.quarkus.DevStatistics;
 import dev.samovar.test.shop.Catalog;
 import dev.samovar.test.shop.Shop;
 import dev.samovar.test.shop.ShopFixture;
@@ -14,6 +14,7 @@ import io.quarkus.arc.deployment.AdditionalBeanBuildItem;
 import io.quarkus.test.QuarkusUnitTest;
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -38,56 +39,54 @@ class DevServiceTest extends ShopFixture {
     }
 
     @Test
-    void theCardShowsTheGraphTheCountsAndWhyAKeyWasRefilled() {
+    void theCardShowsTheCountsAndTheChangeAndConditionBehindARefill() {
         long hits = (Long) category().get("hits");
         categories.drink(1L);
-        Shop.rename(1, "new");
+        tx(() -> Shop.addItem(9, 1, 4));
         Apps.idle();
 
         assertThat(category()).containsEntry("hits", hits + 1);
-        assertThat(category().get("nodes"))
-                .asInstanceOf(LIST)
-                .contains(Map.of("path", "items.product", "parent", "items", "entity", "Product", "learned", false));
-        assertThat(category().get("feed")).asString().contains("Product 1 name → items.product → category 1");
+        assertThat(category().get("feed"))
+                .asString()
+                .contains(
+                        "insert of a row in item → category 1, which read item (category_id, id, name, product_id): 1 row, and category_id = ?");
     }
 
     @Singleton
     static class Undeclared {
         @KeepWarm(name = "undeclared", entity = Shop.Category.class, onlyCached = true)
         String page(long id) {
-            return Shop.category(id).store.name + Shop.Note.count();
+            return Shop.category(id).store.name + Shop.Note.count("name like 'a%'");
+        }
+
+        @KeepWarm(name = "dice")
+        double dice() {
+            return Math.random();
         }
     }
 
     @Test
-    void theCardShowsWhatWasLearnedAndTheQueryBehindEachTable() {
+    void aValueShowsItsReadSet() {
         samovar.drink("undeclared", 1L);
-        Map<String, Object> card = service.definitions().stream()
-                .filter(each -> each.get("name").equals("undeclared"))
-                .findAny()
-                .orElseThrow();
+        assertThat(service.act("undeclared", "look", "1").lines())
+                .startsWith("fresh: s10")
+                .contains("read store (id, name): 1 row", "read note (name): name like 'A%'");
+    }
 
-        assertThat(card.get("nodes"))
-                .asInstanceOf(LIST)
-                .containsExactly(
-                        Map.of("path", "", "parent", "-", "entity", "Category", "learned", false),
-                        Map.of("path", "store", "parent", "", "entity", "Store", "learned", true));
-        assertThat(card.get("tables"))
-                .asInstanceOf(LIST)
-                .containsExactly(
-                        Map.of("table", "note", "whole", true, "query", "select count(*) from Note n1_0"),
-                        Map.of(
-                                "table",
-                                "store",
-                                "whole",
-                                false,
-                                "query",
-                                "select s1_0.id,s1_0.name from Store s1_0 where s1_0.id=?"));
+    @Test
+    void theCardSaysWhyAMethodRunsUncached() {
+        samovar.drink("dice", List.of());
+        assertThat(service.definitions())
+                .filteredOn(card -> card.get("name").equals("dice"))
+                .singleElement()
+                .extracting(card -> card.get("findings"))
+                .asString()
+                .contains("draws a random number", "set freshFor");
     }
 
     @Test
     void theButtonsLookEvictRefillAndWarm() {
-        assertThat(service.act("category", "look", "1")).isEqualTo("fresh: " + truth(1));
+        assertThat(service.act("category", "look", "1")).startsWith("fresh: " + truth(1) + "\nread ");
         service.act("category", "evict", "1");
         assertThat(service.act("category", "look", "1")).isEqualTo("cold");
         service.act("category", "warm", "");

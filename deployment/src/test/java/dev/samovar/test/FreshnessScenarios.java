@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.samovar.Cached;
 import dev.samovar.Freshness;
+import dev.samovar.KeyIgnore;
 import dev.samovar.Samovar;
 import dev.samovar.SamovarException;
 import dev.samovar.Warmer;
@@ -28,6 +29,8 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
@@ -74,8 +77,13 @@ abstract class FreshnessScenarios {
         }
 
         @Cached(name = "STAGE")
-        CompletionStage<String> stage(String item) {
+        CompletionStage<String> stage(String item) throws IOException {
             return completedFuture(price());
+        }
+
+        @Cached
+        Uni<String> quoted(@KeyIgnore Uni<String> quote) {
+            return quote;
         }
 
         @Cached(name = "revalidate")
@@ -129,16 +137,20 @@ abstract class FreshnessScenarios {
 
     private CompletableFuture<String> call(String way) {
         return switch (way) {
-            case "BLOCKING" -> Waiting.inThread(this::blocking);
-            case "UNI" -> prices.uni("tea").subscribeAsCompletionStage();
-            default -> prices.stage("tea").toCompletableFuture();
+            case "BLOCKING" -> Waiting.inThread(() -> unchecked(() -> prices.blocking("tea")));
+            case "UNI" ->
+                Waiting.<CompletionStage<String>>inThread(
+                                () -> prices.uni("tea").subscribeAsCompletionStage())
+                        .thenCompose(read -> read);
+            default ->
+                Waiting.inThread(() -> unchecked(() -> prices.stage("tea"))).thenCompose(read -> read);
         };
     }
 
-    private String blocking() {
+    private static <T> T unchecked(Callable<T> call) {
         try {
-            return prices.blocking("tea");
-        } catch (IOException e) {
+            return call.call();
+        } catch (Exception e) {
             throw new CompletionException(e);
         }
     }
@@ -152,11 +164,6 @@ abstract class FreshnessScenarios {
 
     private State state(String name) {
         return samovar.warmer(name).state("tea");
-    }
-
-    private void awaitReader() {
-        // The reader's own limit, beside that of its fill.
-        until(() -> clock.pending(Duration.ofSeconds(30)) == 2);
     }
 
     @ParameterizedTest
@@ -188,7 +195,7 @@ abstract class FreshnessScenarios {
         assertThat(state(way)).isEqualTo(State.COLD);
         slow = fills.hold("price");
         read = call(way);
-        awaitReader();
+        slow.awaitReached();
         clock.advance(Duration.ofSeconds(20));
         assertThat(read).as("too old to serve").isNotDone();
         slow.open();
@@ -209,16 +216,29 @@ abstract class FreshnessScenarios {
 
     @ParameterizedTest
     @ValueSource(strings = {"BLOCKING", "UNI", "STAGE"})
-    void aFillThatNeverReturnsFailsItsReadersAtTheLimitAndFreesTheKey(String way) {
+    void aCallersFillIsNeverInterruptedAndItsReadersGoOnAtTheLimit(String way) {
+        Fills.Gate slow = fills.hold("price");
+        CompletableFuture<String> first = call(way);
+        slow.awaitReached();
+        CompletableFuture<String> second = call(way);
+        clock.expire(Duration.ofSeconds(30));
+
+        assertThat(Waiting.result(second)).isEqualTo("v2");
+        slow.open();
+        assertThat(Waiting.result(first)).isEqualTo("v1");
+    }
+
+    @Test
+    void aWorkersFillThatNeverReturnsFailsItsReadersAtTheLimitAndFreesTheKey() {
         Fills.Gate never = fills.hold("price");
-        CompletableFuture<String> read = call(way);
+        CompletableFuture<String> read = read("BLOCKING", true);
         never.awaitReached();
-        awaitReader();
         clock.advance(Duration.ofSeconds(30));
+
         assertThatThrownBy(() -> Waiting.result(read))
                 .isInstanceOf(SamovarException.class)
                 .hasMessageContainingAll("tea", "30000 ms", "fill-limit");
-        assertThat(Waiting.result(call(way))).isEqualTo("v2");
+        assertThat(Waiting.result(read("BLOCKING", true))).isEqualTo("v2");
     }
 
     @ParameterizedTest
@@ -228,7 +248,7 @@ abstract class FreshnessScenarios {
         clock.advance(STALE);
         Fills.Gate slow = fills.hold("price");
         CompletableFuture<String> read = read("revalidate", async);
-        awaitReader();
+        slow.awaitReached();
         clock.advance(Duration.ofSeconds(20));
         slow.open();
         assertThat(Waiting.result(read)).isEqualTo("v2");
@@ -276,6 +296,7 @@ abstract class FreshnessScenarios {
         Fills.Gate slow = fills.hold("price");
         CompletableFuture<String> read = call(way);
         slow.awaitReached();
+        until(() -> clock.pending(TIMEOUT) == 1);
         samovar.warmer(way).evict("tea");
         clock.expire(TIMEOUT);
         slow.open();
@@ -290,29 +311,39 @@ abstract class FreshnessScenarios {
     }
 
     @Test
-    void aReactiveCallerResumesOnItsOwnContextAndCancellingLeavesTheFill() {
-        Fills.Gate gate = fills.hold("price");
-        Cancellable first = prices.uni("tea").subscribe().with(value -> {});
-        gate.awaitReached();
+    void aReactiveCallerResumesOnItsOwnContextAndGoesOnWhenTheFirstIsCancelled() {
+        CompletableFuture<Void> subscribed = new CompletableFuture<>();
+        CompletableFuture<Void> cancelled = new CompletableFuture<>();
+        Cancellable first = prices.quoted(Uni.createFrom()
+                        .<String>nothing()
+                        .onSubscription()
+                        .invoke(() -> subscribed.complete(null))
+                        .onCancellation()
+                        .invoke(() -> cancelled.complete(null)))
+                .subscribe()
+                .with(value -> {});
+        Waiting.result(subscribed);
         Context own = VertxContext.getOrCreateDuplicatedContext(
                 Arc.container().instance(Vertx.class).get());
-        CompletableFuture<Context> resumedOn = new CompletableFuture<>();
-        own.runOnContext(
-                ignored -> prices.uni("tea").subscribe().with(value -> resumedOn.complete(Vertx.currentContext())));
-        until(() -> clock.pending(Duration.ofSeconds(30)) == 3);
+        CompletableFuture<List<Object>> resumed = new CompletableFuture<>();
+        own.runOnContext(ignored -> prices.quoted(Uni.createFrom().item("second"))
+                .subscribe()
+                .with(value -> resumed.complete(List.of(value, Vertx.currentContext()))));
+        until(() -> clock.pending(Duration.ofSeconds(30)) == 1);
         first.cancel();
-        gate.open();
-        assertThat(Waiting.result(resumedOn)).isSameAs(own);
-        assertThat(fills.settled()).hasSize(1);
+
+        Waiting.result(cancelled);
+        assertThat(Waiting.result(resumed)).containsExactly("second", own);
     }
 
     @Test
     void aBlockingReadThatWouldWaitOnAnEventLoopPointsToDrinkAsync() {
         CompletableFuture<Throwable> thrown = new CompletableFuture<>();
+        fills.hold("price");
         Arc.container()
                 .instance(Vertx.class)
                 .get()
-                .runOnContext(ignored -> thrown.complete(catchThrowable(() -> prices.blocking("tea"))));
+                .runOnContext(ignored -> thrown.complete(catchThrowable(() -> samovar.drink("BLOCKING", "tea"))));
         assertThat(Waiting.result(thrown)).hasMessageContaining("drinkAsync");
     }
 }

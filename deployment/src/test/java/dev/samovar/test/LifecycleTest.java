@@ -9,8 +9,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.samovar.Definition;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
-import dev.samovar.runtime.bootstrap.Engine;
-import dev.samovar.runtime.fill.queue.FillScheduler;
+import dev.samovar.runtime.fill.FillScheduler;
+import dev.samovar.runtime.quarkus.Engine;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.test.shop.Shop;
 import dev.samovar.test.support.Apps;
@@ -119,7 +119,8 @@ class LifecycleTest {
                             && Arc.container()
                                     .instance(Engine.class)
                                     .get()
-                                    .backend()
+                                    .services()
+                                    .nodes()
                                     .outage()
                                     .isEmpty()));
         }

@@ -473,7 +473,8 @@ class MappingsTest {
                 () -> em.createNativeQuery("update Guest set name = 'back' where id = 1")
                         .executeUpdate(),
                 "guests",
-                1);
+                1,
+                2);
         mirror.expect(() -> em.remove(em.find(Guest.class, 2L)), "guests", 2);
         mirror.expect(() -> em.createQuery("delete from Guest where id = 1").executeUpdate(), "guest");
     }
@@ -490,10 +491,10 @@ class MappingsTest {
     }
 
     @Test
-    void aLinkToAnotherColumnThanTheIdAndAFormulaWidenTheMark() {
+    void aLinkToAnotherColumnThanTheIdAndAFormula() {
         tx(() -> home(1).street = add(new Street(), 1L, street -> street.name = "high"));
         mirror.warm();
-        mirror.expect(() -> em.find(Street.class, 1L).length++, "street", 1, 2);
+        mirror.expect(() -> em.find(Street.class, 1L).length++, "street", 1);
         mirror.expect(() -> add(new Tax(), 9L, tax -> {}), "street", 1, 2);
     }
 
@@ -572,14 +573,14 @@ class MappingsTest {
     }
 
     @Test
-    void anAnyWidensTheMarkForWhatItCanLeadTo() {
+    void anAnyIsFollowedToItsTarget() {
         tx(() -> IDS.forEach(id -> {
             add(new Board(), id, board -> {});
             add(new Flag(), id, flag -> {});
         }));
         mirror.warm();
         mirror.expect(() -> em.find(Board.class, 1L).pinned = em.find(Flag.class, 1L), "board", 1);
-        mirror.expect(() -> em.find(Flag.class, 1L).name = "x", "board", 1, 2);
+        mirror.expect(() -> em.find(Flag.class, 1L).name = "x", "board", 1);
         mirror.expect(() -> home(1).name = "y", "board");
     }
 

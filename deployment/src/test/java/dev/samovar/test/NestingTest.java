@@ -133,6 +133,7 @@ class NestingTest extends ShopFixture {
     @Test
     void anOuterValueIsNeverBuiltFromAStaleInnerOne() {
         pages.name(1);
+        settle();
         Fills.Gate innerRefill = fills.hold("name 1");
         rename(1, "new");
         innerRefill.awaitReached();
@@ -149,7 +150,7 @@ class NestingTest extends ShopFixture {
         assertThatThrownBy(() -> pages.ping(1))
                 .isInstanceOf(SamovarException.class)
                 .hasMessageContaining("ping 1 -> ping 1");
-        assertThatThrownBy(() -> pages.ping(2)).hasMessageContaining("ping 2 -> pong 2 -> ping 2");
+        assertThatThrownBy(() -> pages.ping(2)).hasMessageContaining("pong 2 -> ping 2 -> pong 2");
         assertThatThrownBy(() -> pages.left(1))
                 .hasMessageMatching(".*(left 1 -> right 1 -> left 1|right 1 -> left 1 -> right 1).*");
     }
@@ -182,7 +183,8 @@ class NestingTest extends ShopFixture {
     @Test
     void theAuditorNamesEachMissingPathOnce() {
         assertThat(findings(definition -> definition.deps("items"), Shop::page))
-                .satisfiesExactly(
+                .satisfiesExactlyInAnyOrder(
+                        line -> assertThat(line).contains("Add \"items.product\" to deps"),
                         line -> assertThat(line).contains("Add \"items.product.tags\" to deps"),
                         line -> assertThat(line).contains("Add \"store\" to deps"));
         assertThat(findings(definition -> definition.deps("items.product.tags").ignore("store"), Shop::page))
@@ -192,20 +194,23 @@ class NestingTest extends ShopFixture {
     @Test
     void whatTheAuditorOffersToIgnoreCanBeIgnored() {
         assertThat(findings(definition -> definition.deps("store"), Shop::page))
-                .singleElement()
-                .asString()
-                .contains("\"items\" to ignore");
+                .anyMatch(line -> line.contains("Add \"items\" to deps, or to ignore"));
         assertThat(findings(definition -> definition.deps("store").ignore("items"), Shop::page))
                 .isEmpty();
     }
 
     @Test
-    void theAuditorSeesALinkBackToTheSameType() {
-        tx(() -> category(1).parent = category(2).parent = category(3));
-        assertThat(findings(definition -> definition, id -> category(id).parent.name))
-                .singleElement()
-                .asString()
-                .contains("Add \"parent\" to deps");
+    void anUndeclaredLinkBackToTheSameTypeIsFollowed() {
+        tx(() -> category(1).parent = category(3));
+        Warmer<Long, String> parents = samovar.fill(Definition.of("parents", Long.class, String.class)
+                .entity(Category.class)
+                .learn(false)
+                .onlyCached(true)
+                .fill(id -> category(id).parent.name));
+        assertThat(parents.drink(1L)).isEqualTo("c3");
+        settle();
+        tx(() -> category(3).name = "renamed");
+        assertThat(parents.drink(1L)).isEqualTo("renamed");
     }
 
     @Test
@@ -225,7 +230,7 @@ class NestingTest extends ShopFixture {
         assertThat(findings(definition -> definition, id -> pages.name(4)))
                 .singleElement()
                 .asString()
-                .contains("Product.class to alsoOn");
+                .contains("\"items.product\" to deps");
         assertThat(findings(
                         definition -> definition.deps("items.product"),
                         id -> Item.<Item>list("category.id", id).get(0).product.name))

@@ -66,7 +66,7 @@ class OneConnectionTest extends ShopFixture {
     Counts counts;
 
     @Test
-    void theWalkGetsTheWritersConnection() {
+    void aRefillGetsTheWritersConnection() {
         Shop.rename(1, "x");
         refilled(1);
     }
@@ -99,13 +99,13 @@ class OneConnectionTest extends ShopFixture {
     }
 
     @Test
-    void aWalkThatGetsNoConnectionMarksTheWholeWarmer() {
+    void aCommitNeedsNoConnectionForItsMarks() {
         Fills.Gate hog = new Fills.Gate();
         CompletableFuture<Object> other = new CompletableFuture<>();
         tx(() -> {
             Shop.product(1).name = "x";
             em.flush();
-            // Asks for the connection before the walk can, and keeps it.
+            // Asks for the connection before a refill can, and keeps it.
             Futures.pipe(
                     Waiting.inThread(() -> inTx(() -> {
                         Shop.product(4);
@@ -117,9 +117,10 @@ class OneConnectionTest extends ShopFixture {
                     .flatMap(Arrays::stream)
                     .anyMatch(frame -> frame.getMethodName().equals("waitAvailableHandler")));
         });
-        assertThat(categories.state(2L)).isEqualTo(Warmer.State.STALE);
+        List<Warmer.State> states = List.of(categories.state(1L), categories.state(2L));
         hog.open();
         Waiting.result(other);
-        refilled(1, 2, 3);
+        assertThat(states).containsExactly(Warmer.State.STALE, Warmer.State.FRESH);
+        refilled(1);
     }
 }

@@ -8,12 +8,11 @@ import static dev.samovar.test.shop.Shop.product;
 import static dev.samovar.test.support.Transactions.tx;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.samovar.Cached;
 import dev.samovar.Warmer;
-import dev.samovar.runtime.bootstrap.Engine;
-import dev.samovar.runtime.fill.queue.FillScheduler;
+import dev.samovar.runtime.fill.FillScheduler;
+import dev.samovar.runtime.quarkus.Engine;
 import dev.samovar.test.shop.Catalog;
 import dev.samovar.test.shop.Shop;
 import dev.samovar.test.shop.Shop.Product;
@@ -37,7 +36,6 @@ class OverloadTest extends ShopFixture {
     static final QuarkusUnitTest APP = Apps.patient(Shop.class, Catalog.class)
             .overrideConfigKey("quarkus.samovar.workers", "2")
             .overrideConfigKey("quarkus.samovar.max-changes", "50")
-            .overrideConfigKey("quarkus.samovar.max-roots", "5")
             .overrideConfigKey("quarkus.samovar.max-waiting", "10")
             .overrideConfigKey("quarkus.samovar.warmer.category.batch-size", "4")
             .overrideConfigKey("quarkus.samovar.queue.narrow.concurrency", "1")
@@ -100,13 +98,13 @@ class OverloadTest extends ShopFixture {
     }
 
     @Test
-    void tooManyRootsBecomeAWholeMarkThatRefillsOnlyWhatWasCached() {
-        tx(() -> LongStream.range(10, 20).forEach(id -> addCategory(id, "s" + id)));
-        refilled(1, 2, 3);
+    void tooManyNewRootsStayColdUntilTheyAreWarmed() {
+        tx(() -> LongStream.range(10, 61).forEach(id -> addCategory(id, "s" + id)));
+        refilled();
         assertThat(Waiting.result(categories.warmAll().toCompletableFuture()))
                 .as("in pages of four")
-                .isEqualTo(13);
-        refilled(LongStream.range(10, 20).toArray());
+                .isEqualTo(54);
+        refilled(LongStream.range(10, 61).toArray());
     }
 
     @Test
@@ -129,6 +127,7 @@ class OverloadTest extends ShopFixture {
         FillScheduler queues = Arc.container().instance(Engine.class).get().scheduler();
         until(() -> queues.depth("default") == 3);
         tx(() -> addCategory(4, "mate"));
+        until(() -> queues.depth("default") == 4);
         busy.open();
         until(() -> LongStream.rangeClosed(1, 4).allMatch(id -> categories.state(id) == Warmer.State.FRESH));
         assertThat(fills.take()).hasSize(4).startsWith("category 4");
@@ -136,14 +135,14 @@ class OverloadTest extends ShopFixture {
     }
 
     @Test
-    void oneWaitingReadTooManyFailsAndLeavesTheOthersAlone() {
+    void oneWaitingReadTooManyRunsTheMethodItselfAndLeavesTheOthersAlone() {
         Warmer<Integer, Integer> narrow = samovar.warmer("narrow");
         Fills.Gate busy = occupy("narrow");
         List<CompletableFuture<Integer>> reads = IntStream.range(0, 10)
                 .mapToObj(i -> narrow.drinkAsync(7).subscribeAsCompletionStage())
                 .toList();
 
-        assertThatThrownBy(() -> narrow.drink(7)).hasMessageContaining("max-waiting");
+        assertThat(narrow.drink(7)).isEqualTo(7);
 
         busy.open();
         assertThat(reads).map(Waiting::result).containsOnly(7);

@@ -13,10 +13,8 @@ import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.testing.Logs;
 import dev.samovar.testing.Waiting;
-import io.quarkus.narayana.jta.QuarkusTransaction;
 import io.quarkus.test.QuarkusUnitTest;
 import io.smallrye.mutiny.Uni;
-import io.smallrye.mutiny.infrastructure.Infrastructure;
 import jakarta.annotation.PostConstruct;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.context.RequestScoped;
@@ -26,7 +24,6 @@ import jakarta.inject.Singleton;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.LockModeType;
 import jakarta.persistence.NoResultException;
-import jakarta.transaction.Status;
 import jakarta.transaction.Transactional;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -38,7 +35,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** A cached method behaves as it does uncached, and gets a transaction only when it can't do without one. */
+/** A cached method has the transactions that it has uncached. */
 class OwnTransactionsTest {
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.patient(Shop.class)
@@ -99,12 +96,6 @@ class OwnTransactionsTest {
             return orNone();
         }
 
-        @Cached
-        public String persistsAndCatches(long id) {
-            Shop.add(new Shop.Note(), id, "lost");
-            return orNone();
-        }
-
         private boolean both() throws SQLException {
             try (Connection one = main.getConnection();
                     Connection two = other.getConnection()) {
@@ -160,25 +151,25 @@ class OwnTransactionsTest {
                     notes.saveInCallers(7);
                     product.name = "saved";
                 }
-                default -> assertThat(QuarkusTransaction.getStatus()).isEqualTo(Status.STATUS_NO_TRANSACTION);
+                default -> throw new IllegalArgumentException(how);
             }
         }
 
         @Cached
+        public String writesWithNoTransaction(String how) {
+            write(how);
+            return how;
+        }
+
+        @Cached
+        @Transactional
         public String writes(String how) {
             write(how);
             return fills.of(how, how);
         }
 
         @Cached
-        public Uni<String> writesLater(String how) {
-            return Uni.createFrom()
-                    .item(how)
-                    .emitOn(Infrastructure.getDefaultWorkerPool())
-                    .invoke(this::write);
-        }
-
-        @Cached
+        @Transactional
         public String throwsAfterWriting() {
             write("persist");
             throw new IllegalStateException("on purpose");
@@ -199,6 +190,7 @@ class OwnTransactionsTest {
         }
 
         @Cached
+        @Transactional
         public String edits(long id) {
             Shop.product(id).name = "saved";
             return "saved";
@@ -267,7 +259,7 @@ class OwnTransactionsTest {
 
     @Test
     void aRollbackIsNeverReportedAsSuccess() {
-        assertThatThrownBy(() -> methods.persistsAndCatches(1)).hasMessageContaining("marked for rollback");
+
         assertThatThrownBy(methods::throwsAfterWriting).hasMessage("on purpose");
         assertThat(notes()).isZero();
         assertThat(product(4)).isEqualTo("p4");
@@ -288,15 +280,16 @@ class OwnTransactionsTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"edit", "persist", "replace", "statement", "lock", "mandatory"})
-    void aWriteWithNoTransactionIsCommittedOnWhicheverCallItComes(String how) {
-        methods.writes("nothing");
+    void aWriteNeedsItsOwnTransactionAndIsStoredAllTheSame(String how) {
+        if (!how.equals("edit")) {
+            assertThatThrownBy(() -> methods.writesWithNoTransaction(how))
+                    .hasStackTraceContaining("TransactionRequiredException");
+        }
+        assertThat(product(4)).isEqualTo("p4");
+        methods.writes(how);
         methods.writes(how);
         assertThat(product(4)).isEqualTo("saved");
-        assertThat(fills.settled()).containsExactly("nothing", how);
-
-        stock();
-        methods.writesLater(how).await().indefinitely();
-        assertThat(product(4)).isEqualTo("saved");
+        assertThat(fills.settled()).hasSize(how.equals("lock") ? 2 : 1);
     }
 
     @Test

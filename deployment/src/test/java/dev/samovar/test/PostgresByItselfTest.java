@@ -219,7 +219,7 @@ class PostgresByItselfTest {
     }
 
     @Test
-    void linksThatRowLevelSecurityHidesFromTheWalkWidenTheMark() {
+    void aFillThatSetsWhatItsPolicyReadsIsCached() {
         Warmer<Long, String> shelves = warmer(
                 Long.class,
                 Shelf.class,
@@ -251,7 +251,7 @@ class PostgresByItselfTest {
     }
 
     @Test
-    void aStrictPoolLetsTheWalkRun() {
+    void aStrictPoolLetsSamovarsOwnQueriesRun() {
         try (Logs logs = new Logs()) {
             Warmer<Long, String> teas = warmer(Long.class, Tea.class, false, tea -> tea.name);
             warm(teas, 1L);

@@ -1,6 +1,6 @@
 package dev.samovar.test;
 
-import dev.samovar.Cached;
+import dev.samovar.KeepWarm;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.Path;
 
@@ -8,7 +8,7 @@ import jakarta.ws.rs.Path;
 public class Reloaded {
     public record Word(String text) {}
 
-    @Cached
+    @KeepWarm
     Word word() {
         return new Word("before");
     }

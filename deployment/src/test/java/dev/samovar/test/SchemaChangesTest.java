@@ -2,13 +2,12 @@ package dev.samovar.test;
 
 import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.samovar.KeepWarm;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
-import dev.samovar.runtime.bootstrap.Engine;
-import dev.samovar.runtime.fill.queue.FillScheduler;
+import dev.samovar.runtime.fill.FillScheduler;
+import dev.samovar.runtime.quarkus.Engine;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Servers;
@@ -194,7 +193,7 @@ class SchemaChangesTest {
     }
 
     @Test
-    void whatAFillReadsThroughJdbcIsLearnedAsPaths() throws SQLException {
+    void whatAFillReadsThroughJdbcIsLearned() throws SQLException {
         assertThat(pots.plain(1)).isEqualTo("pot");
         fills.settled();
         assertThat(pots.plain(1)).isEqualTo("pot");
@@ -207,8 +206,14 @@ class SchemaChangesTest {
     }
 
     @Test
-    void aWarmMethodThatWritesThroughJdbcFails() {
-        assertThatThrownBy(pots::writes).hasMessageContaining("its method writes to pot");
-        assertThat(pots.pot(1)).isEqualTo("pot[leaf]");
+    void aWarmMethodThatWritesThroughJdbcRunsUncached() throws SQLException {
+        try (Logs logs = new Logs()) {
+            assertThat(List.of(pots.writes(), pots.writes())).containsOnly(2);
+            assertThat(logs.warnings())
+                    .singleElement()
+                    .asString()
+                    .contains("#writes", "runs uncached, because it writes", "pot");
+        }
+        assertThat(pots.pot(1)).isEqualTo("x[leaf]");
     }
 }

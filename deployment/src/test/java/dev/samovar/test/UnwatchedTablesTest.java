@@ -3,7 +3,6 @@ package dev.samovar.test;
 import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.samovar.KeepWarm;
 import dev.samovar.test.shop.Catalog;
@@ -28,7 +27,7 @@ import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** A write that once led to no mark is spared its look-ups. It must be seen again as soon as it can matter. */
+/** Tables that no entity maps, and that are written before any value has read them. */
 class UnwatchedTablesTest extends ShopFixture {
     @RegisterExtension
     static final QuarkusUnitTest APP = Apps.patient(Shop.class, Catalog.class);
@@ -141,7 +140,7 @@ class UnwatchedTablesTest extends ShopFixture {
     }
 
     @Test
-    void aWatchedWriteAfterItIsWalkedExactlyAndOnce() {
+    void anEntitysWriteBesideItMarksExactlyAndOnce() {
         String raise = knownAsUnwatched("beside");
         fills.settled();
         tx(() -> {
@@ -153,9 +152,10 @@ class UnwatchedTablesTest extends ShopFixture {
     }
 
     @Test
-    void aWarmMethodStillMayNotRunIt() {
-        String raise = knownAsUnwatched("refused");
-        assertThatThrownBy(() -> sums.writing(raise)).hasStackTraceContaining("refused");
-        assertThat(sums.of("refused")).isEqualTo(1);
+    void aWarmMethodThatRunsItDoesSoOnEachCall() {
+        String raise = knownAsUnwatched("raised");
+        sums.writing(raise);
+        sums.writing(raise);
+        assertThat(sums.of("raised")).isEqualTo(3);
     }
 }

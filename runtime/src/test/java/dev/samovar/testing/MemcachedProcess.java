@@ -2,13 +2,18 @@ package dev.samovar.testing;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.Arrays;
+import java.util.stream.Stream;
 
 /** A real memcached from the {@code PATH}, on a free loopback port, which a test can freeze, kill and start again. */
 public final class MemcachedProcess implements AutoCloseable {
-    private final int port = Waiting.freePort();
+    public final int port = Waiting.freePort();
     private volatile Process process;
 
-    public MemcachedProcess() {
+    private final String[] options;
+
+    public MemcachedProcess(String... options) {
+        this.options = options;
         start();
     }
 
@@ -18,14 +23,17 @@ public final class MemcachedProcess implements AutoCloseable {
 
     public void start() {
         try {
-            process = new ProcessBuilder(
-                            "memcached",
-                            "-l",
-                            "127.0.0.1",
-                            "-p",
-                            Integer.toString(port),
-                            "-u",
-                            System.getProperty("user.name"))
+            process = new ProcessBuilder(Stream.concat(
+                                    Stream.of(
+                                            "memcached",
+                                            "-l",
+                                            "127.0.0.1",
+                                            "-p",
+                                            Integer.toString(port),
+                                            "-u",
+                                            System.getProperty("user.name")),
+                                    Arrays.stream(options))
+                            .toList())
                     .redirectErrorStream(true)
                     .redirectOutput(ProcessBuilder.Redirect.DISCARD)
                     .start();

@@ -3,20 +3,19 @@ package dev.samovar.testing;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.key.EntryKey;
-import dev.samovar.runtime.key.Variant;
-import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.change.Read;
+import dev.samovar.runtime.change.Row;
+import dev.samovar.runtime.change.RowChange;
+import dev.samovar.runtime.change.Values;
+import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.store.Entry;
-import dev.samovar.runtime.store.Lease;
-import dev.samovar.runtime.store.LookupResult;
-import dev.samovar.runtime.support.Futures;
-import dev.samovar.runtime.support.Lists;
+import dev.samovar.runtime.store.Nodes;
+import dev.samovar.runtime.store.shared.SharedNodes;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.spi.Store;
 import java.time.Duration;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
@@ -35,33 +34,30 @@ public abstract class RegionContract {
     private static final EntryKey TWO = TestRegion.key(2);
 
     private final FakeTimers clock = new FakeTimers();
-    private CacheBackend backend;
+    private TestNode node;
     private TestRegion values;
 
     /** A store with nothing in it for this application. */
-    protected abstract CacheBackend open(String application, Timers clock);
-
-    protected boolean listsKeys() {
-        return true;
-    }
-
-    @Test
-    final void aValueIsGoneAfterItsLifetimeWhetherOrNotTheStoreForgetsIt() {
-        values.fill(TestRegion.key(1), "a");
-        clock.advance(TestRegion.POLICY.lifetime().plusMinutes(1));
-        assertThat(values.show(TestRegion.key(1))).isEqualTo("cold");
-    }
+    protected abstract TestNode open(String application, Timers clock);
 
     @BeforeEach
     final void openStore() {
-        backend = open(UUID.randomUUID().toString(), clock);
-        until(() -> backend.outage().isEmpty());
-        values = new TestRegion(backend, TestRegion.warmer("values", String.class));
+        node = open(UUID.randomUUID().toString(), clock).connected();
+        values = new TestRegion(node, TestRegion.warmer("values", String.class));
     }
 
     @AfterEach
     final void closeStore() {
-        backend.close();
+        node.close();
+    }
+
+    /** From the shared store, if there is one. */
+    private String stored(EntryKey key) {
+        return node.nodes instanceof SharedNodes ? values.showStored(key) : values.show(key);
+    }
+
+    private boolean mark(boolean whole) {
+        return whole ? node.commit(values.region.clearingAll(false)) : values.mark(ONE);
     }
 
     @Test
@@ -69,28 +65,38 @@ public abstract class RegionContract {
         assertThat(values.show(ONE)).isEqualTo("cold");
         values.fill(ONE, "a");
         values.fill(TWO, null);
-        assertThat(List.of(values.show(ONE), values.show(TWO))).containsExactly("fresh a", "fresh null");
-        assertThat(values.lease(ONE).ready().value()).isEqualTo("a");
+        assertThat(List.of(stored(ONE), stored(TWO))).containsExactly("fresh a", "fresh null");
     }
 
     @Test
     final void aMarkKeepsTheValueAsStaleAndLeavesOthersAlone() {
         values.fill(ONE, "a");
         values.fill(TWO, "b");
-        assertThat(values.mark(ONE).entries()).containsExactly(ONE);
-        assertThat(List.of(values.show(ONE), values.show(TWO))).containsExactly("stale a", "fresh b");
-        assertThat(values.mark(TestRegion.key(3)).entries()).isEmpty();
+        assertThat(values.mark(ONE)).isTrue();
+        assertThat(List.of(stored(ONE), stored(TWO))).containsExactly("stale a", "fresh b");
     }
 
     @Test
-    final void aValueAgesToStaleAndThenToCold() {
+    final void aChangeMarksOnlyTheValuesWhoseReadsItMeets() {
+        Read.Shape row = Read.Shape.of("product", Set.of("name"), Read.Coverage.CLOSED);
+        values.fill(ONE, "a", Read.ofRows(row, Values.hash(1L)));
+        values.fill(TWO, "b", Read.ofRows(row, Values.hash(2L)));
+        node.commit(
+                RowChange.of("product", RowChange.Kind.UPDATE, Values.hash(2L)),
+                RowChange.of("product", RowChange.Kind.UPDATE, Values.hash(1L))
+                        .with(Set.of("views"), Row.UNKNOWN, Row.UNKNOWN));
+        assertThat(List.of(stored(ONE), stored(TWO))).containsExactly("fresh a", "stale b");
+    }
+
+    @Test
+    final void aValueAgesToStaleAndThenToColdWhetherOrNotTheStoreForgetsIt() {
         values.fill(ONE, "a");
-        clock.advance(Duration.ofSeconds(299));
-        assertThat(values.show(ONE)).isEqualTo("fresh a");
-        clock.advance(Duration.ofSeconds(2));
-        assertThat(values.show(ONE)).isEqualTo("stale a");
+        clock.advance(Duration.ofSeconds(297));
+        assertThat(stored(ONE)).isEqualTo("fresh a");
+        clock.advance(Duration.ofSeconds(6));
+        assertThat(stored(ONE)).isEqualTo("stale a");
         clock.advance(Duration.ofMinutes(30));
-        assertThat(values.show(ONE)).isEqualTo("cold");
+        assertThat(stored(ONE)).isEqualTo("cold");
     }
 
     @ParameterizedTest
@@ -98,11 +104,7 @@ public abstract class RegionContract {
     final void stalenessCountsFromTheFirstMark(boolean whole) {
         values.fill(ONE, "a");
         for (int minutes = 0; minutes < 30; minutes += 3) {
-            assertThat(
-                            whole
-                                    ? values.region.markAll(false).join()
-                                    : values.mark(ONE).delivered())
-                    .isTrue();
+            assertThat(mark(whole)).isTrue();
             assertThat(values.show(ONE)).isEqualTo("stale a");
             clock.advance(Duration.ofSeconds(181));
         }
@@ -114,144 +116,106 @@ public abstract class RegionContract {
     final void aFillThatAMarkOvertookIsStaleButReplacesAnOlderValue(boolean whole) {
         values.fill(ONE, "old");
         values.mark(ONE);
-        Lease overtaken = values.lease(ONE);
-        assertThat(values.look(ONE).satisfiedBy().test(overtaken)).isTrue();
-        assertThat(
-                        whole
-                                ? values.region.markAll(false).join()
-                                : values.mark(ONE).delivered())
-                .isTrue();
-        assertThat(values.look(ONE).satisfiedBy().test(overtaken)).isFalse();
-        overtaken.put("newer", null).join();
+        TestRegion.Filling overtaken = values.begin(ONE);
+        assertThat(mark(whole)).isTrue();
+        overtaken.put("newer");
         assertThat(values.show(ONE)).isEqualTo("stale newer");
     }
 
     @Test
     final void aMarkDuringTheFirstFillCounts() {
-        Lease first = values.lease(ONE);
-        assertThat(values.mark(ONE).entries()).containsExactly(ONE);
-        first.put("a", null).join();
+        TestRegion.Filling first = values.begin(ONE);
+        values.mark(ONE);
+        first.put("a");
         assertThat(values.show(ONE)).isEqualTo("stale a");
     }
 
     @Test
     final void anOlderFillNeverReplacesANewerValue() {
-        Lease slow = values.lease(ONE);
+        TestRegion.Filling slow = values.begin(ONE);
         values.mark(ONE);
         values.fill(ONE, "new");
-        assertThat(slow.put("old", null).join().value()).isEqualTo("old");
-        assertThat(values.show(ONE)).isEqualTo("fresh new");
+        slow.put("old");
+        assertThat(List.of(values.show(ONE), stored(ONE))).containsOnly("fresh new");
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"key", "all", "whole mark"})
-    final void evictionRemovesTheFallbackAndDropsAFillUnderWay(String how) {
+    @ValueSource(booleans = {false, true})
+    final void evictionRemovesTheFallbackAndDropsAFillUnderWay(boolean whole) {
         values.fill(ONE, "a");
         values.mark(ONE);
-        Lease underWay = values.lease(ONE);
-        assertThat(
-                        how.equals("key")
-                                ? values.evict(ONE).delivered()
-                                : (how.equals("all") ? values.region.evictAll() : values.region.markAll(true)).join())
+        TestRegion.Filling underWay = values.begin(ONE);
+        assertThat(whole ? node.commit(values.region.clearingAll(true)) : values.evict(ONE))
                 .isTrue();
         assertThat(values.show(ONE)).isEqualTo("cold");
-        assertThat(values.look(ONE).satisfiedBy().test(underWay)).isFalse();
-        underWay.put("b", null).join();
+        underWay.put("b");
         assertThat(values.show(ONE)).isEqualTo("cold");
         values.fill(ONE, "c");
-        assertThat(values.show(ONE)).isEqualTo("fresh c");
+        assertThat(stored(ONE)).isEqualTo("fresh c");
     }
 
     @Test
     final void aFillFromBeforeAnEvictionDoesNotDisturbTheValueAfterIt() {
-        Lease before = values.lease(ONE);
+        TestRegion.Filling before = values.begin(ONE);
         values.evict(ONE);
         values.fill(ONE, "new");
-        before.put("old", null).join();
-        assertThat(values.show(ONE)).isEqualTo("fresh new");
+        before.put("old");
+        assertThat(stored(ONE)).isEqualTo("fresh new");
     }
 
     @Test
-    final void aMarkCoversEveryVariantAndNamesThem() {
-        TestRegion pages = new TestRegion(backend, TestRegion.warmer("pages", String.class, Locale.class));
-        List<EntryKey> variants = Stream.of(Locale.FRENCH, Locale.GERMAN)
-                .map(locale -> ONE.with(new Variant(pages.keys.text(List.of(locale)), List.of(locale))))
-                .toList();
-        variants.forEach(key -> pages.fill(key, key.variant().arguments().toString()));
-        assertThat(pages.mark(ONE).entries())
-                .extracting(EntryKey::arguments)
-                .containsExactlyInAnyOrder(List.of(1L, Locale.FRENCH), List.of(1L, Locale.GERMAN));
-        assertThat(variants).map(pages::show).containsExactly("stale [fr]", "stale [de]");
+    final void aMarkCoversEveryVariant() {
+        List<EntryKey> variants = List.of(TestRegion.variant(1, "fr"), TestRegion.variant(1, "de"));
+        variants.forEach(key -> values.fill(key, key.variant()));
+        values.mark(ONE);
+        assertThat(variants).map(this::stored).containsExactly("stale fr", "stale de");
     }
 
     @Test
     final void aGroupIsEvictedAlone() {
-        EntryKey mine = new EntryKey(null, "mine", 1L, null);
-        EntryKey yours = new EntryKey(null, "yours", 1L, null);
-        EntryKey filling = new EntryKey(null, "mine", 2L, null);
+        EntryKey mine = new EntryKey(null, "mine", 1L, null, List.of());
+        EntryKey yours = new EntryKey(null, "yours", 1L, null, List.of());
+        EntryKey filling = new EntryKey(null, "mine", 2L, null, List.of());
         values.fill(mine, "a");
         values.fill(yours, "b");
-        Lease underWay = values.lease(filling);
-        values.region.evictGroup(null, "mine").join();
-        underWay.put("c", null).join();
-        assertThat(List.of(mine, yours, filling)).map(values::show).containsExactly("cold", "fresh b", "cold");
+        TestRegion.Filling underWay = values.begin(filling);
+        node.commit(values.region.evictionOf(null, "mine"));
+        underWay.put("c");
+        assertThat(List.of(mine, yours, filling)).map(this::stored).containsExactly("cold", "fresh b", "cold");
     }
 
     @Test
     final void tenantsAndDefinitionsNeverShareAnEntry() {
         List<EntryKey> keys = Stream.of(null, "", "a", "a,", "t=a", "a:h:b", "x".repeat(300), "x".repeat(301))
-                .map(tenant -> EntryKey.root(tenant, 1L))
+                .map(tenant -> EntryKey.of(tenant, 1L))
                 .toList();
         keys.forEach(key -> values.fill(key, String.valueOf(key.tenant())));
-        keys.forEach(key -> assertThat(values.show(key)).isEqualTo("fresh " + key.tenant()));
-        assertThat(new TestRegion(backend, TestRegion.warmer("values:h", String.class)).show(ONE))
+        keys.forEach(key -> assertThat(stored(key)).isEqualTo("fresh " + key.tenant()));
+        assertThat(new TestRegion(node, TestRegion.warmer("values:h", String.class)).show(ONE))
                 .isEqualTo("cold");
     }
 
     @Test
-    final void whatIsCachedCanBeListedAndAFailedFillLeavesNothing() {
-        List<EntryKey> keys = LongStream.range(0, 40)
-                .mapToObj(id -> EntryKey.root(id % 2 == 0 ? null : "tenant", id))
-                .toList();
-        keys.forEach(key -> values.fill(key, "a"));
-        values.lease(TestRegion.key(99)).release().join();
-        values.region.markAll(true).join();
-        assertThat(new HashSet<>(Lists.take(values.region.cached(), 1000)))
-                .containsExactlyInAnyOrderElementsOf(listsKeys() ? keys : List.of());
-    }
-
-    @Test
-    final void manyKeysKeepTheirOrder() {
-        List<EntryKey> keys = LongStream.range(0, 600).mapToObj(TestRegion::key).toList();
-        List<Lease> leases = values.region.lease(keys, true).join();
-        Futures.all(IntStream.range(0, 600)
-                        .mapToObj(i -> leases.get(i).put("v" + i, null))
-                        .toList())
-                .join();
-        assertThat(values.region.lookUp(keys, true).join())
-                .map(look -> look.entry().value())
-                .isEqualTo(IntStream.range(0, 600).mapToObj(i -> "v" + i).toList());
-        assertThat(values.region.mark(keys, false).join().entries()).hasSize(600);
-        assertThat(values.region.lookUp(keys, true).join()).noneMatch(LookupResult::fresh);
+    final void hundredsOfCommitsLeaveAnUntouchedValueFresh() {
+        values.fill(ONE, "a");
+        values.fill(TWO, "b");
+        LongStream.range(2, 600).mapToObj(TestRegion::key).forEach(values::mark);
+        assertThat(List.of(stored(ONE), stored(TWO))).containsExactly("fresh a", "stale b");
     }
 
     @Test
     final void renderedBytesAreKeptBesideTheValue() {
-        values.lease(ONE)
-                .put("a", new Entry.Rendered(new byte[] {1, 2}, "\"tag\""))
-                .join();
-        Entry.Rendered rendered =
-                values.region.lookUp(List.of(ONE), false).join().get(0).entry().rendered();
-        assertThat(rendered.bytes()).containsExactly(1, 2);
-        assertThat(rendered.etag()).isEqualTo("\"tag\"");
+        values.begin(ONE).put("a", new byte[] {1, 2});
+        assertThat(stored(ONE)).isEqualTo("fresh a");
+        assertThat(values.find(ONE).rendered().bytes()).containsExactly(1, 2);
     }
 
     @Test
     final void refreshesNeverOverlap() {
-        CacheBackend.Lock turn = backend.tryLock("job", 0, Duration.ZERO).join().orElseThrow();
-        assertThat(backend.tryLock("job", 0, Duration.ZERO).join()).isEmpty();
+        Nodes.Lock turn = node.nodes.tryLock("job", 0, Duration.ZERO).join().orElseThrow();
+        assertThat(node.nodes.tryLock("job", 0, Duration.ZERO).join()).isEmpty();
         turn.end();
-        until(() -> backend.tryLock("job", 0, Duration.ZERO).join().isPresent());
+        until(() -> node.nodes.tryLock("job", 0, Duration.ZERO).join().isPresent());
     }
 
     @Test
@@ -263,20 +227,15 @@ public abstract class RegionContract {
                     for (int round = 0; round < 100; round++) {
                         if (racer < 2) {
                             long committed = truth.incrementAndGet();
-                            assertThat(values.mark(ONE).delivered()).isTrue();
+                            assertThat(values.mark(ONE)).isTrue();
                             marked.accumulateAndGet(committed, Math::max);
                         }
-                        Lease lease =
-                                values.region.lease(List.of(ONE), false).join().get(0);
-                        if (lease.ready() == null) {
-                            lease.put(Long.toString(truth.get()), null).join();
-                        }
+                        values.begin(ONE).put(Long.toString(truth.get()));
                         long atLeast = marked.get();
-                        LookupResult look = values.look(ONE);
+                        Entry entry = values.find(ONE);
                         assertThat(
-                                        look.fresh()
-                                                ? Long.parseLong(
-                                                        (String) look.entry().value())
+                                        entry != null && entry.isFresh(clock.nanos())
+                                                ? Long.parseLong((String) entry.value())
                                                 : atLeast)
                                 .isGreaterThanOrEqualTo(atLeast);
                     }

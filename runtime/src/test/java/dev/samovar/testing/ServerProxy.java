@@ -1,6 +1,6 @@
 package dev.samovar.testing;
 
-import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.shared.StoreServer;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
 

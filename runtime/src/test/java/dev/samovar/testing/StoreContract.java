@@ -2,9 +2,7 @@ package dev.samovar.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.store.CacheBackend;
-import dev.samovar.runtime.store.client.StoreServer;
-import dev.samovar.runtime.store.shared.SharedBackend;
+import dev.samovar.runtime.store.shared.StoreServer;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.spi.Store;
 import java.time.Duration;
@@ -19,8 +17,8 @@ public abstract class StoreContract extends RegionContract {
     protected abstract Store store();
 
     @Override
-    protected final CacheBackend open(String application, Timers clock) {
-        return new SharedBackend(server(), TestRegion.settings(application, "build", 0), clock);
+    protected final TestNode open(String application, Timers clock) {
+        return TestNode.shared(server(), TestRegion.settings(application, "build"), clock);
     }
 
     /** Override it to give true if the store forgets a key after its time to live. That is then tested too. */

@@ -15,7 +15,7 @@ import org.awaitility.Awaitility;
 
 /** Waits on conditions and latches, with a limit that only a failing test reaches. */
 public final class Waiting {
-    public static final Duration LIMIT = Duration.ofSeconds(90);
+    public static final Duration LIMIT = Duration.ofSeconds(Long.getLong("samovar.test.limit", 90));
 
     private Waiting() {}
 

@@ -4,9 +4,10 @@ import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.samovar.KeepWarm;
+import dev.samovar.runtime.change.Read;
 import dev.samovar.runtime.definition.CacheListener;
 import dev.samovar.runtime.definition.CacheSpec;
-import dev.samovar.runtime.integration.OptionalExtensions;
+import dev.samovar.runtime.quarkus.OptionalExtensions;
 import dev.samovar.test.shop.Catalog;
 import dev.samovar.test.shop.Shop;
 import dev.samovar.test.shop.ShopFixture;

@@ -20,6 +20,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -79,7 +80,14 @@ abstract class EndpointScenarios {
 
     private static List<Object> sent(HttpResponse<String> response) {
         Map<String, List<String>> headers = new TreeMap<>(response.headers().map());
-        headers.keySet().removeIf(name -> name.matches("(?i)etag|cache-status"));
+        headers.keySet().removeIf(name -> name.matches("(?i)etag|cache-status|age"));
+        // Samovar names each header that any call of the method has read, in lower case.
+        headers.computeIfPresent(
+                "vary",
+                (name, lines) -> lines.stream()
+                        .filter(line -> !line.startsWith("accept"))
+                        .toList());
+        headers.remove("vary", List.of());
         return List.of(response.statusCode(), headers, response.body());
     }
 
@@ -202,23 +210,31 @@ abstract class EndpointScenarios {
     }
 
     @ParameterizedTest
-    @CsvSource({
-        "identity, perCaller",
-        "context, perCaller",
-        "bean, CurrentUser",
-        "field, perCaller",
-        "header, Vary",
-        "cookie, Vary",
-        "query, parameter",
-        "host, relative links",
-        "vertx, parameter",
-        "template, parameter"
-    })
-    void readingWhatIsNotInTheKeyFailsWithTheRemedy(String route, String remedy) {
-        for (int i = 0; i < 2; i++) {
-            HttpResponse<String> response = get("/leak/" + route + "?q=1", "Authorization", "ann admin", "X-Echo", "e");
-            assertThat(response.statusCode()).isEqualTo(500);
-            assertThat(response.body()).contains("#" + route, remedy);
+    @ValueSource(strings = {"identity", "context", "bean", "field", "header", "cookie", "query", "host", "vertx"})
+    void whatAMethodReadsOfItsRequestJoinsTheKey(String route) {
+        Function<String, String[]> headers = name -> new String[] {
+            "Authorization",
+            name + (name.equals("ann") ? " admin" : " user"),
+            "X-Echo",
+            name,
+            "Cookie",
+            "session=" + name
+        };
+        Function<String, String> path =
+                name -> (name.equals("ann") ? base.toString() : base.toString().replace("localhost", "127.0.0.1"))
+                        + "reads/" + route + "?q=" + name;
+        String anns = hit(path.apply("ann"), headers.apply("ann")).body();
+        String bobs = hit(path.apply("bob"), headers.apply("bob")).body();
+
+        assertThat(anns).contains(route.equals("field") ? "amount" : route.equals("host") ? "localhost" : "ann");
+        assertThat(bobs).isNotEqualTo(anns).doesNotContain("ann", "amount", "localhost");
+        assertThat(hit(path.apply("ann"), headers.apply("ann")).body()).isEqualTo(anns);
+    }
+
+    @Test
+    void aTemplateThatReadsTheRequestRunsUncached() {
+        for (String text : List.of("a", "b", "a")) {
+            assertThat(get("/reads/template?q=" + text).body()).isEqualTo(text);
         }
     }
 

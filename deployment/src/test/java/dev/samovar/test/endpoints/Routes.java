@@ -387,70 +387,70 @@ public final class Routes {
         }
 
         @GET
-        @Path("leak/identity")
+        @Path("reads/identity")
         @KeepWarm
         public String identity() {
             return identity.getPrincipal().getName();
         }
 
         @GET
-        @Path("leak/context")
+        @Path("reads/context")
         @KeepWarm
         public String context(@Context SecurityContext context) {
             return context.getUserPrincipal().getName();
         }
 
         @GET
-        @Path("leak/bean")
+        @Path("reads/bean")
         @KeepWarm
         public String bean() {
             return user.name();
         }
 
         @GET
-        @Path("leak/field")
+        @Path("reads/field")
         @KeepWarm
         public Salary field() {
             return new Salary();
         }
 
         @GET
-        @Path("leak/header")
+        @Path("reads/header")
         @KeepWarm(perCaller = true)
         public String header(@Context HttpHeaders headers) {
             return headers.getHeaderString("X-Echo");
         }
 
         @GET
-        @Path("leak/cookie")
+        @Path("reads/cookie")
         @KeepWarm
         public String cookie(@Context HttpHeaders headers) {
             return "" + headers.getCookies().get("session");
         }
 
         @GET
-        @Path("leak/query")
+        @Path("reads/query")
         @KeepWarm
         public String query(@Context UriInfo uri) {
             return uri.getQueryParameters().getFirst("q");
         }
 
         @GET
-        @Path("leak/host")
+        @Path("reads/host")
         @KeepWarm
         public String host(@Context UriInfo uri) {
             return uri.getBaseUri().toString();
         }
 
         @GET
-        @Path("leak/vertx")
+        @Path("reads/vertx")
         @KeepWarm
         public String vertx(@Context RoutingContext context) {
             return context.request().getHeader("X-Echo");
         }
 
         @GET
-        @Path("leak/template")
+        @Path("reads/template")
         @KeepWarm
         @Blocking
         public TemplateInstance template() {

@@ -1,9 +1,10 @@
 package dev.samovar.test.learning;
 
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.samovar.KeepWarm;
 import dev.samovar.test.shop.Shop;
+import dev.samovar.testing.Logs;
 import io.quarkus.test.QuarkusUnitTest;
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
@@ -28,7 +29,10 @@ class LearningInMemoryTest extends LearningScenarios {
     Untyped untyped;
 
     @Test
-    void aValueThatHoldsAnEntityFailsItsFirstFillWithTheReason() {
-        assertThatThrownBy(() -> untyped.product(1)).hasMessageContaining("holds the entity Product");
+    void aValueThatHoldsAnEntityRunsUncachedAndSaysWhy() {
+        try (Logs logs = new Logs()) {
+            assertThat(untyped.product(1)).isNotEqualTo(untyped.product(1));
+            assertThat(logs.warnings()).singleElement().asString().contains("holds the entity Product");
+        }
     }
 }

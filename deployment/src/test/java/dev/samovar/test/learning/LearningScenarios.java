@@ -11,13 +11,12 @@ import static dev.samovar.test.support.Transactions.inTx;
 import static dev.samovar.test.support.Transactions.rolledBack;
 import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.samovar.Samovar;
-import dev.samovar.SamovarException;
 import dev.samovar.Warmer;
-import dev.samovar.runtime.bootstrap.Engine;
-import dev.samovar.runtime.graph.DependencyTree;
+import dev.samovar.runtime.change.ChangeLog;
+import dev.samovar.runtime.quarkus.Engine;
+import dev.samovar.runtime.store.Entry;
 import dev.samovar.test.shop.Shop;
 import dev.samovar.test.shop.Shop.Category;
 import dev.samovar.test.shop.Shop.Note;
@@ -39,7 +38,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
-import java.util.logging.Level;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -73,14 +71,13 @@ abstract class LearningScenarios {
 
     static QuarkusUnitTest app() {
         return Apps.patient(
-                        LearningScenarios.class,
-                        Shop.class,
-                        Reads.class,
-                        Batches.class,
-                        Pages.class,
-                        FakeTime.class,
-                        FakeTimers.class)
-                .overrideConfigKey("quarkus.log.category.\"dev.samovar.runtime.learn\".level", "INFO");
+                LearningScenarios.class,
+                Shop.class,
+                Reads.class,
+                Batches.class,
+                Pages.class,
+                FakeTime.class,
+                FakeTimers.class);
     }
 
     @BeforeEach
@@ -98,6 +95,9 @@ abstract class LearningScenarios {
         fills.reset();
         Apps.idle();
         logs.close();
+        assertThat(Arc.container().requestContext().isActive())
+                .as("a request scope that a fill left open")
+                .isFalse();
     }
 
     /** The fills of one method that a commit causes. */
@@ -189,20 +189,16 @@ abstract class LearningScenarios {
     }
 
     @Test
-    void anyOtherQueryMarksAllForItsColumnsAndIsNamedOnce() {
+    void countsAndSumsDependOnTheRowsAndColumnsThatTheyTakeIn() {
         reads.warm("unrelated");
         reads.expect("unrelated", () -> add(new Note(), 1, "n"), 1, 2, 3);
         reads.expect("unrelated", () -> em.find(Note.class, 1L).name = "not counted");
-        assertThat(logs.atLeast(Level.INFO))
-                .filteredOn(line -> line.contains("\"unrelated\""))
-                .singleElement()
-                .asString()
-                .contains("table note", "select count(*) from Note");
+
         reads.warm("either");
-        reads.expect("either", () -> item(1).name = "x", 1, 2, 3);
+        reads.expect("either", () -> item(1).name = "x", 1);
         reads.expect("either", () -> item(1).product = product(4));
         reads.warm("sum");
-        reads.expect("sum", () -> product(1).viewCount++, 1, 2, 3);
+        reads.expect("sum", () -> product(1).viewCount++, 2, 3);
         reads.expect("sum", () -> product(1).name = "x");
         reads.warm("ordered");
         reads.expect("ordered", () -> product(2).viewCount = 9, 1, 2, 3);
@@ -308,12 +304,11 @@ abstract class LearningScenarios {
     }
 
     @Test
-    void aWriteFailsTheCallWithTheReason() {
-
-        assertThatThrownBy(() -> pages.writes(7))
-                .isInstanceOf(SamovarException.class)
-                .hasMessageContaining("writ");
-        assertThat(Transactions.<Long>inTx(() -> Note.count())).isZero();
+    void aWriteIsMadeAndTheCallIsNotStored() {
+        assertThat(pages.writes(7)).isEqualTo("written");
+        assertThat(Transactions.<Long>inTx(() -> Note.count())).isOne();
+        assertThat(samovar.warmer(Pages.class.getName() + "#writes").state(7L)).isEqualTo(Warmer.State.COLD);
+        assertThat(logs.warnings()).singleElement().asString().contains("#writes", "it writes");
     }
 
     @Test
@@ -321,7 +316,7 @@ abstract class LearningScenarios {
         tx(() -> LongStream.rangeClosed(4, 1004)
                 .forEach(id -> addCategory(id, "s" + id).parent = em.getReference(Category.class, id - 1)));
         assertThat(warm(() -> pages.depth(1004))).isEqualTo(1001);
-        assertThat(learned("#depth").nodes()).hasSizeLessThan(12);
+        assertThat(entryOf("#depth", 1004L).bytes()).isLessThan(2000);
         tx(() -> category(500).parent = null);
         assertThat(pages.depth(1004)).isEqualTo(504);
     }
@@ -339,21 +334,23 @@ abstract class LearningScenarios {
     }
 
     @Test
-    void distinctQueriesTeachNothingNew() {
-        warm(() -> pages.literal(0));
-        DependencyTree before = learned("#literal");
-        IntStream.range(1, 200).forEach(pages::literal);
-        assertThat(learned("#literal")).isSameAs(before);
+    void readSetsLeaveWithTheirEntries() {
+        ChangeLog log = Arc.container().instance(Engine.class).get().services().log();
+        IntStream.range(0, 200).forEach(pages::literal);
+        Apps.idle();
+        assertThat(log.indexed()).isGreaterThanOrEqualTo(400);
+        samovar.evictAll();
+        assertThat(log.indexed()).isZero();
     }
 
-    private static DependencyTree learned(String method) {
+    private static Entry entryOf(String method, Object key) {
         return Arc.container()
                 .instance(Engine.class)
                 .get()
                 .registry()
                 .named(Pages.class.getName() + method)
-                .learner()
-                .tree();
+                .handle()
+                .inspect(key);
     }
 
     @Test
@@ -361,7 +358,7 @@ abstract class LearningScenarios {
         assertThat(warm(pages::unreadable)).isEqualTo("t1");
         assertThat(refills("unreadable", () -> add(new Tag(), 2, "t2"))).containsExactly("unreadable");
         assertThat(pages.unreadable()).isEqualTo("t2");
-        assertThat(logs.warnings()).singleElement().asString().contains("every write refills", "learn = false");
+        assertThat(logs.warnings()).singleElement().asString().contains("#unreadable", "every table");
     }
 
     @Test

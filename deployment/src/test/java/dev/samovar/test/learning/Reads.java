@@ -141,15 +141,18 @@ public class Reads {
         samovar.fill(definition(name, read).learn(true));
     }
 
+    /** Only a refill asks which rows a projection has joined. */
     void warm(String name) {
-        for (int round = 0; round < 2; round++) {
-            IDS.forEach(id -> samovar.drink(name, id));
-            fills.settled();
-        }
+        IDS.forEach(id -> samovar.drink(name, id));
+        fills.settled();
+        IDS.forEach(samovar.warmer(name)::refill);
+        fills.settled();
     }
 
     /** Commits, and expects that just these keys are refilled with no read, and that all are right. */
     void expect(String name, Runnable write, long... refilled) {
+        // The old state of an entity from Hibernate's cache is unknown.
+        em.getEntityManagerFactory().getCache().evictAll();
         tx(write);
         assertThat(fills.settled().stream()
                         .filter(fill -> fill.startsWith(name + " "))

@@ -3,7 +3,7 @@ package dev.samovar.test.shop;
 import static dev.samovar.test.support.Transactions.tx;
 
 import dev.samovar.Samovar;
-import dev.samovar.runtime.bootstrap.Engine;
+import dev.samovar.runtime.quarkus.Engine;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.Waiting;
 import io.quarkus.arc.Arc;

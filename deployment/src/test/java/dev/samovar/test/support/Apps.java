@@ -51,6 +51,8 @@ public final class Apps {
     public static QuarkusUnitTest onPostgres(QuarkusUnitTest app) {
         return app.overrideConfigKey("quarkus.datasource.db-kind", "postgresql")
                 .overrideConfigKey("quarkus.datasource.username", "postgres")
+                // Tests count fills, and their own set-up writes as another program would.
+                .overrideConfigKey("quarkus.samovar.watch-counters", "false")
                 .overrideConfigKey("quarkus.datasource.jdbc.url", Servers.postgres())
                 .overrideConfigKey("quarkus.log.category.\"org.hibernate.orm.jdbc\".level", "OFF")
                 .overrideConfigKey("quarkus.hibernate-orm.log.jdbc-warnings", "false");

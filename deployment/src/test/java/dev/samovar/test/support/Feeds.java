@@ -2,9 +2,9 @@ package dev.samovar.test.support;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.bootstrap.Engine;
-import dev.samovar.runtime.feed.ChangeFeed;
-import dev.samovar.runtime.feed.FeedTrust;
+import dev.samovar.runtime.quarkus.Engine;
+import dev.samovar.runtime.store.feed.ChangeFeed;
+import dev.samovar.runtime.store.feed.FeedTrust;
 import dev.samovar.testing.Waiting;
 import io.quarkus.arc.Arc;
 import io.quarkus.test.QuarkusUnitTest;

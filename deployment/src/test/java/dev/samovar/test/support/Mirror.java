@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.samovar.Definition;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
-import dev.samovar.runtime.key.Scalars;
+import dev.samovar.runtime.definition.Scalars;
 import dev.samovar.runtime.support.Types;
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
@@ -172,13 +172,7 @@ public class Mirror {
 
     /** Commits, and expects of one warmer exactly these refills, and of all that nothing is stale. */
     public void expect(Runnable write, String warmer, Object... refilledKeys) {
-        tx(() -> {
-            if (MySql.isInUse()) {
-                // There Samovar reads old rows only once the transaction has its snapshot.
-                em.createNativeQuery("select count(*) from Hub").getSingleResult();
-            }
-            write.run();
-        });
+        tx(write);
         expectRefills(warmer, refilledKeys);
     }
 

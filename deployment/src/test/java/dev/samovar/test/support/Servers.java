@@ -87,7 +87,7 @@ public final class Servers {
                         .collect(Collectors.joining(",")));
     }
 
-    static String once(String property, Supplier<String> start) {
+    public static String once(String property, Supplier<String> start) {
         if (System.getProperty(property) == null) {
             System.setProperty(property, start.get());
         }

@@ -100,7 +100,7 @@ abstract class TenantScenarios {
                 "a",
                 () -> em.createQuery("update " + entity.getName() + " set text = 'new' where id = 1")
                         .executeUpdate());
-        assertThat(fills.settled()).containsExactly("a 1");
+        assertThat(fills.settled()).containsOnlyOnce("a 1").doesNotContain("b " + other);
         assertThat(List.of(as("a", () -> pages.drink(1L)), as("b", () -> pages.drink(other))))
                 .containsExactly("new", "of b");
 

@@ -9,7 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.samovar.Definition;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
-import dev.samovar.runtime.feed.FeedTrust;
+import dev.samovar.runtime.store.feed.FeedTrust;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Feeds;
 import dev.samovar.test.support.Fills;
@@ -23,8 +23,8 @@ import jakarta.inject.Inject;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -40,8 +40,7 @@ class FeedTest {
             .overrideConfigKey("quarkus.samovar.feed.password", "secret-1")
             .overrideConfigKey("quarkus.samovar.feed.timeout", "3s")
             .overrideConfigKey("quarkus.samovar.max-changes", "1000")
-            .overrideConfigKey("quarkus.datasource.jdbc.additional-jdbc-properties.prepareThreshold", "0")
-            .overrideConfigKey("quarkus.log.category.\"dev.samovar.runtime.learn\".level", "WARN");
+            .overrideConfigKey("quarkus.datasource.jdbc.additional-jdbc-properties.prepareThreshold", "0");
 
     @Inject
     Mirror mirror;
@@ -51,6 +50,8 @@ class FeedTest {
 
     @Inject
     Samovar samovar;
+
+    private Logs logs;
 
     /** The role may read no table. The application loads this class again. */
     private static String feedUrl() {
@@ -66,6 +67,15 @@ class FeedTest {
         Feeds.followAdvice();
         Zoo.stock();
         mirror.warm();
+        // What the feed asks for depends on what the fills have read.
+        Feeds.followAdvice();
+        mirror.warm();
+        logs = new Logs();
+    }
+
+    @AfterEach
+    void stopListening() {
+        logs.close();
     }
 
     private void expect(String sql, String warmer, Object... keys) {
@@ -143,13 +153,13 @@ class FeedTest {
     }
 
     @Test
-    void withoutOldRowsItWidensAndAsksForThemOnlyWhereALinkIsNeeded() {
-        outside("alter table Kid replica identity default; alter table Topic replica identity default");
+    void withoutOldRowsItMarksForEveryColumnAndAsksForThem() {
+        outside("alter table Kid replica identity default; alter table Memo replica identity default");
         Feeds.awaitCheck();
         assertThat(Feeds.ddl()).containsExactly("ALTER TABLE public.kid REPLICA IDENTITY FULL;");
         mirror.warm();
-        expect("update Kid set hub_id = 4 where id = 1", "kids", ALL);
-        expect("update Topic set name = 'x' where id = 2", "kids", 2);
+        expect("update Kid set hub_id = 4 where id = 1", "kids", 1, 4);
+        expect("update Kid set noise = 1 where id = 2", "kids", 2);
     }
 
     @Test
@@ -203,7 +213,7 @@ class FeedTest {
     void aHugeTransactionMarksWholeWarmers() {
         outside(
                 "insert into Kid (id, version, name, noise) select n, 0, '', 0 from generate_series(100, 50000) n; update Kid set name = 'x' where id = 1");
-        assertThat(fills.settled()).contains("kid 2").doesNotContain("kid 49000");
+        assertThat(fills.settled()).contains("kid 1").hasSizeLessThan(1100);
         assertThat(mirror.wrong()).isEmpty();
         outside("truncate Kid");
     }
@@ -235,21 +245,19 @@ class FeedTest {
 
     @Test
     void aMissingRightGivesOneLineAndNoCacheUntilItIsMended() {
-        try (Logs logs = new Logs()) {
-            outside("alter role feeder noreplication");
-            try {
-                cutFeed();
-                awaitProblem("ALTER ROLE ... REPLICATION");
-                until(() -> feed().trust().lag().toMillis() > 1000);
-            } finally {
-                outside("alter role feeder replication");
-            }
-            awaitRecovery();
-            assertThat(logs.warnings())
-                    .noneMatch(line -> line.contains("secret-1") || line.contains("\n"))
-                    .filteredOn(line -> line.contains("ALTER ROLE"))
-                    .hasSize(1);
+        outside("alter role feeder noreplication");
+        try {
+            cutFeed();
+            awaitProblem("ALTER ROLE ... REPLICATION");
+            until(() -> feed().trust().lag().toMillis() > 1000);
+        } finally {
+            outside("alter role feeder replication");
         }
+        awaitRecovery();
+        assertThat(logs.warnings())
+                .noneMatch(line -> line.contains("secret-1") || line.contains("\n"))
+                .filteredOn(line -> line.contains("ALTER ROLE"))
+                .hasSize(1);
     }
 
     @Test
@@ -324,7 +332,8 @@ class FeedTest {
         Warmer<Long, String> readings = learning("readings", "select id from reading order by id");
         assertThat(readings.drink(1L)).isEqualTo("[1, 2]");
         Feeds.awaitCheck();
-        assertThat(feed().advice()).anyMatch(line -> line.contains("\"readings\"") && line.contains("not cached"));
+        until(() -> logs.warnings().stream()
+                .anyMatch(line -> line.contains("\"readings\"") && line.contains("not cached")));
         assertThat(Feeds.ddl()).containsExactly("ALTER PUBLICATION samovar ADD TABLE public.reading;");
         outside("insert into reading values (3, 1)");
         assertThat(readings.drink(1L)).isEqualTo("[1, 2, 3]");
@@ -357,13 +366,11 @@ class FeedTest {
                 alter publication samovar add table Part;
                 alter publication samovar set (publish_via_partition_root = true)""");
         try {
-            until(() -> Feeds.ddl().equals(List.of("ALTER TABLE public.part_rows REPLICA IDENTITY FULL;")));
             Feeds.awaitCheck();
             mirror.warm();
-            expect("delete from Part where id = 1", "owned", ALL);
-            Feeds.followAdvice();
-            mirror.warm();
-            expect("delete from Part where id = 2", "owned", 2);
+            expect("update Part set hub_id = 4 where id = 3", "owned", 3, 4);
+            expect("update Part set hub_id = null where id = 2", "owned", 2);
+            expect("delete from Part where id = 1", "owned", 1);
         } finally {
             outside("""
                     alter table Part detach partition part_rows;
@@ -380,7 +387,7 @@ class FeedTest {
         Warmer<Long, String> scratch = learning("scratch", "select id from scratch");
         scratch.drink(1L);
         Feeds.awaitCheck();
-        assertThat(feed().advice()).anyMatch(line -> line.contains("scratch (an unlogged"));
+        assertThat(logs.warnings()).anyMatch(line -> line.contains("scratch (an unlogged"));
         assertThat(Feeds.ddl()).isEmpty();
         outside("insert into scratch values (1)");
         assertThat(scratch.drink(1L)).isEqualTo("[1]");
@@ -393,7 +400,7 @@ class FeedTest {
         Warmer<Long, String> tally = learning("tally", "select twice from tally");
         tally.drink(1L);
         Feeds.awaitCheck();
-        assertThat(feed().advice()).anyMatch(line -> line.contains("doesn't cover tally"));
+        assertThat(logs.warnings()).anyMatch(line -> line.contains("doesn't cover tally"));
         Feeds.followAdvice();
         outside("update tally set n = 2");
         Apps.idle();

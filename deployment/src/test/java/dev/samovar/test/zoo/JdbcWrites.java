@@ -8,7 +8,6 @@ import dev.samovar.Samovar;
 import dev.samovar.Warmer;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Mirror;
-import dev.samovar.test.support.MySql;
 import dev.samovar.test.support.Transactions;
 import io.quarkus.arc.Arc;
 import io.quarkus.narayana.jta.QuarkusTransaction;
@@ -93,11 +92,11 @@ abstract class JdbcWrites {
             mirror.expectRefills("kids", 2, 4);
             move(connection, 1, 1);
             connection.setAutoCommit(true);
-            mirror.expectRefills("kids", MySql.isInUse() ? ALL : new Object[] {1, 4});
+            mirror.expectRefills("kids", 1, 4);
             connection.setAutoCommit(false);
             move(connection, 1, 3);
         });
-        mirror.expectRefills("kids", MySql.isInUse() ? ALL : new Object[] {1, 3});
+        mirror.expectRefills("kids", 1, 3);
     }
 
     @Test
@@ -106,7 +105,8 @@ abstract class JdbcWrites {
                 () -> connected(connection -> Transactions.rolledBack(
                         () -> assertThatCode(() -> move(connection, 1, 4)).doesNotThrowAnyException())),
                 "kids",
-                ALL);
+                1,
+                4);
     }
 
     @Test

@@ -8,8 +8,7 @@ import jakarta.inject.Inject;
 abstract class OracleOfLearning extends Oracle {
     static QuarkusUnitTest learningApp() {
         return app(false, OracleOfLearning.class, RandomFills.class, RandomReads.class)
-                .overrideConfigKey("quarkus.arc.exclude-types", Zoo.Warmers.class.getName())
-                .overrideConfigKey("quarkus.log.category.\"dev.samovar.runtime.learn\".level", "WARN");
+                .overrideConfigKey("quarkus.arc.exclude-types", Zoo.Warmers.class.getName());
     }
 
     @Inject

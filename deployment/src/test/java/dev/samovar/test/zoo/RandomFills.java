@@ -5,15 +5,12 @@ import static dev.samovar.test.support.Transactions.inTx;
 import dev.samovar.Definition;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
-import dev.samovar.runtime.bootstrap.Engine;
-import dev.samovar.runtime.store.memory.MemoryBackend;
 import dev.samovar.runtime.support.Types;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Mirror;
 import dev.samovar.testing.RandomReads;
 import dev.samovar.testing.Waiting;
-import io.quarkus.arc.Arc;
 import io.quarkus.runtime.StartupEvent;
 import jakarta.enterprise.event.Observes;
 import jakarta.inject.Inject;
@@ -33,7 +30,7 @@ import java.util.stream.IntStream;
 import org.hibernate.FlushMode;
 import org.hibernate.Session;
 
-/** Warmers that declare nothing, and read the zoo at random. Some start cold in each round, so that their learning races with its commits. */
+/** Warmers that declare nothing, and read the zoo at random. Some start cold in each round, so that their first fills race with its commits. */
 @Singleton
 public class RandomFills implements Oracle.Subjects {
     private static final int WARMERS = 8;
@@ -54,7 +51,7 @@ public class RandomFills implements Oracle.Subjects {
 
     private final AtomicReferenceArray<List<RandomReads.Read>> reads = new AtomicReferenceArray<>(WARMERS);
     private final List<Warmer<Long, String>> warmers = new ArrayList<>();
-    /** The warmer that an open transaction is to see learn, or -1. */
+    /** The warmer that is filled while a transaction has written and not committed, or -1. */
     private final AtomicInteger duringTransaction = new AtomicInteger(-1);
     /** Their fills are no refills, and aren't counted. */
     private volatile Set<Integer> cold = Set.of();
@@ -111,7 +108,7 @@ public class RandomFills implements Oracle.Subjects {
 
     private void drawAnew(int warmer) {
         warmers.get(warmer).evictAll();
-        ((MemoryBackend) Arc.container().instance(Engine.class).get().backend()).forgetLearned("random" + warmer);
+
         reads.set(warmer, new RandomReads(LINKS, random).fill("Hub"));
     }
 
@@ -154,8 +151,7 @@ public class RandomFills implements Oracle.Subjects {
         int warmer = duringTransaction.getAndSet(-1);
         if (warmer >= 0) {
             em.flush();
-            // The second read finds all that the first has learned already watched, so its values are stored as fresh.
-            Waiting.result(Waiting.inThread(() -> List.of(readAll(warmer), readAll(warmer))));
+            Waiting.result(Waiting.inThread(() -> readAll(warmer)));
         }
     }
 

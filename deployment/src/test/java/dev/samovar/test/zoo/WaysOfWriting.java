@@ -163,7 +163,7 @@ abstract class WaysOfWriting extends JdbcWrites {
                 "kids",
                 1,
                 4);
-        mirror.expect(() -> sql("delete from Hub_Label"), "labels", ALL);
+        mirror.expect(() -> sql("delete from Hub_Label"), "labels", 1, 2, 3);
         mirror.expect(
                 () -> sql("insert into Hub_words (Hub_id, words) select hub_id, name from Kid where id = 3"), "kids");
         mirror.expect(() -> sql("truncate table Hub_words"), "owned", ALL);

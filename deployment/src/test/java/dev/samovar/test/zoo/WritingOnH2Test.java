@@ -32,9 +32,6 @@ public class WritingOnH2Test extends WaysOfWriting {
                         .createNativeQuery("select id from final table (update Kid set name = 'x' where id = 2)")
                         .getResultList(),
                 "kids",
-                1,
-                2,
-                3,
-                4);
+                2);
     }
 }

@@ -27,20 +27,17 @@ class WritingOnPostgresTest extends WaysOfWriting {
     }
 
     @Test
-    void aTriggersWriteIsUnseenUntilItIsReported() {
+    void aTriggersWriteCountsForTheTablesThatItNames() {
         tx(() -> Zoo.jdbc(
                 "create or replace function touch() returns trigger language plpgsql as 'begin update Topic set name = new.name where id = 1; return new; end'",
                 "create trigger touch after update on Memo for each row execute function touch()"));
         mirror.warm();
-        tx(() -> Zoo.get(Zoo.Memo.class, 4).name = "x");
-        assertThat(mirror.wrong()).isNotEmpty();
-        mirror.expect(
-                () -> {
-                    Zoo.unseen("drop trigger touch on Memo");
-                    samovar.changed(Zoo.Topic.class, 1);
-                },
-                "kids",
-                1);
+        try {
+            mirror.expect(() -> Zoo.get(Zoo.Memo.class, 4).name = "x", "kids", ALL);
+            mirror.expect(() -> Zoo.get(Zoo.Memo.class, 4).name = "y", "label");
+        } finally {
+            tx(() -> Zoo.jdbc("drop trigger touch on Memo"));
+        }
     }
 
     @Test
@@ -105,9 +102,9 @@ class WritingOnPostgresTest extends WaysOfWriting {
                 .entity(Zoo.Memo.class)
                 .learn(false)
                 .onlyCached(true)
-                .fill(id -> Zoo.sql("call idle()")));
+                .fill(id -> fills.of("calling", Zoo.sql("call idle()"))));
         calling.drink(1L);
-        assertThat(fills.settled()).isEmpty();
+        assertThat(fills.settled()).containsOnlyOnce("calling");
         calling.evictAll();
     }
 }

@@ -2,7 +2,7 @@ package dev.samovar.test.zoo;
 
 import static dev.samovar.test.support.Transactions.tx;
 
-import dev.samovar.runtime.jdbc.WatchedConnection;
+import dev.samovar.runtime.capture.jdbc.WatchedConnection;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Mirror;
 import io.quarkus.arc.Arc;

@@ -53,7 +53,7 @@ abstract class NativeSources {
             assertThat(names)
                     .anyMatch(name -> name.contains("Engine_Bean"))
                     .anyMatch(name -> name.endsWith("/ForwardingPreparedStatement.class"))
-                    .noneMatch(name -> name.contains("observe/Dev") || name.contains("MemcachedStoreProvider_"));
+                    .noneMatch(name -> name.contains("quarkus/Dev") || name.contains("MemcachedStoreProvider_"));
             return names;
         }
     }

@@ -20,6 +20,6 @@ class NativeWithoutRedisTest extends NativeSources {
     void registersTheTypesAndNoBeanOfAnAbsentExtension() throws IOException {
         assertThat(check(results))
                 .noneMatch(name ->
-                        name.matches("dev/samovar/.*(RedisStoreProvider|Meters|SamovarHealth|SecurityCaller).*"));
+                        name.matches("dev/samovar/.*(RedisStoreProvider|Meters|SamovarHealth|SecurityInputs)_.*"));
     }
 }

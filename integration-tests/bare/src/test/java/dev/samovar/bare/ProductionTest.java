@@ -13,7 +13,7 @@ class ProductionTest {
             .setRun(true);
 
     @Test
-    void theDefaultStoreSaysOnceThatItIsForOneInstance() {
-        assertThat(APP.getStartupConsoleOutput()).containsOnlyOnce("a second instance would never hear");
+    void aProductionBuildStartsWithoutAWordFromSamovar() {
+        assertThat(APP.getStartupConsoleOutput()).contains("samovar").doesNotContain("[dev.samovar");
     }
 }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.samovar.KeepWarm;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
-import dev.samovar.runtime.jdbc.WatchedConnection;
+import dev.samovar.runtime.capture.jdbc.WatchedConnection;
 import io.agroal.api.AgroalDataSource;
 import io.quarkus.arc.Unremovable;
 import io.quarkus.builder.Version;

@@ -6,7 +6,11 @@ import dev.samovar.KeepWarm;
 import io.quarkus.cache.CacheResult;
 import io.smallrye.mutiny.Uni;
 import jakarta.enterprise.context.ApplicationScoped;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The same small value through each cache. */
 @ApplicationScoped
@@ -43,6 +47,43 @@ public class Cachers {
     @CacheResult(cacheName = "large")
     public Uni<Page> largeResult(Long id) {
         return Uni.createFrom().item(Page.of(id, LARGE_LINES));
+    }
+
+    /** A value of which each caller gets a copy. */
+    public static class Editable {
+        public long id;
+        public List<Page.Line> lines = new ArrayList<>(Page.of(0, LINES).lines());
+    }
+
+    static final ThreadLocal<String> LANGUAGE = ThreadLocal.withInitial(() -> "en");
+
+    @Cached
+    @Freshness(freshFor = "24h")
+    public Editable copied(Long id) {
+        return new Editable();
+    }
+
+    @Cached
+    @Freshness(freshFor = "24h")
+    public List<Editable> largeCopied(Long id) {
+        return Stream.generate(Editable::new).limit(100).collect(Collectors.toCollection(ArrayList::new));
+    }
+
+    @Cached
+    @Freshness(freshFor = "24h")
+    public Page withInput(Long id) {
+        return Page.of(id + LANGUAGE.get().length(), LINES);
+    }
+
+    @Cached
+    @Freshness(freshFor = "24h")
+    public Uni<Page> uni(Long id) {
+        return Uni.createFrom().item(Page.of(id, LINES));
+    }
+
+    @CacheResult(cacheName = "uni")
+    public Uni<Page> uniResult(Long id) {
+        return Uni.createFrom().item(Page.of(id, LINES));
     }
 
     /** An argument that holds a set. */

@@ -6,6 +6,7 @@ import dev.samovar.Samovar;
 import dev.samovar.Warmer;
 import io.quarkus.arc.Arc;
 import java.time.Duration;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.LongStream;
@@ -106,6 +107,31 @@ public class Hits {
     @Benchmark
     public Page filteredResult() {
         return cachers.filteredResult(filter());
+    }
+
+    @Benchmark
+    public Cachers.Editable copied() {
+        return cachers.copied(key());
+    }
+
+    @Benchmark
+    public List<Cachers.Editable> largeCopied() {
+        return cachers.largeCopied(key());
+    }
+
+    @Benchmark
+    public Page withInput() {
+        return cachers.withInput(key());
+    }
+
+    @Benchmark
+    public Page uni() {
+        return cachers.uni(key()).await().indefinitely();
+    }
+
+    @Benchmark
+    public Page uniResult() {
+        return cachers.uniResult(key()).await().indefinitely();
     }
 
     /** A new object for each call, as a request would make. */

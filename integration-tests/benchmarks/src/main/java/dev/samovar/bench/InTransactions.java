@@ -41,7 +41,7 @@ public class InTransactions {
     private DoubleSupplier holding(int entities, IntConsumer hit) {
         return () -> QuarkusTransaction.requiringNew().call(() -> {
             load(entities);
-            return Rounds.nanos(entities < 100 ? 100_000 : 10_000, hit);
+            return Rounds.nanos(100_000, hit);
         });
     }
 
@@ -62,7 +62,7 @@ public class InTransactions {
             });
             samovar.awaitIdle(Duration.ofMinutes(1));
         }
-        for (int entities : new int[] {0, 20, 1000}) {
+        for (int entities : new int[] {0, 20, 1000, 10_000}) {
             DoubleSupplier ours = holding(entities, i -> racks.keptWarm(i % Racks.COUNT));
             DoubleSupplier peer = holding(entities, i -> cachers.cacheResult((long) (i % Racks.COUNT)));
             Stream.of(ours, peer).forEach(work -> Rounds.warm(10, work));

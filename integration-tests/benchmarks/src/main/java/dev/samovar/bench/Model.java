@@ -11,7 +11,7 @@ import jakarta.persistence.Version;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The benchmarks' entities. The unit "plain" maps them too, with Samovar taken out of it. */
+/** The benchmarks' entities. The unit "plain" maps them too. */
 @SuppressWarnings("NullAway.Init")
 public final class Model {
     private Model() {}
@@ -78,7 +78,26 @@ public final class Model {
         long stamp;
     }
 
-    /** The whole application's root. It has 3 boxes of 4 bags, and no row has a version. */
+    /** The shop's one table. */
+    @Entity(name = "Good")
+    @Table(
+            indexes = {
+                @Index(columnList = "category, id"),
+                @Index(columnList = "category, price"),
+                @Index(columnList = "views")
+            })
+    public static class Good {
+        @Id
+        public Long id;
+
+        public String name;
+        public String description;
+        public long category;
+        public int price;
+        public long views;
+    }
+
+    /** The root of {@link Racks}. It has 3 boxes of 4 bags, and no row has a version. */
     @Entity(name = "Rack")
     public static class Rack {
         @Id

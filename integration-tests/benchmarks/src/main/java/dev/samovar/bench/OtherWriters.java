@@ -2,7 +2,7 @@ package dev.samovar.bench;
 
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
-import dev.samovar.runtime.feed.ChangeFeed;
+import dev.samovar.runtime.store.feed.ChangeFeed;
 import io.agroal.api.AgroalDataSource;
 import io.quarkus.arc.ClientProxy;
 import io.quarkus.arc.Unremovable;
@@ -27,7 +27,10 @@ public class OtherWriters {
     private final Racks racks;
     private final Samovar samovar;
 
-    OtherWriters(AgroalDataSource pool, Racks racks, Samovar samovar) {
+    private final AgroalDataSource plainPool;
+
+    OtherWriters(AgroalDataSource pool, Database database, Racks racks, Samovar samovar) {
+        this.plainPool = database.plainPool;
         this.pool = pool;
         this.racks = racks;
         this.samovar = samovar;
@@ -66,11 +69,11 @@ public class OtherWriters {
     void jdbc() throws SQLException {
         // An application pays for the bean's client proxy with or without Samovar, so neither side has it.
         DoubleSupplier wrapped = transactions(ClientProxy.unwrap(pool));
-        DoubleSupplier bare = transactions(pool.unwrap(io.agroal.pool.DataSource.class));
+        DoubleSupplier bare = transactions(plainPool);
         // Long enough to have used the whole young heap once, since the first touch of each page costs more than the
         // wrapper.
         Rounds.warm(6000, () -> wrapped.getAsDouble() + bare.getAsDouble());
-        Rounds.compare("JDBC transaction on an unwatched table; no wrapper", "µs", 1001, wrapped, bare);
+        Rounds.compare("A JDBC transaction; no wrapper", "µs", 1001, wrapped, bare);
     }
 
     void feed(ChangeFeed feed) throws SQLException {

@@ -29,6 +29,7 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 
 /** Measures a subject and its peer in alternating rounds, and prints a row of the table. */
 final class Rounds {
+    static final int UNDER_LOAD = Integer.getInteger("bench.rounds", 21);
     private static final int ROUNDS = 31;
     private static final int MAX_WARMING_ROUNDS = 200;
     private static final double IDLE_COMPILER_SHARE = 0.05;
@@ -80,6 +81,18 @@ final class Rounds {
             }
         }
         throw new IllegalStateException("The compiler is still busy after " + MAX_WARMING_ROUNDS + " rounds");
+    }
+
+    static double median(double[] values) {
+        return Arrays.stream(values)
+                .sorted()
+                .skip(values.length / 2)
+                .findFirst()
+                .orElseThrow();
+    }
+
+    static void ratio(String work, double ours, double peer, String unit) {
+        row(work, number(ours) + " " + unit, number(peer) + " " + unit, number(ours / peer), "");
     }
 
     static void note(String work, double ours, String unit) {

@@ -3,7 +3,7 @@ package dev.samovar.bench;
 import static java.util.Objects.requireNonNull;
 
 import dev.samovar.Samovar;
-import dev.samovar.runtime.bootstrap.Engine;
+import dev.samovar.runtime.quarkus.Engine;
 import io.quarkus.arc.Arc;
 import io.quarkus.redis.datasource.RedisDataSource;
 import io.quarkus.runtime.QuarkusApplication;
@@ -19,10 +19,8 @@ public class Suite implements QuarkusApplication {
     private final Writes writes;
     private final Latency latency;
     private final Cachers cachers;
-    private final Learning learning;
 
-    Suite(Samovar samovar, Database database, Writes writes, Latency latency, Cachers cachers, Learning learning) {
-        this.learning = learning;
+    Suite(Samovar samovar, Database database, Writes writes, Latency latency, Cachers cachers) {
         this.cachers = cachers;
         this.samovar = samovar;
         this.database = database;
@@ -37,6 +35,13 @@ public class Suite implements QuarkusApplication {
         samovar.warmer("warm").drinkAll(List.of(Hits.KEYS));
         for (String part : parts) {
             switch (part) {
+                case "shop" -> bean(Shop.class).run();
+                case "streams" -> bean(Streams.class).run();
+                case "nodes" -> {
+                    bean(SeveralNodes.class).run("NOTIFY");
+                    bean(SeveralNodes.class).run("Redis");
+                }
+                case "nodes-memcached" -> bean(SeveralNodes.class).run("memcached");
                 case "application" -> bean(WholeApplication.class).throughMethod();
                 case "endpoint" -> bean(WholeApplication.class).throughEndpoint();
                 case "application-redis" -> bean(WholeApplication.class).onRedis();
@@ -53,8 +58,8 @@ public class Suite implements QuarkusApplication {
                 case "large-commits" -> writes.largeCommits();
                 case "fan-out" -> writes.fanOut();
                 case "latency" -> latency.run();
-                case "learning" -> learning.run();
-                case "growth" -> Growth.run(samovar);
+                case "cold" -> bean(ColdCalls.class).run();
+                case "growth" -> bean(Growth.class).run();
                 case "idle" -> Idle.run("in process");
                 case "redis" -> redis();
                 case "near" -> {
@@ -98,9 +103,39 @@ public class Suite implements QuarkusApplication {
     }
 
     private static void keys() {
-        Stream.of("none", "noneResult", "two", "variant", "bare", "twoResult", "filtered", "filteredResult")
+        Stream.of(
+                        "none",
+                        "noneResult",
+                        "two",
+                        "variant",
+                        "bare",
+                        "twoResult",
+                        "filtered",
+                        "filteredResult",
+                        "copied",
+                        "largeCopied",
+                        "withInput",
+                        "uni",
+                        "uniResult",
+                        "cacheResult")
                 .forEach(benchmark -> Rounds.warm(8, Rounds.jmh(benchmark, 1)));
         System.gc();
+        Rounds.compare(
+                "Hit with a thread-local as an input; @CacheResult",
+                "ns",
+                Rounds.jmh("withInput", 1),
+                Rounds.jmh("twoResult", 1));
+        Rounds.compare("Hit of a Uni; @CacheResult", "ns", Rounds.jmh("uni", 1), Rounds.jmh("uniResult", 1));
+        Rounds.compare(
+                "Hit that copies 2 objects; @CacheResult, which shares them",
+                "ns",
+                Rounds.jmh("copied", 1),
+                Rounds.jmh("cacheResult", 1));
+        Rounds.compare(
+                "Hit that copies 201 objects; @CacheResult, which shares them",
+                "ns",
+                Rounds.jmh("largeCopied", 1),
+                Rounds.jmh("cacheResult", 1));
         Rounds.compare("Hit with no argument; @CacheResult", "ns", Rounds.jmh("none", 1), Rounds.jmh("noneResult", 1));
         Rounds.compare("Hit with two arguments; @CacheResult", "ns", Rounds.jmh("two", 1), Rounds.jmh("twoResult", 1));
         Rounds.compare("Hit with a variant; @CacheResult", "ns", Rounds.jmh("variant", 1), Rounds.jmh("twoResult", 1));

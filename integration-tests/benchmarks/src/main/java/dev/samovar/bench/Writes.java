@@ -3,9 +3,6 @@ package dev.samovar.bench;
 import dev.samovar.Definition;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
-import dev.samovar.runtime.config.SamovarConfig;
-import io.quarkus.runtime.StartupEvent;
-import jakarta.enterprise.event.Observes;
 import jakarta.inject.Singleton;
 import jakarta.persistence.EntityManager;
 import java.time.Duration;
@@ -18,7 +15,6 @@ import java.util.function.Consumer;
 import java.util.function.DoubleSupplier;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -34,13 +30,6 @@ public class Writes {
     Writes(Database database, Samovar samovar) {
         this.database = database;
         this.samovar = samovar;
-    }
-
-    /** A shared store takes definitions only at start-up. */
-    void defineForRedis(@Observes StartupEvent event, SamovarConfig config) {
-        if (config.store().orElseThrow() == SamovarConfig.StoreKind.REDIS) {
-            samovar.fill(jars(0));
-        }
     }
 
     /** The queue "paused" holds no refills. */
@@ -90,13 +79,6 @@ public class Writes {
         Consumer<EntityManager> write = em -> em.find(Model.Lid.class, 1L).stamp++;
         Stream.of(database.watched, database.plain).forEach(em -> Rounds.warm(1000, Database.transactions(em, write)));
         compare("Commit on an unversioned grandchild" + where + "; no extension", 501, write);
-        ToIntFunction<EntityManager> statements = em -> Database.statements(() -> write.accept(em));
-        Rounds.row(
-                "Its statements; no extension",
-                statements.applyAsInt(database.watched) + " statements",
-                statements.applyAsInt(database.plain) + " statements",
-                "",
-                "");
     }
 
     private static EntityManager batching(EntityManager em) {

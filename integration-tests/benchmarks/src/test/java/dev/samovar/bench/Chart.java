@@ -15,7 +15,7 @@ final class Chart {
 
     /** A near cache against a network, a stale read against a fresh one, a count, and two ways of Samovar's own. */
     private static final Pattern UNLIKE =
-            Pattern.compile("Near-cache|timeout 0|Reads that wait|a plain fill|learn = false|no cache");
+            Pattern.compile("Near-cache|timeout 0|Reads that wait|a plain fill|with 1,000");
 
     private Chart() {}
 

@@ -60,6 +60,7 @@ public class Learning {
     @Path("{warmer}")
     public void redefine(int warmer, String lines) {
         reads.put(warmer, lines.lines().toList());
+        samovar.warmer("random" + warmer).evictAll();
     }
 
     @GET

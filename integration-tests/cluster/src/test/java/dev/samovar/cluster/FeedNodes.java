@@ -3,8 +3,10 @@ package dev.samovar.cluster;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.samovar.testing.RedisProcess;
 import java.io.IOException;
 import java.sql.SQLException;
+import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.UUID;
@@ -14,17 +16,22 @@ import org.junit.jupiter.api.function.Executable;
 /** Two nodes with the change feed, and a third writer that is no node. */
 abstract class FeedNodes extends LoadedNodes {
 
+    RedisProcess redis;
+
     abstract String store();
 
     @Override
-    List<String> settings() {
-        return List.of(
-                "quarkus.samovar.store=" + store(),
-                "quarkus.samovar.outbox.enabled=false",
-                "quarkus.samovar.feed.enabled=true",
-                "quarkus.samovar.feed.heartbeat=200ms",
-                "quarkus.samovar.shared.lease-time=1s",
-                "quarkus.datasource.jdbc.validate-on-borrow=true");
+    List<List<String>> settings() {
+        redis = stoppedLater(new RedisProcess());
+        return Collections.nCopies(
+                2,
+                List.of(
+                        "quarkus.samovar.store=" + store(),
+                        "quarkus.redis.hosts=" + redis.url(),
+                        "quarkus.samovar.feed.enabled=true",
+                        "quarkus.samovar.feed.heartbeat=200ms",
+                        "quarkus.samovar.shared.lease-time=1s",
+                        "quarkus.datasource.jdbc.validate-on-borrow=true"));
     }
 
     @BeforeAll
@@ -83,9 +90,10 @@ abstract class FeedNodes extends LoadedNodes {
     void dieAfterACommit(int node) throws IOException {
         NodeProcess other = nodes.get(1 - node);
         other.get("/cached/20");
-        assertThat(nodes.get(node).send("POST", "/die/60/" + UUID.randomUUID())).isEmpty();
+        assertThat(nodes.get(node).send("POST", "/signal/KILL/60/" + UUID.randomUUID()))
+                .isEmpty();
         nodes.get(node).awaitDeath();
-        until(() -> other.get("/cached/20").equals(other.get("/truth/20")));
+        awaitTruth(other);
         until(() -> sql("select 1 from pg_replication_slots having count(*) = 1"));
         nodes.get(node).start();
     }

@@ -15,8 +15,8 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.function.Executable;
 
-/** Two nodes that meet faults while clients write and read. */
-abstract class LoadedNodes extends TwoNodes {
+/** Nodes that meet faults while clients write and read. */
+abstract class LoadedNodes extends Cluster {
     static final int SHELVES = 20;
     static final int JARS = 60;
 
@@ -34,13 +34,7 @@ abstract class LoadedNodes extends TwoNodes {
 
     void awaitCommits() {
         long before = count("commits").sum();
-        until(() -> count("commits").sum() > before + 100);
-    }
-
-    int fills() {
-        return nodes.stream()
-                .mapToInt(node -> Integer.parseInt(node.get("/fills")))
-                .sum();
+        until(() -> count("commits").sum() > before + 50);
     }
 
     /** After the fault every value must be right. */

@@ -9,6 +9,7 @@ import jakarta.ws.rs.GET;
 import jakarta.ws.rs.NotFoundException;
 import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
+import java.math.BigDecimal;
 import java.util.List;
 import org.jboss.resteasy.reactive.RestQuery;
 import org.jspecify.annotations.Nullable;
@@ -19,8 +20,10 @@ public class ProductResource {
     private static final int PAGE_SIZE = 10;
     private static final int LONGEST_NAME = 255;
 
-    /** The body of a rename. */
-    public record Rename(@Nullable String name) {}
+    private static final BigDecimal HIGHEST_PRICE = BigDecimal.valueOf(10_000);
+
+    /** The body of an edit. With no price, the product keeps its own. */
+    public record Edit(@Nullable String name, @Nullable BigDecimal price) {}
 
     @GET
     @Path("{id}")
@@ -40,14 +43,19 @@ public class ProductResource {
     @PUT
     @Path("{id}")
     @Transactional
-    public CategoryView.ProductView rename(long id, @Nullable Rename rename) {
-        String name = rename == null ? null : rename.name();
+    public CategoryView.ProductView edit(long id, @Nullable Edit edit) {
+        String name = edit == null ? null : edit.name();
+        BigDecimal price = edit == null ? null : edit.price();
+        if (price != null && (price.signum() < 0 || price.compareTo(HIGHEST_PRICE) > 0)) {
+            throw ShopResource.refusal("Give a price from 0 to " + HIGHEST_PRICE + ".");
+        }
         if (name == null || name.isBlank() || name.length() > LONGEST_NAME) {
             throw ShopResource.refusal("Send {\"name\": \"...\"} with 1 to " + LONGEST_NAME + " characters.");
         }
         Product product = Product.<Product>findByIdOptional(id, LockModeType.PESSIMISTIC_WRITE)
                 .orElseThrow(NotFoundException::new);
         product.name = name;
+        product.price = price == null ? product.price : price;
         return new CategoryView.ProductView(product.id, product.name, product.price);
     }
 }

@@ -1,17 +1,19 @@
 package dev.samovar.demo;
 
 import dev.samovar.Cup;
+import dev.samovar.KeepWarm;
 import dev.samovar.Warmer;
 import dev.samovar.WarmerName;
 import io.smallrye.mutiny.Uni;
 import jakarta.ws.rs.BadRequestException;
 import jakarta.ws.rs.GET;
+import jakarta.ws.rs.NotFoundException;
 import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 
-/** The routes that use a handle or a cached method, and the brake. */
+/** The routes that use a handle or a cached method, the live one, and the brake. */
 @Path("/")
 public class ShopResource {
 
@@ -29,6 +31,14 @@ public class ShopResource {
     @Path("categories/{id}")
     public Uni<Cup<CategoryView>> category(long id) {
         return categories.pour(id);
+    }
+
+    /** A browser's {@code EventSource} gets this again after each change. */
+    @GET
+    @Path("shop/{id}")
+    @KeepWarm(live = true)
+    public CategoryView shop(long id) {
+        return CategoryView.of(Category.<Category>findByIdOptional(id).orElseThrow(NotFoundException::new));
     }
 
     @GET

@@ -1,6 +1,7 @@
 package dev.samovar.demo;
 
 import static io.restassured.RestAssured.given;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.equalTo;
@@ -8,10 +9,19 @@ import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.startsWith;
 
 import io.quarkus.test.junit.QuarkusTest;
+import io.restassured.RestAssured;
 import io.restassured.path.json.JsonPath;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.net.URI;
+import java.net.URLConnection;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 @QuarkusTest
 class ShopTest {
@@ -50,6 +60,42 @@ class ShopTest {
                 .body(containsString("Gunpowder Green")));
         given().get("/products?page=1").then().body("[0].id", equalTo(11));
         given().get("/products/999").then().statusCode(404);
+    }
+
+    @Test
+    void eachUserHasAnAccountPageOfTheirOwn() {
+        Stream.of("Ann", "Bob")
+                .forEach(user -> given().cookie("user", user)
+                        .get("/account")
+                        .then()
+                        .body(containsString("Welcome back, " + user)));
+        given().cookie("user", "Ann")
+                .get("/account")
+                .then()
+                .header("Cache-Status", "Samovar; hit")
+                .header("Cache-Control", "private")
+                .body(containsString("Ann"));
+        given().redirects().follow(false).get("/account").then().statusCode(302);
+    }
+
+    @Test
+    @Timeout(60)
+    void aNewPriceIsPushed() throws IOException {
+        URLConnection stream = URI.create(RestAssured.baseURI + ":" + RestAssured.port + "/shop/6")
+                .toURL()
+                .openConnection();
+        stream.setRequestProperty("Accept", "text/event-stream");
+        try (BufferedReader lines = new BufferedReader(new InputStreamReader(stream.getInputStream(), UTF_8))) {
+            Iterator<String> events =
+                    lines.lines().filter(line -> line.startsWith("data:")).iterator();
+            assertThat(events.next()).contains("Smoked").doesNotContain("77.70");
+            given().contentType("application/json")
+                    .body(Map.of("name", "Lapsang", "price", 77.7))
+                    .put("/products/36")
+                    .then()
+                    .statusCode(200);
+            assertThat(events.next()).contains("77.70");
+        }
     }
 
     @Test

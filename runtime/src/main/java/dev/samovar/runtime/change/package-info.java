@@ -1,4 +1,4 @@
-/** The change set, which every source of writes adds to. */
+/** Records of changes, the log of commits, and the read sets that they are matched against. */
 @NullMarked
 package dev.samovar.runtime.change;
 

@@ -23,12 +23,10 @@ public interface CacheListener {
 
     default void markedAll(WholeMarkCause cause) {}
 
-    /** Whether {@link #marked} is wanted, which costs writers some work. */
-    default boolean tracesMarks() {
-        return false;
-    }
+    /** A change has made a value stale. Both describe themselves, and show no user's value. */
+    default void marked(Object key, Object change, Object read) {}
 
-    default void marked(Object key, String reason) {}
+    default void uncached(Uncached cause, String detail) {}
 
     default void verified(boolean matched) {}
 

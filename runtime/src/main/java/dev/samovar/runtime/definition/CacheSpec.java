@@ -2,138 +2,170 @@ package dev.samovar.runtime.definition;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.samovar.Cached;
+import dev.samovar.Change;
+import dev.samovar.KeepWarm;
+import dev.samovar.KeyState;
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
 import java.lang.reflect.Type;
+import java.util.Collection;
 import java.util.List;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** One immutable definition, from annotations or from the builder. */
-public sealed interface CacheSpec permits WarmerSpec, MethodSpec {
-    CommonOptions common();
+/**
+ * One immutable definition, from annotations or from the builder. {@link KeepWarm} and {@link Cached} explain each option.
+ *
+ * @param warm null unless commits refill its values
+ * @param runsInCaller whether the user has said that only a caller can run the fill
+ * @param isSecured whether the method has a security annotation
+ * @param isEndpoint whether its values are the finished responses of a REST method
+ */
+public record CacheSpec(
+        CommonOptions common,
+        FillSignature fill,
+        KeyOptions key,
+        @Nullable Warm warm,
+        boolean runsInCaller,
+        boolean isSecured,
+        boolean isEndpoint) {
+    /** What {@link KeepWarm} adds. */
+    public record Warm(
+            boolean learns,
+            boolean live,
+            List<String> ignore,
+            @Nullable Root root) {}
 
-    FillSignature fill();
+    /** The entity that a warmer's first argument names. */
+    public record Root(
+            Class<?> entity,
+            String lookupKey,
+            List<String> deps,
+            @Nullable Function<Change, ? extends @Nullable Collection<?>> alsoOnKeys,
+            @Nullable Predicate<Object> filter,
+            boolean onlyCached) {}
 
-    /** Whether commits refill its values, as opposed to their expiring by time. */
-    boolean isKeptWarm();
-
-    /** Whether what its fills read becomes a dependency. */
-    boolean learns();
-
-    /** The root entity and its paths, or null if there is none. */
-    @Nullable
-    WarmerSpec root();
-
-    /** The attribute paths whose changes mark nothing. */
-    List<String> ignore();
-
-    /** Whether a fill that reads its caller's identity or request fails. Otherwise it finds nobody there. */
-    boolean guardsCaller();
-
-    /** Whether several entries can share one slot. */
-    boolean hasVariants();
-
-    /** Whether its values are the finished responses of a REST method. */
-    default boolean isEndpoint() {
-        return false;
+    /**
+     * What a call's key is made of.
+     *
+     * @param keyOf gives what stands in for the arguments; null if they all count as they are
+     * @param stateOf gives a bean's {@link KeyState}; null if it declares none
+     * @param bean gives the bean of the present scope; null if no bean's state counts
+     */
+    public record KeyOptions(
+            @Nullable Function<List<@Nullable Object>, @Nullable Object> keyOf,
+            @Nullable Function<Object, @Nullable Object> stateOf,
+            @Nullable Supplier<Object> bean,
+            boolean perCaller) {
+        public static final KeyOptions ARGUMENTS_ONLY = new KeyOptions(null, null, null, false);
     }
 
-    /** Whether its keys include the caller. */
-    default boolean isPerCaller() {
-        return false;
+    /** Whether commits refill its values, as opposed to their expiring by time. */
+    public boolean isKeptWarm() {
+        return warm != null;
+    }
+
+    /** Whether what its fills read becomes a dependency. */
+    public boolean learns() {
+        return warm != null && warm.learns;
+    }
+
+    public boolean isLive() {
+        return warm != null && warm.live;
+    }
+
+    public @Nullable Root root() {
+        return warm == null ? null : warm.root;
+    }
+
+    public List<String> ignore() {
+        return warm == null ? List.of() : warm.ignore;
+    }
+
+    /** Whether a root's key alone makes a call, so that roots can be built before anyone has read them. */
+    public boolean isCalledByRoot() {
+        return root() != null && !isEndpoint && !runsInCaller && parameters().size() == 1;
     }
 
     /** Whether any commit can mark its values. */
-    default boolean dependsOnEntities() {
+    public boolean dependsOnEntities() {
         return isKeptWarm() || !alsoOn().isEmpty();
     }
 
-    /** Whether only a caller can run the fill, because the fill needs that caller's bean or identity. */
-    default boolean runsInCaller() {
-        return false;
+    /** The types of the arguments that a warmer's fill takes after its root's key. */
+    public List<Type> variantTypes() {
+        return root() == null || isEndpoint || parameters().isEmpty()
+                ? List.of()
+                : parameters().subList(1, parameters().size());
     }
 
-    /** Whether the method has a security annotation. */
-    default boolean isSecured() {
-        return false;
+    public String name() {
+        return common.name();
     }
 
-    /** The types of the arguments that a warmer's fill takes after its key. */
-    default List<Type> variantTypes() {
-        return List.of();
+    public String declaredName() {
+        return common.declaredName();
     }
 
-    /** All that the declaration says about which commits mark its values. Stored entries carry a digest of this text. */
-    String watched();
-
-    default String name() {
-        return common().name();
+    public String origin() {
+        return common.origin();
     }
 
-    default String declaredName() {
-        return common().declaredName();
+    public boolean isFromBuilder() {
+        return common.beanId().isEmpty();
     }
 
-    default String origin() {
-        return common().origin();
+    public List<Class<?>> alsoOn() {
+        return common.alsoOn();
     }
 
-    default List<Class<?>> alsoOn() {
-        return common().alsoOn();
+    public String queue() {
+        return !common.queue().isEmpty() ? common.queue() : isKeptWarm() ? "default" : "cached";
     }
 
-    default String queue() {
-        return !common().queue().isEmpty() ? common().queue() : isKeptWarm() ? "default" : "cached";
+    public FreshnessOptions freshness() {
+        return common.freshness();
     }
 
-    default String version() {
-        return common().version();
+    public RefreshOptions refresh() {
+        return common.refresh();
     }
 
-    default boolean readYourWrites() {
-        return common().readYourWrites();
+    public List<Type> parameters() {
+        return fill.parameters();
     }
 
-    default FreshnessOptions freshness() {
-        return common().freshness();
+    public Type valueType() {
+        return fill.valueType();
     }
 
-    default RefreshOptions refresh() {
-        return common().refresh();
+    public FillShape shape() {
+        return fill.shape();
     }
 
-    default List<Type> parameters() {
-        return fill().parameters();
+    public FillFunction function() {
+        return requireNonNull(fill.function());
     }
 
-    default Type valueType() {
-        return fill().valueType();
-    }
-
-    default FillShape shape() {
-        return fill().shape();
-    }
-
-    default FillFunction function() {
-        return requireNonNull(fill().function());
-    }
-
-    default boolean isAsync() {
+    public boolean isAsync() {
         return shape() == FillShape.UNI || shape() == FillShape.STAGE;
     }
 
     /** The class of the first parameter. */
-    default Class<?> keyType() {
+    public Class<?> keyType() {
         return Types.boxed(Types.raw(parameters().get(0)));
     }
 
     /** Puts the definition's name and origin before a sentence. */
-    default String message(String sentence) {
+    public String message(String sentence) {
         return (isKeptWarm() ? "Warmer" : "Cache") + " \"" + Text.forLog(name()) + "\" (" + origin() + "): " + sentence;
     }
 
-    default SamovarException fault(String sentence) {
+    public SamovarException fault(String sentence) {
         return new SamovarException(message(sentence));
     }
 }

@@ -1,5 +1,6 @@
 package dev.samovar.runtime.definition;
 
+import dev.samovar.runtime.change.Read;
 import java.util.List;
 
 /** Passes each event on to several listeners. */
@@ -32,13 +33,13 @@ public final class CompositeListener {
             }
 
             @Override
-            public boolean tracesMarks() {
-                return listeners.stream().anyMatch(CacheListener::tracesMarks);
+            public void marked(Object key, Object change, Object read) {
+                listeners.forEach(listener -> listener.marked(key, change, read));
             }
 
             @Override
-            public void marked(Object key, String reason) {
-                listeners.forEach(listener -> listener.marked(key, reason));
+            public void uncached(Uncached cause, String detail) {
+                listeners.forEach(listener -> listener.uncached(cause, detail));
             }
 
             @Override

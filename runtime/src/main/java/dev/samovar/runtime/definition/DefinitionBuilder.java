@@ -63,13 +63,12 @@ public final class DefinitionBuilder<K, V> implements Definition<K, V> {
 
     /** Whether this could be the definition that was registered under its name. Its functions can't be compared. */
     public boolean agreesWith(CacheSpec registered) {
-        boolean sameRoot = registered instanceof WarmerSpec warmer
-                ? entity == warmer.entity()
-                        && deps.equals(warmer.deps())
-                        && ignore.equals(warmer.ignore())
-                        && lookupKey.equals(warmer.lookupKey())
-                : entity == null && deps.isEmpty() && ignore.equals(registered.ignore()) && lookupKey.isEmpty();
+        CacheSpec.Root root = registered.root();
+        boolean sameRoot = root == null
+                ? entity == null && deps.isEmpty() && lookupKey.isEmpty()
+                : entity == root.entity() && deps.equals(root.deps()) && lookupKey.equals(root.lookupKey());
         return sameRoot
+                && ignore.equals(registered.ignore())
                 && learns() == registered.learns()
                 && registered.origin().equals(ORIGIN)
                 && valueType.equals(registered.valueType())
@@ -94,16 +93,16 @@ public final class DefinitionBuilder<K, V> implements Definition<K, V> {
                 new FreshnessOptions(freshFor, staleFor, timeout, mustRevalidate, staleIfError),
                 new RefreshOptions(refreshCron, refreshEvery, refreshOnStart, refreshKeys));
         FillSignature fill = new FillSignature(parameters, valueType, shape, function);
-        return entity == null
-                ? new MethodSpec(
-                        common,
-                        fill,
-                        MethodSpec.KeyOptions.ARGUMENTS_ONLY,
-                        MethodSpec.RunsOn.SAME_BEAN,
-                        false,
-                        learns() ? new MethodSpec.Warm(true, ignore, null, List.of(0), null) : null)
-                : new WarmerSpec(
-                        common, fill, entity, lookupKey, deps, ignore, alsoOnKeys, filter, onlyCached, learns(), false);
+        CacheSpec.Root root =
+                entity == null ? null : new CacheSpec.Root(entity, lookupKey, deps, alsoOnKeys, filter, onlyCached);
+        return new CacheSpec(
+                common,
+                fill,
+                CacheSpec.KeyOptions.ARGUMENTS_ONLY,
+                root != null || learns() ? new CacheSpec.Warm(learns(), false, ignore, root) : null,
+                false,
+                false,
+                false);
     }
 
     /** The options that were set although they need a root and there is none. The built definition no longer has them. */

@@ -1,17 +1,21 @@
 package dev.samovar.runtime.definition;
 
+import dev.samovar.Cached;
 import java.time.Duration;
 import java.util.OptionalInt;
 
 /**
  * The settings of one definition, after annotation, configuration and defaults have been combined.
  *
- * @param freshForByTime for a warmer's value that can change with no commit
+ * @param acceptsAge whether the user has said how long a value may be kept, as every {@link Cached} does
+ * @param freshForUnread for a warmer's value that rests on nothing that a commit could change
  */
 public record Policy(
         boolean enabled,
         Duration freshFor,
-        Duration freshForByTime,
+        boolean acceptsAge,
+        Duration freshForUnread,
+        Duration recheckAfter,
         Duration staleFor,
         Duration timeout,
         boolean mustRevalidate,
@@ -22,33 +26,4 @@ public record Policy(
         int batchSize,
         Duration fillLimit,
         int retries,
-        Duration retryDelay) {
-
-    /** How long an entry is of any use. */
-    public Duration lifetime() {
-        return freshFor.plus(staleFor);
-    }
-
-    /** How long a shared store keeps an entry's counters. They are written before the fill, and must outlive its value. */
-    public Duration versionLifetime() {
-        return lifetime().plus(fillLimit);
-    }
-
-    public Policy switchedOff() {
-        return new Policy(
-                false,
-                freshFor,
-                freshForByTime,
-                staleFor,
-                timeout,
-                mustRevalidate,
-                staleIfError,
-                queue,
-                maxEntries,
-                maxVariants,
-                batchSize,
-                fillLimit,
-                retries,
-                retryDelay);
-    }
-}
+        Duration retryDelay) {}

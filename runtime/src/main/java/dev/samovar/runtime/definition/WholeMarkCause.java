@@ -1,18 +1,17 @@
 package dev.samovar.runtime.definition;
 
-/** Why all values of a definition were marked at once. Metrics and the Dev UI show it. */
+/** Why a change marked values wholesale, whichever rows they had read. Metrics and the Dev UI show it. */
 public enum WholeMarkCause {
+    /** A statement didn't name its rows, or a trigger or foreign key wrote them. */
     STATEMENT,
     ALSO_ON,
-    CASCADE,
-    MAPPING,
-    TENANT,
+    /** The value's own query can't be judged by rows. */
+    QUERY,
     CHANGED,
     OVERLOAD,
-    WALK_FAILED,
+    /** Commits may have gone unheard. */
     RECOVERY,
-    QUERY,
-
-    /** The change feed gave a write that has no key or old link, or it started after a gap. */
-    FEED
+    FEED,
+    /** PostgreSQL's statistics showed another program's write. */
+    COUNTERS
 }

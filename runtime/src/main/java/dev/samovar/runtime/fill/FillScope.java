@@ -1,40 +1,161 @@
 package dev.samovar.runtime.fill;
 
-import dev.samovar.runtime.reads.ReadSet;
+import dev.samovar.runtime.capture.CallerThread;
+import dev.samovar.runtime.capture.Input;
+import dev.samovar.runtime.capture.hibernate.Orm;
+import dev.samovar.runtime.support.Futures;
+import dev.samovar.runtime.support.Threads;
+import io.quarkus.arc.Arc;
+import io.quarkus.arc.InjectableContext;
+import io.quarkus.arc.ManagedContext;
+import jakarta.transaction.Status;
+import jakarta.transaction.Transaction;
+import jakarta.transaction.TransactionManager;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
-import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
-/** The transaction, sessions, request scope and tenant of one fill. It is open on the current thread. */
-public interface FillScope extends AutoCloseable {
-    /** What a scope is for. That decides whether it has a transaction from the start. */
-    enum Purpose {
-        OWN_QUERY,
-        REFILL,
-        READ,
-        READ_IN_TRANSACTION
+/** What a fill is given beyond what its thread has: a request scope, and perhaps a tenant, inputs and a transaction. */
+final class FillScope implements AutoCloseable {
+    private static final Logger LOG = Logger.getLogger(FillScope.class);
+
+    private interface Step {
+        void run() throws Exception;
     }
 
-    /** Opens the scopes of one definition's fills. */
-    interface Factory {
-        /**
-         * @param waitingForConnection told when the fill starts and stops waiting for a database connection
-         */
-        FillScope open(@Nullable String tenant, Purpose purpose, Consumer<Boolean> waitingForConnection);
+    private final CacheContext context;
+    private final TransactionManager transactions;
+    /** Run in reverse. */
+    private final Deque<Step> undo = new ArrayDeque<>(4);
+
+    private InjectableContext.@Nullable ContextState request;
+    private boolean transactional;
+
+    private FillScope(CacheContext context) {
+        this.context = context;
+        this.transactions = context.services.orm().transactions().manager();
     }
 
-    /** Loads the lazy collections that the values hold. It throws if the fill did what it must not. */
-    void finish(List<@Nullable Object> values);
+    /** A warmer with a root gets a transaction, unless that would hide its caller's own session. */
+    static FillScope inCaller(CacheContext context) {
+        Orm orm = context.services.orm();
+        Input filters = orm.sessions().filters();
+        boolean needsTransaction = context.spec.root() != null
+                && !context.spec.isEndpoint()
+                && Threads.mayBlock()
+                && orm.transactions().jta() == null
+                && (filters == null || filters.read() == null)
+                && !orm.sessions().hasEditedInRequest(CallerThread.current());
+        return new FillScope(context).open(List.of(), needsTransaction);
+    }
 
-    /** Returns the failure, or a fault that explains it if the fill did what it must not. */
-    Exception explain(Exception failure);
+    static FillScope onWorker(CacheContext context, @Nullable String tenant, List<Supplier<Runnable>> givers) {
+        return of(context, tenant)
+                .open(
+                        givers,
+                        (context.spec.root() != null && !context.spec.isEndpoint())
+                                || context.wasCalledInTransaction());
+    }
 
-    /** All that the fill has read so far. */
-    ReadSet reads();
+    /** For Samovar's own queries, and the user's functions that go with them. */
+    static FillScope forQuery(CacheContext context, @Nullable String tenant) {
+        return of(context, tenant)
+                .open(
+                        List.of(),
+                        context.spec.root() != null
+                                || !context.services.orm().units().isEmpty());
+    }
 
-    /** Commits what a cached method wrote. A warmer's transaction is always rolled back. */
-    void succeed() throws Exception;
+    private static FillScope of(CacheContext context, @Nullable String tenant) {
+        FillScope scope = new FillScope(context);
+        if (context.services.orm().tenants().exist()) {
+            scope.undo.push(context.services.orm().tenants().enter(tenant)::run);
+        }
+        return scope;
+    }
+
+    private FillScope open(List<Supplier<Runnable>> givers, boolean withTransaction) {
+        ManagedContext requests = Arc.container().requestContext();
+        try {
+            if (!requests.isActive()) {
+                request = requests.activate();
+                undo.push(requests::terminate);
+            }
+            givers.forEach(giver -> undo.push(giver.get()::run));
+            if (withTransaction) {
+                begin();
+            }
+            return this;
+        } catch (Exception | Error e) {
+            close();
+            throw Futures.rethrow(e);
+        }
+    }
+
+    private void begin() throws Exception {
+        // An observer of a commit still has the transaction that has ended.
+        Transaction ended = transactions.suspend();
+        if (ended != null) {
+            undo.push(() -> transactions.resume(ended));
+        }
+        // The fill's own time limit comes first. This one takes the connection back from a fill that hangs.
+        transactions.setTransactionTimeout(
+                (int) Math.min(Integer.MAX_VALUE, context.policy.fillLimit().toSeconds() + 30));
+        try {
+            transactions.begin();
+        } finally {
+            transactions.setTransactionTimeout(0);
+        }
+        transactional = true;
+        undo.push(() -> {
+            if (transactions.getStatus() != Status.STATUS_NO_TRANSACTION) {
+                transactions.rollback();
+            }
+        });
+        if (context.spec.root() != null) {
+            context.services.orm().makeSessionsReadOnly();
+        }
+    }
+
+    /** Whether what the fill writes is lost. */
+    boolean discardsWrites() {
+        return transactional && context.spec.isKeptWarm();
+    }
+
+    /** Whether the sessions that the fill uses end with it. */
+    boolean ownsSessions() {
+        return transactional || request != null;
+    }
+
+    /** A cached method's transaction stands for its caller's, and so is committed. */
+    void succeed() throws Exception {
+        if (transactional && !context.spec.isKeptWarm()) {
+            transactions.commit();
+        }
+    }
+
+    /** Takes the scope off this thread, for a fill that goes on elsewhere. Run the result at that fill's end. */
+    Runnable detach() {
+        InjectableContext.ContextState own = request;
+        ManagedContext requests = Arc.container().requestContext();
+        if (own == null) {
+            return () -> {};
+        }
+        requests.deactivate();
+        return () -> requests.destroy(own);
+    }
 
     @Override
-    void close();
+    public void close() {
+        while (!undo.isEmpty()) {
+            try {
+                undo.pop().run();
+            } catch (Exception e) {
+                LOG.debug(context.spec.message("cleaning up after a fill failed."), e);
+            }
+        }
+    }
 }

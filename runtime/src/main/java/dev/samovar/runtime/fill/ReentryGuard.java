@@ -17,9 +17,9 @@ public final class ReentryGuard {
         EXPECTED.set(spec);
     }
 
-    /** Whether this thread's next call of the definition's method is the fill. */
-    public static boolean expects(CacheSpec spec) {
-        return EXPECTED.get() == spec;
+    /** The definition whose method this thread is about to call as a fill, if any. */
+    public static @Nullable CacheSpec expected() {
+        return EXPECTED.get();
     }
 
     /** Whether this call of the definition's method is the fill. It is true once. */
@@ -27,7 +27,7 @@ public final class ReentryGuard {
         if (EXPECTED.get() != spec) {
             return false;
         }
-        EXPECTED.remove();
+        EXPECTED.set(null);
         return true;
     }
 }

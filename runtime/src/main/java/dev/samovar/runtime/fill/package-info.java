@@ -1,4 +1,4 @@
-/** Runs fills: from the lease, through the user's code, to the store. */
+/** Running fills, sharing them among readers, and refilling in the background. */
 @NullMarked
 package dev.samovar.runtime.fill;
 

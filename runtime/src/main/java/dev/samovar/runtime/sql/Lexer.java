@@ -1,111 +1,139 @@
 package dev.samovar.runtime.sql;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.IntPredicate;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Splits SQL into tokens in one pass. It gives up wherever databases disagree on where a string or comment ends. */
-public final class Lexer {
-    private static final int MAX_TOKENS = 50_000;
-    private static final Set<String> EXACT_CASTS = Set.of("bigint", "int", "integer", "smallint", "uuid");
+/** Splits SQL into tokens in one pass. It gives up wherever a server's settings decide where a string or comment ends. */
+final class Lexer {
+    private static final int MAX_TOKENS = 200_000;
+    private static final int MAX_DEPTH = 64;
+    private static final Set<String> PAIRS = Token.words("<= >= <> != || :: && := ??");
+    private static final Map<String, String> CLOSING = Map.of("(", ")", "[", "]", "{", "}", "case", "end");
+    private static final Pattern CRUDE = Pattern.compile("[\\p{L}_][\\p{L}\\p{N}_$]*|[();.@]");
 
     private final String sql;
+    private final SqlDialect dialect;
     private final List<Token> tokens = new ArrayList<>();
     private int at;
     private int parameters;
 
-    private Lexer(String sql) {
+    private Lexer(String sql, SqlDialect dialect) {
         this.sql = sql;
+        this.dialect = dialect;
     }
 
-    /** Null if it gave up, or the statement is very long. */
-    public static @Nullable List<Token> tokens(String sql) {
-        Lexer lexer = new Lexer(sql);
+    /** Returns null if it gave up. */
+    static @Nullable List<Token> tokens(String sql, SqlDialect dialect) {
+        Lexer lexer = new Lexer(sql, dialect);
         while (lexer.at < sql.length()) {
             if (lexer.tokens.size() > MAX_TOKENS || !lexer.next()) {
                 return null;
             }
         }
-        return withoutPlainCasts(lexer.tokens);
+        return lexer.tokens;
     }
 
-    /** SQL libraries write {@code cast(? as bigint)} for a parameter. */
-    private static List<Token> withoutPlainCasts(List<Token> tokens) {
-        List<Token> plain = new ArrayList<>(tokens.size());
-        for (int i = 0; i < tokens.size(); i++) {
-            boolean cast = tokens.get(i).is("cast")
-                    && i + 5 < tokens.size()
-                    && tokens.get(i + 1).is("(")
-                    && tokens.get(i + 2).kind() == Token.Kind.PARAMETER
-                    && tokens.get(i + 3).is("as")
-                    && tokens.get(i + 4).isOneOf(EXACT_CASTS)
-                    && tokens.get(i + 5).is(")");
-            plain.add(tokens.get(cast ? i + 2 : i));
-            i += cast ? 5 : 0;
-        }
-        return plain;
+    /** Every word of the text, in strings and comments too. */
+    static List<Token> crudeTokens(String sql) {
+        return CRUDE.matcher(sql.toLowerCase(Locale.ROOT))
+                .results()
+                .map(MatchResult::group)
+                .map(text -> new Token("();.@".contains(text) ? Token.Kind.SYMBOL : Token.Kind.WORD, text))
+                .toList();
     }
 
-    /** The first word in lower case, after any comments and brackets. It is empty if there is none, or if it gave up before one. */
-    public static String firstWord(String sql) {
-        Lexer lexer = new Lexer(sql);
-        while (lexer.at < sql.length() && lexer.next()) {
-            Token last = lexer.tokens.isEmpty() ? Token.END : lexer.tokens.get(lexer.tokens.size() - 1);
-            if (last.kind() == Token.Kind.WORD) {
-                return last.text();
+    /** Makes one token of each pair of brackets. */
+    static List<Token> nested(List<Token> flat) {
+        return nested(flat.iterator(), "", 0);
+    }
+
+    private static List<Token> nested(Iterator<Token> flat, String closing, int depth) {
+        NotUnderstood.unless(depth < MAX_DEPTH);
+        List<Token> tokens = new ArrayList<>();
+        while (flat.hasNext()) {
+            Token token = flat.next();
+            if (token.is(closing)) {
+                return tokens;
             }
+            NotUnderstood.unless(!token.is(")") && !token.is("]") && !token.is("}"));
+            tokens.add(
+                    token.isOneOf(CLOSING.keySet())
+                            ? new Token(
+                                    Token.Kind.GROUP,
+                                    token.text(),
+                                    nested(flat, requireNonNull(CLOSING.get(token.text())), depth + 1))
+                            : token);
         }
-        return "";
+        NotUnderstood.unless(depth == 0);
+        return tokens;
+    }
+
+    private char peek(int ahead) {
+        return at + ahead < sql.length() ? sql.charAt(at + ahead) : ' ';
     }
 
     private boolean next() {
-        char c = sql.charAt(at);
+        char c = peek(0);
         if (Character.isWhitespace(c)) {
             at++;
             return true;
         }
-        if (sql.startsWith("--", at)) {
-            // MySQL reads "1--1" as a subtraction, and the others as a comment.
-            if (at + 2 < sql.length() && !Character.isWhitespace(sql.charAt(at + 2))) {
-                return false;
-            }
-            run(part -> part != '\n' && part != '\r');
-            return true;
+        if (startsLineComment()) {
+            run(part -> part != '\n' && (part != '\r' || dialect == SqlDialect.MYSQL));
+            return dialect != SqlDialect.UNTESTED || c == '-';
         }
-        if (sql.startsWith("/*", at)) {
-            return comment();
+        if (c == '/' && peek(1) == '*') {
+            return blockComment();
         }
         if (c == '\'' || c == '"' || c == '`') {
-            return quoted(c, c == '\'' ? Token.Kind.STRING : Token.Kind.QUOTED);
+            return quoted(c) && (c != '"' || dialect != SqlDialect.MYSQL);
         }
-        // After a name or a bracket, a square bracket is an array's. Elsewhere it may be SQL Server's quote.
-        if (c == '[' && (at == 0 || " \t\r\n.(,".indexOf(sql.charAt(at - 1)) >= 0)) {
-            return quoted(']', Token.Kind.QUOTED);
-        }
-        if (c == '$' || c == '#' || sql.startsWith("//", at)) {
-            return false;
-        }
-        if (Character.isLetter(c) || c == '_') {
-            String word = run(part -> Character.isLetterOrDigit(part) || part == '_' || part == '$')
+        if (Character.isLetter(c) || c == '_' || (c > 127 && !Character.isSpaceChar(c))) {
+            String word = run(part -> Character.isLetterOrDigit(part)
+                            || part == '_'
+                            || part == '$'
+                            || (part > 127 && !Character.isSpaceChar(part)))
                     .toLowerCase(Locale.ROOT);
-            tokens.add(new Token(Token.Kind.WORD, word));
-            // Oracle's q'[...]' has quoting rules of its own.
-            return !((word.equals("q") || word.equals("nq")) && sql.startsWith("'", at));
+            tokens.add(new Token(
+                    Token.at(tokens, tokens.size() - 1).is(".") ? Token.Kind.NAME : Token.Kind.WORD, word));
+            // Oracle's q'[...]' has quoting rules of its own, and U&"..." may spell any name.
+            return !(word.endsWith("q") && peek(0) == '\'') && !(word.equals("u") && peek(0) == '&');
         }
-        if (Character.isDigit(c)) {
-            return tokens.add(new Token(Token.Kind.NUMBER, run(Character::isDigit)));
+        if (c >= '0' && c <= '9') {
+            tokens.add(new Token(Token.Kind.NUMBER, run(part -> (part >= '0' && part <= '9') || part == '.')));
+            // It may be an exponent, a name that begins with a digit, or a keyword with no space before it.
+            return !Character.isLetter(peek(0)) && peek(0) != '_';
         }
-        if (sql.startsWith("??", at)) {
-            return false;
-        }
-        at++;
-        return tokens.add(
-                c == '?'
+        String pair = "" + c + peek(1);
+        String symbol = PAIRS.contains(pair) ? pair : String.valueOf(c);
+        at += symbol.length();
+        tokens.add(
+                symbol.equals("?")
                         ? new Token(Token.Kind.PARAMETER, Integer.toString(parameters++))
-                        : new Token(Token.Kind.SYMBOL, String.valueOf(c)));
+                        : new Token(Token.Kind.SYMBOL, symbol));
+        // A dollar sign may open a string, and a square bracket may be SQL Server's quote.
+        return c == '$'
+                ? Character.isDigit(peek(0))
+                : c != '['
+                        || dialect == SqlDialect.POSTGRESQL
+                        || Token.at(tokens, tokens.size() - 2).is("array");
+    }
+
+    /** MySQL reads "1--1" as a subtraction. */
+    private boolean startsLineComment() {
+        return (peek(0) == '-' && peek(1) == '-' && (dialect != SqlDialect.MYSQL || peek(2) <= ' '))
+                || (peek(0) == '#' && (dialect == SqlDialect.MYSQL || dialect == SqlDialect.UNTESTED))
+                || (peek(0) == '/' && peek(1) == '/' && dialect == SqlDialect.H2);
     }
 
     private String run(IntPredicate part) {
@@ -117,27 +145,32 @@ public final class Lexer {
     }
 
     /** Some databases nest comments, and MySQL runs those that start with an exclamation mark. */
-    private boolean comment() {
+    private boolean blockComment() {
         int end = sql.indexOf("*/", at + 2);
         String body = end < 0 ? "/*" : sql.substring(at + 2, end + 1);
         at = end + 2;
         return !body.contains("/*") && !body.startsWith("!") && !body.startsWith("M!");
     }
 
-    private boolean quoted(char closing, Token.Kind kind) {
+    private boolean quoted(char quote) {
+        boolean mayEscape = quote == '\''
+                && (dialect == SqlDialect.MYSQL
+                        || dialect == SqlDialect.UNTESTED
+                        || Token.at(tokens, tokens.size() - 1).is("e"));
         StringBuilder text = new StringBuilder();
+        boolean escaped = false;
         for (at++; at < sql.length(); at++) {
             char c = sql.charAt(at);
-            if (c == '\\' || (closing == ']' && (c == '?' || c == '\''))) {
+            if (c == quote && escaped) {
                 return false;
             }
-            if (c == closing && (++at == sql.length() || sql.charAt(at) != closing)) {
-                return tokens.add(new Token(
-                        kind,
-                        kind == Token.Kind.STRING
-                                ? text.toString()
-                                : text.toString().toLowerCase(Locale.ROOT)));
+            if (c == quote && (++at == sql.length() || sql.charAt(at) != quote)) {
+                return tokens.add(
+                        quote == '\''
+                                ? new Token(Token.Kind.STRING, text.toString())
+                                : new Token(Token.Kind.NAME, text.toString().toLowerCase(Locale.ROOT)));
             }
+            escaped = mayEscape && c == '\\' && !escaped;
             text.append(c);
         }
         return false;

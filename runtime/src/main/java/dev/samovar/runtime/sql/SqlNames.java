@@ -1,6 +1,10 @@
 package dev.samovar.runtime.sql;
 
 import java.util.Locale;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** SQL names in the form in which they are compared. Names that differ only by schema, quotes or case are one. */
 public final class SqlNames {
@@ -16,18 +20,15 @@ public final class SqlNames {
         return plain.toLowerCase(Locale.ROOT);
     }
 
-    /** Whether lower-case text holds the name as a whole word. */
-    public static boolean occurs(String name, String text) {
-        for (int at = text.indexOf(name); at >= 0; at = text.indexOf(name, at + 1)) {
-            int end = at + name.length();
-            if ((at == 0 || !isPart(text.charAt(at - 1))) && (end == text.length() || !isPart(text.charAt(end)))) {
-                return true;
-            }
-        }
-        return false;
+    /** Empty if the name has no schema. */
+    public static String schemaOf(String sqlName) {
+        Matcher dotted = Pattern.compile("(.+)\\.([\"`\\[][^\"`\\]]*[\"`\\]]|[^.\"`\\] ]+)")
+                .matcher(sqlName.strip());
+        return dotted.matches() ? of(dotted.group(1)) : "";
     }
 
-    private static boolean isPart(char c) {
-        return c == '_' || Character.isLetter(c);
+    /** Every word of a piece of SQL, in lower case. */
+    public static Set<String> wordsOf(String sql) {
+        return Lexer.crudeTokens(sql).stream().map(Token::text).collect(Collectors.toSet());
     }
 }

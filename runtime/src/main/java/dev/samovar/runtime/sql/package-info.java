@@ -1,4 +1,4 @@
-/** Reads SQL text of any dialect, and says what differs between databases. */
+/** Reading SQL, and what the database's catalog says. */
 @NullMarked
 package dev.samovar.runtime.sql;
 

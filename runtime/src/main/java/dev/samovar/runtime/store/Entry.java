@@ -1,84 +1,230 @@
 package dev.samovar.runtime.store;
 
+import dev.samovar.runtime.change.Dependent;
+import dev.samovar.runtime.change.Match;
+import dev.samovar.runtime.change.Read;
+import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Timers;
+import java.time.Duration;
+import java.util.Arrays;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A value as one fill produced it. */
-public class Entry {
+/** A value as one fill produced it, with its read set. */
+public final class Entry implements Dependent {
+    private static final int FRESH = 0;
+    private static final int MARKED = 1;
+    private static final int GONE = 2;
+
     /** A value's body for HTTP, with its entity tag. */
     public record Rendered(byte[] bytes, String etag) {
-        public static String etagOf(byte[] bytes) {
-            return '"' + Text.digest(bytes).substring(0, 27) + '"';
+        public static Rendered of(byte[] bytes) {
+            return new Rendered(bytes, '"' + Text.digest(bytes).substring(0, 27) + '"');
         }
     }
 
-    /** Hears the size of a body that is rendered after its entry was stored. */
-    public interface RenderListener {
-        void rendered(Entry entry, long bytes);
-    }
+    /**
+     * When a value was made, and how long it lasts. Times are in {@link Timers#nanos}.
+     *
+     * @param since where the log stood before its fill read anything
+     * @param recheckAt no later than {@code freshUntil}
+     */
+    public record Life(long since, long filledAt, long recheckAt, long freshUntil) {}
+
+    final MemoryRegion region;
+    /** In its {@link EntryKey#compact} form. */
+    public final Object key;
 
     private final @Nullable Object value;
+    private final Read[] reads;
+    private final long since;
     private final long filledAt;
+    private final short inputs;
+    private final @Nullable Object call;
+    private volatile byte state = FRESH;
+
+    /** A hit needs to look no further before this time. */
+    private volatile long dueAt;
+
+    /** When it goes or went stale. */
+    private volatile long freshUntil;
+
     private volatile @Nullable Rendered rendered;
-    private volatile @Nullable RenderListener onRendered;
-    private volatile long staleSince;
 
-    public Entry(@Nullable Object value, @Nullable Rendered rendered, long filledAt) {
-        this.value = value;
-        this.rendered = rendered;
-        this.filledAt = filledAt;
+    /** Counts its hits, roughly. A lost update does no harm. */
+    short hits;
+
+    /** What the budget has been charged. The region guards it. */
+    int bytes;
+
+    /**
+     * @param inputs how many inputs the definition was known to read, since only a key that was made from all of them may find it
+     * @param call what it takes to fill it again, or null if its key says that
+     */
+    public Entry(
+            MemoryRegion region,
+            EntryKey key,
+            Frozen value,
+            Read[] reads,
+            Life life,
+            int inputs,
+            @Nullable Object call) {
+        this.region = region;
+        this.key = key.compact();
+        this.value = value.shared();
+        this.reads = reads;
+        this.since = life.since;
+        this.filledAt = life.filledAt;
+        this.dueAt = life.recheckAt;
+        this.freshUntil = life.freshUntil;
+        this.inputs = (short) inputs;
+        this.call = call;
+        this.bytes = (int) Math.min(
+                Integer.MAX_VALUE / 2,
+                MemoryBudget.ENTRY_BYTES
+                        + value.bytes()
+                        + Arrays.stream(reads).mapToLong(Read::bytes).sum()
+                        + (this.key == key ? 200 : 0)
+                        + (call instanceof Frozen.Sized held ? held.bytes() : 0));
     }
 
+    public EntryKey key() {
+        return EntryKey.expand(key);
+    }
+
+    /** For one caller, who may edit it. */
     public @Nullable Object value() {
-        return value;
+        return Frozen.thaw(value);
     }
 
-    /** In {@link Timers#nanos}. */
-    public final long filledAt() {
+    public boolean isNull() {
+        return value == null;
+    }
+
+    public long contentHash() {
+        return Frozen.hashOf(value);
+    }
+
+    public long hashOfWords() {
+        return Frozen.hashOfWords(value);
+    }
+
+    public @Nullable Object call() {
+        return call;
+    }
+
+    public long since() {
+        return since;
+    }
+
+    public long filledAt() {
         return filledAt;
     }
 
-    public final @Nullable Rendered rendered() {
+    public long freshUntil() {
+        return freshUntil;
+    }
+
+    public long dueAt() {
+        return dueAt;
+    }
+
+    public int inputs() {
+        return inputs;
+    }
+
+    public long bytes() {
+        return bytes;
+    }
+
+    /** The quick test of a hit. It fails when the value is stale, and also when it is due for its re-check. */
+    public boolean isQuietlyFresh(Timers timers) {
+        return state == FRESH && timers.isBefore(dueAt);
+    }
+
+    public boolean isFresh(long now) {
+        return state == FRESH && now - freshUntil < 0;
+    }
+
+    public boolean isMarked() {
+        return state != FRESH;
+    }
+
+    public boolean isGone() {
+        return state == GONE;
+    }
+
+    /** Whether it may be served while its refill is slow. */
+    public boolean isFallback(long now, Duration staleFor) {
+        return state != GONE && now - freshUntil < staleFor.toNanos();
+    }
+
+    /** Tells whether its re-check is due, and if so puts the next one off. */
+    public synchronized boolean takeRecheck(long now, Duration interval) {
+        boolean due = now - dueAt >= 0 && isFresh(now);
+        if (due) {
+            dueAt = now + Math.min(interval.toNanos(), freshUntil - now);
+        }
+        return due;
+    }
+
+    public void countHit() {
+        if (hits < Short.MAX_VALUE / 32) {
+            hits++;
+        }
+    }
+
+    @Override
+    public int popularity() {
+        return hits;
+    }
+
+    public @Nullable Rendered rendered() {
         return rendered;
     }
 
     /** Renders at most once. */
-    public final Rendered render(Function<@Nullable Object, Rendered> renderer) {
+    public Rendered render(Function<@Nullable Object, Rendered> renderer) {
         Rendered known = rendered;
-        if (known != null) {
-            return known;
-        }
-        synchronized (this) {
-            known = rendered;
-            if (known == null) {
-                known = renderer.apply(value());
-                rendered = known;
-                RenderListener listener = onRendered;
-                if (listener != null) {
-                    listener.rendered(this, known.bytes.length);
+        if (known == null) {
+            long more = 0;
+            synchronized (this) {
+                known = rendered;
+                if (known == null) {
+                    known = renderer.apply(value());
+                    rendered = known;
+                    more = known.bytes.length;
                 }
             }
-            return known;
+            region.grow(this, more);
         }
+        return known;
     }
 
-    public final void whenRendered(RenderListener listener) {
-        onRendered = listener;
+    @Override
+    public Read[] reads() {
+        return reads;
     }
 
-    /** In {@link Timers#nanos}, for an entry that a look-up found stale. */
-    public final long staleSince() {
-        return staleSince;
+    @Override
+    public boolean mark(Match match) {
+        int before = state;
+        if (before == FRESH) {
+            long now = region.now();
+            freshUntil = now - freshUntil < 0 ? now : freshUntil;
+        }
+        state = (byte) Math.max(before, match.evicts() ? GONE : MARKED);
+        return state != before;
     }
 
-    public final void staleSince(long nanos) {
-        staleSince = nanos;
+    /** Says that the log no longer watches it. */
+    void retire() {
+        state = (byte) Math.max(state, MARKED);
     }
 
-    /** Whether both came from one fill. */
-    public boolean isSameFill(Entry other) {
-        return this == other;
+    @Override
+    public void afterMark(Match match) {
+        region.marked(this, match);
     }
 }

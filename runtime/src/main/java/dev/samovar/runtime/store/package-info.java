@@ -1,4 +1,4 @@
-/** What the engine asks of any store: entries, marks and leases. */
+/** Entries in this process, and how commits reach other nodes. */
 @NullMarked
 package dev.samovar.runtime.store;
 

@@ -6,6 +6,7 @@ import dev.samovar.SamovarException;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
@@ -14,6 +15,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.BiConsumer;
+import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -59,7 +61,7 @@ public final class Futures {
     }
 
     /** Completes {@code target} as {@code source} completes. */
-    public static <T> void pipe(CompletionStage<T> source, CompletableFuture<T> target) {
+    public static <T> void pipe(CompletionStage<? extends T> source, CompletableFuture<T> target) {
         then(source, (result, failure) -> {
             if (failure == null) {
                 target.complete(result);
@@ -106,6 +108,12 @@ public final class Futures {
     public static Throwable unwrap(Throwable failure) {
         boolean wrapper = failure instanceof CompletionException || failure instanceof ExecutionException;
         return wrapper && failure.getCause() != null ? failure.getCause() : failure;
+    }
+
+    public static boolean hasCause(Throwable failure, Class<? extends Throwable> kind) {
+        return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+                .limit(16)
+                .anyMatch(kind::isInstance);
     }
 
     /** Throws even a checked exception as itself. */

@@ -187,14 +187,23 @@ public final class Types {
                         || !field.getName().matches("(?i).*hash.*"));
     }
 
-    /** Inherited ones too, but not the JDK's, nor those that enhancement adds. */
     /** The {@link #fields}, and then the transient ones that are no cached hash code. */
     public static List<Field> keyFields(Class<?> type) {
         return Stream.concat(fields(type).stream(), transientFields(type).sorted(Comparator.comparing(Field::getName)))
                 .toList();
     }
 
-    private static Stream<Field> instanceFields(Class<?> type) {
+    /** Call it for a field that is accessible. */
+    public static @Nullable Object read(Field field, Object owner) {
+        try {
+            return field.get(owner);
+        } catch (IllegalAccessException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    /** Inherited ones too, but not the JDK's, nor those that enhancement adds. */
+    public static Stream<Field> instanceFields(Class<?> type) {
         return Stream.<Class<?>>iterate(type, owner -> owner != null && !isJdk(owner), Class::getSuperclass)
                 .flatMap(owner -> Arrays.stream(owner.getDeclaredFields()))
                 .filter(field -> !Modifier.isStatic(field.getModifiers())

@@ -2,16 +2,7 @@ package dev.samovar.runtime.fill;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.fill.queue.FillResult;
-import dev.samovar.runtime.fill.queue.FillScheduler;
-import dev.samovar.runtime.fill.queue.LoadWatch;
-import dev.samovar.runtime.fill.queue.ReaderContext;
-import dev.samovar.runtime.fill.queue.SingleFlight;
-import dev.samovar.runtime.fill.queue.Waiter;
-import dev.samovar.runtime.key.FillRequest;
-import dev.samovar.runtime.store.LookupResult;
-import dev.samovar.runtime.support.InFlightCounter;
-import dev.samovar.runtime.support.Tracing;
+import dev.samovar.runtime.definition.PolicyResolver;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.TestRegion;
 import dev.samovar.testing.Waiting;
@@ -20,7 +11,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 /** Refills that wait while the application is busy. */
@@ -31,22 +21,17 @@ class YieldingTest {
     private final List<Object> filled = new ArrayList<>();
     private double load = 1;
     private FillScheduler scheduler;
-    private SingleFlight flights;
+    private FillScheduler.Lane lane;
     private LoadWatch watch;
 
     private void start(Duration maxDelay) {
-        scheduler =
-                new FillScheduler(Map.of("default", new FillScheduler.Limits(8, 100)), 8, 100, maxDelay, Runnable::run);
-        flights = new SingleFlight(
-                TestRegion.warmer("values", String.class),
-                TestRegion.POLICY,
-                scheduler,
-                new InFlightCounter(),
-                () -> true,
-                job -> {
-                    job.fills().forEach(fill -> filled.add(fill.key().subject()));
-                    flights.end(job.fills(), i -> FillResult.NOTHING);
-                });
+        scheduler = new FillScheduler(
+                new FillScheduler.Limits(
+                        Map.of("default", new PolicyResolver.QueueLimits(8, 100)), 8, 8, 1 << 20, 100, maxDelay),
+                Runnable::run,
+                clock);
+        lane = scheduler.lane(
+                "default", () -> 1, job -> job.flights.forEach(flight -> filled.add(flight.key.subject())));
         watch = new LoadWatch(scheduler, clock, () -> load);
     }
 
@@ -56,21 +41,24 @@ class YieldingTest {
     }
 
     private void mark(long key) {
-        flights.refillMarked(List.of(TestRegion.key(key)), false, 0, null);
+        queue(key, Flight.Priority.REFILL);
+    }
+
+    private void queue(long key, Flight.Priority priority) {
+        Flight flight = new Flight(TestRegion.key(key));
+        flight.priority = priority;
+        lane.add(flight);
+        scheduler.dispatch();
     }
 
     @Test
     void aRefillWaitsForAReaderOrForSpareTime() {
         start(Duration.ofHours(1));
         period(5);
-        LongStream.of(1, 2, 1, 2).forEach(this::mark);
+        mark(1);
         period(5);
         assertThat(filled).isEmpty();
-        flights.join(List.of(Waiter.reader(
-                new FillRequest(TestRegion.key(2), null),
-                LookupResult.UNAVAILABLE,
-                flights.ticket(),
-                ReaderContext.capture(false, Tracing.NONE))));
+        queue(2, Flight.Priority.READER);
         assertThat(filled).containsExactly(2L);
         load = 0.5;
         period(5);
@@ -93,7 +81,6 @@ class YieldingTest {
         period(5);
         mark(1);
         Waiting.until(() -> {
-            mark(1);
             period(5);
             return !filled.isEmpty();
         });

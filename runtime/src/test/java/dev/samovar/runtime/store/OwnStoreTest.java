@@ -19,9 +19,4 @@ class OwnStoreTest extends StoreContract {
             }
         };
     }
-
-    @Override
-    protected boolean listsKeys() {
-        return false;
-    }
 }

@@ -4,25 +4,21 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.samovar.runtime.change.Columns;
+import dev.samovar.runtime.change.Condition;
+import dev.samovar.runtime.change.Read;
+import dev.samovar.runtime.change.Row;
+import dev.samovar.runtime.change.RowChange;
+import dev.samovar.runtime.change.Values;
 import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.FillShape;
 import dev.samovar.runtime.definition.FillSignature;
-import dev.samovar.runtime.definition.MethodSpec;
-import dev.samovar.runtime.key.EntryKey;
-import dev.samovar.runtime.key.Variant;
-import dev.samovar.runtime.notes.Moment;
-import dev.samovar.runtime.notes.NotePage;
-import dev.samovar.runtime.notes.RowNote;
-import dev.samovar.runtime.store.client.StoreServer;
-import dev.samovar.runtime.store.format.LearnedFacts;
-import dev.samovar.runtime.store.format.LearnedIndex;
-import dev.samovar.runtime.store.format.NoteFormat;
-import dev.samovar.runtime.store.format.ValueRecord;
-import dev.samovar.runtime.store.format.VersionStamp;
-import dev.samovar.runtime.store.shared.SharedBackend;
+import dev.samovar.runtime.store.shared.StoreServer;
 import dev.samovar.spi.Store;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.ServerProxy;
+import dev.samovar.testing.TestNode;
 import dev.samovar.testing.TestRegion;
 import java.io.IOException;
 import java.io.InputStream;
@@ -41,7 +37,6 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.CompletionStage;
-import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -75,7 +70,7 @@ class StoredFormatTest {
 
     private final Map<String, byte[]> records = new TreeMap<>();
 
-    private CacheBackend open() {
+    private TestNode open() {
         StoreServer server = StoreServer.of(new Store() {
             @Override
             public CompletionStage<List<byte[]>> get(List<String> keys) {
@@ -93,38 +88,41 @@ class StoredFormatTest {
                 ServerProxy.of((proxy, method, arguments) -> method.getName().equals("check")
                         ? completedFuture(new StoreServer.Status("epoch", THEN))
                         : method.invoke(server, arguments));
-        return new SharedBackend(
-                back, TestRegion.settings("shop", UUID.randomUUID().toString(), 0), new FakeTimers());
+        return TestNode.shared(
+                back, TestRegion.settings("shop", UUID.randomUUID().toString()), new FakeTimers());
     }
 
-    private static TestRegion pages(CacheBackend backend, String name) {
-        CacheSpec spec = TestRegion.spec(TestRegion.definition(name, Long.class, Page.class, Locale.class)
-                .version("1"));
-        return new TestRegion(backend, spec);
+    private static TestRegion pages(TestNode node) {
+        return new TestRegion(
+                node,
+                TestRegion.spec(TestRegion.definition("pages", Long.class, Page.class, Locale.class)
+                        .version("1")));
     }
 
     private static EntryKey key(TestRegion pages, String tenant, long id) {
-        return new EntryKey(
-                tenant, null, id, new Variant(pages.keys.text(List.of(Locale.FRANCE)), List.of(Locale.FRANCE)));
+        return new EntryKey(tenant, null, id, pages.keys.text(List.of(Locale.FRANCE)), List.of());
     }
 
-    private static TestRegion offers(CacheBackend backend) {
-        CacheSpec spec = TestRegion.spec(
-                TestRegion.definition("offers by code", Code.class, Offer.class).version("1"));
-        return new TestRegion(backend, spec);
+    private static TestRegion offers(TestNode node) {
+        return new TestRegion(
+                node,
+                TestRegion.spec(TestRegion.definition("offers by code", Code.class, Offer.class)
+                        .version("1")));
     }
 
-    private static TestRegion rates(CacheBackend backend) {
-        CacheSpec spec = new MethodSpec(
-                TestRegion.spec(TestRegion.definition("rates", Set.class, String.class)
-                                .version("1"))
-                        .common(),
-                new FillSignature(List.of(Set.class, DayOfWeek.class), String.class, FillShape.PLAIN, null),
-                MethodSpec.KeyOptions.ARGUMENTS_ONLY,
-                MethodSpec.RunsOn.SAME_BEAN,
-                false,
-                null);
-        return new TestRegion(backend, spec);
+    private static TestRegion rates(TestNode node) {
+        return new TestRegion(
+                node,
+                new CacheSpec(
+                        TestRegion.spec(TestRegion.definition("rates", Set.class, String.class)
+                                        .version("1"))
+                                .common(),
+                        new FillSignature(List.of(Set.class, DayOfWeek.class), String.class, FillShape.PLAIN, null),
+                        CacheSpec.KeyOptions.ARGUMENTS_ONLY,
+                        null,
+                        false,
+                        false,
+                        false));
     }
 
     private static EntryKey call(TestRegion rates) {
@@ -132,24 +130,47 @@ class StoredFormatTest {
                 null,
                 rates.keys.of(Map.of("bank", 1)),
                 rates.keys.of(List.of(Set.of("b", "a"), DayOfWeek.MONDAY)),
-                null);
+                null,
+                List.of());
+    }
+
+    private void load(String samples) throws IOException {
+        try (InputStream in = getClass().getResourceAsStream(samples)) {
+            new String(in.readAllBytes(), UTF_8)
+                    .lines()
+                    .forEach(line -> records.put(
+                            line.substring(0, line.indexOf(' ')),
+                            HexFormat.of().parseHex(line.substring(line.indexOf(' ') + 1))));
+        }
+    }
+
+    private static Read search(String pattern) {
+        return new Read(
+                Read.Shape.of("product", Set.of("name", "price"), Read.Coverage.LISTED),
+                null,
+                new long[] {Values.hash(7L)},
+                Condition.all(List.of(
+                        new Condition.Like("name", List.of(pattern, "")),
+                        Condition.any(
+                                List.of(new Condition.Between("price", 1, 5), new Condition.IsNull("price", true))))));
     }
 
     @Test
     void todaysRecordsOpen() throws IOException {
-        try (CacheBackend backend = open()) {
-            TestRegion pages = pages(backend, "pages");
-            TestRegion offers = offers(backend);
-            TestRegion rates = rates(backend);
-            backend.started();
-            offers.fill(EntryKey.root(null, CODE), new Fixed(new Terms()));
+        try (TestNode node = open()) {
+            TestRegion pages = pages(node);
+            offers(node).fill(EntryKey.of(null, CODE), new Fixed(new Terms()));
+            TestRegion rates = rates(node);
             rates.fill(call(rates), "1.08");
-            pages.lease(key(pages, null, 1))
-                    .put(PAGE, new Entry.Rendered("{}".getBytes(UTF_8), "\"tag\""))
-                    .join();
-            pages.fill(key(pages, "acme", 2), LARGE);
-            pages.mark(key(pages, "acme", 2));
-            backend.tryLock("pages", 1000, Duration.ZERO).join().orElseThrow().end();
+            pages.begin(key(pages, null, 1)).put(PAGE, "{}".getBytes(UTF_8), search("COCOA"));
+            pages.fill(key(pages, "acme", 2), LARGE, search("TEA"));
+            node.commit(RowChange.of("product", RowChange.Kind.INSERT, Values.hash(8L))
+                    .with(Columns.ALL, Row.UNKNOWN, Row.of(Map.of("name", "Tea", "price", 3L))));
+            node.nodes
+                    .tryLock("pages", 1000, Duration.ZERO)
+                    .join()
+                    .orElseThrow()
+                    .end();
         }
         if (System.getProperty("samovar.samples") != null) {
             Files.write(
@@ -158,91 +179,36 @@ class StoredFormatTest {
                             .map(each -> each.getKey() + " " + HexFormat.of().formatHex(each.getValue()))
                             .toList());
         }
-        assertTheyOpen();
+        assertTheyOpen("fresh");
     }
 
     @Test
-    void formatOneOpens() throws IOException {
-        try (InputStream samples = getClass().getResourceAsStream("/format-1.txt")) {
-            new String(samples.readAllBytes(), UTF_8)
-                    .lines()
-                    .forEach(line -> records.put(
-                            line.substring(0, line.indexOf(' ')),
-                            HexFormat.of().parseHex(line.substring(line.indexOf(' ') + 1))));
-        }
-        assertTheyOpen();
+    void theRecordsOfTheChangeLogOpen() throws IOException {
+        load("/format-1-change-log.txt");
+        assertTheyOpen("fresh");
     }
 
-    /** The records of learning, which came later within version 1. */
+    /** They have no read sets. */
     @Test
-    void learnedRecordsOfFormatOneOpen() {
-        LearnedFacts facts = new LearnedFacts(7, List.of(List.of("table", "maker", "name"), List.of("everything")));
-        LearnedIndex index = new LearnedIndex(List.of(new LearnedIndex.Listing("pages", "print", "paths", 7, 2, THEN)));
-        ValueRecord brief = new ValueRecord(
-                new VersionStamp(1, 2, 3, 4, 5), 6, THEN, ValueRecord.Packed.of(new byte[] {1}), null, "", 300_000);
-
-        assertThat(
-                        LearnedFacts.read(
-                                "key",
-                                HexFormat.of()
-                                        .parseHex(
-                                                "440107020300057461626c6500056d616b657200046e616d6501000a65766572797468696e67f8e572e2")))
-                .isEqualTo(facts);
-        assertThat(LearnedIndex.read(
-                        "key",
-                        HexFormat.of()
-                                .parseHex("4c01010005706167657300057072696e7400057061746873070280a0f1c2b134bf94630e")))
-                .isEqualTo(index);
-        assertThat(ValueRecord.read(
-                        "key", HexFormat.of().parseHex("570101020304050680a0f1c2b13401000101000000e0a712d6c58f66")))
-                .usingRecursiveComparison()
-                .isEqualTo(brief);
+    void entriesFromBeforeTheChangeLogOpenAsStaleFallbacks() throws IOException {
+        load("/format-1.txt");
+        assertTheyOpen("stale");
     }
 
-    @Test
-    void notesOfFormatOneOpen() {
-        NotePage page = new NotePage(
-                new Moment(1, 2, 3),
-                List.of(
-                        new NotePage.Posted(
-                                new Moment(4, 5, THEN),
-                                RowNote.ofRow("item", 20L, Set.of("category_id"), Map.of("category_id", List.of(2L)))),
-                        new NotePage.Posted(new Moment(4, 6, THEN), RowNote.ofTable("item"))));
-        assertThat(
-                        NoteFormat.read(
-                                "key",
-                                HexFormat.of()
-                                        .parseHex(
-                                                "4e0101020302040580a0f1c2b134c399ed849d95ad97b1019480808080808080400101000b63617465676f72795f696401000b63617465676f72795f69640101000132040680a0f1c2b134c399ed849d95ad97b101000000d2882cce")))
-                .isEqualTo(page);
-    }
-
-    private void assertTheyOpen() {
-        try (CacheBackend backend = open()) {
-            TestRegion pages = pages(backend, "pages");
-            LookupResult fresh = pages.look(key(pages, null, 1));
-            assertThat(fresh.fresh()).isTrue();
-            assertThat(fresh.entry().value()).isEqualTo(PAGE);
-            assertThat(fresh.entry().rendered().bytes()).asString().isEqualTo("{}");
-            LookupResult stale = pages.look(key(pages, "acme", 2));
-            assertThat(stale.fresh()).isFalse();
-            assertThat(stale.entry().value()).isEqualTo(LARGE);
-            assertThat(pages.mark(EntryKey.root("acme", 2L)).entries())
-                    .map(EntryKey::arguments)
-                    .containsExactly(List.of(2L, Locale.FRANCE));
-            TestRegion offers = offers(backend);
-            assertThat(offers.look(EntryKey.root(null, CODE)).entry().value())
+    private void assertTheyOpen(String state) {
+        try (TestNode node = open()) {
+            TestRegion pages = pages(node);
+            assertThat(pages.show(key(pages, null, 1))).startsWith(state);
+            assertThat(pages.find(key(pages, null, 1)).value()).isEqualTo(PAGE);
+            assertThat(pages.show(key(pages, "acme", 2))).isEqualTo("stale " + LARGE);
+            assertThat(offers(node).find(EntryKey.of(null, CODE)).value())
                     .usingRecursiveComparison()
                     .isEqualTo(new Fixed(new Terms()));
-            assertThat(offers.mark(EntryKey.root(null, CODE)).entries())
-                    .map(EntryKey::subject)
-                    .containsExactly(CODE);
-            TestRegion rates = rates(backend);
-            assertThat(rates.show(call(rates))).isEqualTo("fresh 1.08");
-            assertThat(backend.tryLock("pages", 1000, Duration.ZERO).join()).isEmpty();
-            assertThat(pages(backend, "unknown to that release").region)
-                    .extracting("entries.mixedReleases")
-                    .matches(mixed -> ((BooleanSupplier) mixed).getAsBoolean());
+            TestRegion rates = rates(node);
+            assertThat(rates.show(call(rates))).isEqualTo(state + " 1.08");
+            assertThat(node.nodes.tryLock("pages", 1000, Duration.ZERO).join()).isEmpty();
+            rates.evict(call(rates));
+            assertThat(rates.showStored(call(rates))).isEqualTo("cold");
         }
     }
 }

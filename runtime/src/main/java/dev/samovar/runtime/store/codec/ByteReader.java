@@ -5,7 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
@@ -83,6 +85,29 @@ public final class ByteReader {
         int length = count();
         position += length;
         return new String(bytes, position - length, length, UTF_8);
+    }
+
+    public @Nullable String optionalText() {
+        return flag() ? text() : null;
+    }
+
+    public double real() {
+        return Double.longBitsToDouble(Long.reverseBytes(number()));
+    }
+
+    public long[] numbers() {
+        long[] values = new long[count()];
+        Arrays.setAll(values, i -> number());
+        return values;
+    }
+
+    /** A list of keys, each followed by its value. */
+    public <K, V> Map<K, V> map(Function<ByteReader, K> key, Function<ByteReader, V> value) {
+        Map<K, V> all = new LinkedHashMap<>();
+        for (int left = count(); left > 0; left--) {
+            all.put(key.apply(this), value.apply(this));
+        }
+        return all;
     }
 
     public <T> List<T> list(Function<ByteReader, T> reader) {

@@ -2,8 +2,12 @@ package dev.samovar.runtime.store.codec;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.samovar.runtime.change.Values;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** Writes the primitives that all stored formats are made of. {@link ByteReader} reads them. */
 public final class ByteWriter {
@@ -42,8 +46,9 @@ public final class ByteWriter {
 
     /** UTF-8, or UTF-16 units where UTF-8 would lose an unpaired surrogate. */
     public ByteWriter text(String value) {
-        boolean wide = value.codePoints()
-                .anyMatch(point -> point >= Character.MIN_SURROGATE && point <= Character.MAX_SURROGATE);
+        boolean wide = !Values.isAscii(value)
+                && value.codePoints()
+                        .anyMatch(point -> point >= Character.MIN_SURROGATE && point <= Character.MAX_SURROGATE);
         flag(wide);
         if (!wide) {
             return bytes(value.getBytes(UTF_8));
@@ -51,6 +56,28 @@ public final class ByteWriter {
         ByteBuffer units = ByteBuffer.allocate(value.length() * 2);
         units.asCharBuffer().put(value);
         return bytes(units.array());
+    }
+
+    public ByteWriter optionalText(@Nullable String value) {
+        return value == null ? flag(false) : flag(true).text(value);
+    }
+
+    public ByteWriter real(double value) {
+        return number(Long.reverseBytes(Double.doubleToLongBits(value)));
+    }
+
+    public ByteWriter numbers(long[] values) {
+        number(values.length);
+        for (long value : values) {
+            number(value);
+        }
+        return this;
+    }
+
+    public <T> ByteWriter list(Collection<T> items, BiConsumer<ByteWriter, T> writer) {
+        number(items.size());
+        items.forEach(item -> writer.accept(this, item));
+        return this;
     }
 
     public byte[] toBytes() {

@@ -2,7 +2,8 @@ package dev.samovar.runtime.store.codec;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.samovar.runtime.key.Scalars;
+import dev.samovar.runtime.definition.Instantiator;
+import dev.samovar.runtime.definition.Scalars;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
 import dev.samovar.spi.Codec;
@@ -195,7 +196,7 @@ public final class ValueCodec {
             shape.append(field.getName()).append(':');
             members.add(coder(Types.resolve(field.getGenericType(), type), path + "." + field.getName()));
         }
-        Instantiator instantiator = Instantiator.of(raw, fields);
+        Instantiator instantiator = Instantiator.of(raw);
         if (instantiator == null) {
             throw refusal(
                     type, path, "has neither a constructor without parameters nor one whose parameters are its fields");

@@ -8,7 +8,7 @@ import com.spotify.folsom.MemcacheStatus;
 import com.spotify.folsom.guava.HostAndPort;
 import com.spotify.folsom.reconnect.AbstractReconnectionListener;
 import dev.samovar.SamovarException;
-import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.shared.StoreServer;
 import dev.samovar.runtime.support.Futures;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.socket.nio.NioSocketChannel;
@@ -108,8 +108,15 @@ final class MemcachedServer {
     }
 
     private CompletionStage<Void> readItemLimit(MemcacheClient<byte[]> opened) {
-        return stat(opened, "settings", "item_size_max")
-                .thenAccept(limit -> itemLimit = limit.orElse(DEFAULT_ITEM_LIMIT));
+        return opened.getStats("settings")
+                .thenAccept(servers -> servers.values().forEach(settings -> {
+                    if ("no".equals(settings.getStats().get("cas_enabled"))) {
+                        throw new IllegalStateException("memcached at " + address
+                                + " runs with -C, which switches compare-and-set off. Start it without that");
+                    }
+                    itemLimit = Long.parseLong(
+                            settings.getStats().getOrDefault("item_size_max", Long.toString(DEFAULT_ITEM_LIMIT)));
+                }));
     }
 
     private static CompletionStage<Optional<Long>> stat(MemcacheClient<byte[]> client, String section, String name) {

@@ -2,10 +2,10 @@ package dev.samovar.runtime.store.memcached;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.samovar.runtime.store.client.StoreServer;
 import dev.samovar.runtime.store.codec.ByteReader;
 import dev.samovar.runtime.store.codec.ByteWriter;
-import dev.samovar.runtime.store.format.KeyNames;
+import dev.samovar.runtime.store.shared.KeyNames;
+import dev.samovar.runtime.store.shared.StoreServer;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Threads;
@@ -20,7 +20,6 @@ import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -37,7 +36,7 @@ public final class MemcachedStore implements StoreServer {
 
     private final EventLoopGroup threads = new NioEventLoopGroup(1, Threads.named("memcached"));
     private final List<MemcachedServer> servers;
-    private final KeyDirectory directory = new KeyDirectory(this, this::serverOf);
+
     private final String epochKey;
     private final String layout;
 
@@ -110,26 +109,12 @@ public final class MemcachedStore implements StoreServer {
     @Override
     public CompletionStage<Boolean> compareAndSet(
             String key, byte @Nullable [] expected, byte @Nullable [] update, @Nullable Duration timeToLive) {
-        return serverOf(key)
-                .compareAndSet(key, expected, update, timeToLive)
-                .thenCompose(written -> written && update != null
-                        ? directory.wrote(key, expected == null).thenApply(listed -> true)
-                        : completedFuture(written));
-    }
-
-    @Override
-    public Supplier<CompletionStage<List<String>>> keys(String prefix) {
-        return directory.keys(prefix);
+        return serverOf(key).compareAndSet(key, expected, update, timeToLive);
     }
 
     @Override
     public long maxValueBytes() {
         return servers.stream().mapToLong(MemcachedServer::maxValueBytes).min().orElseThrow();
-    }
-
-    @Override
-    public boolean announcesChanges() {
-        return false;
     }
 
     @Override

@@ -2,7 +2,7 @@ package dev.samovar.runtime.store.redis;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.shared.StoreServer;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.spi.Store;
 import java.util.List;

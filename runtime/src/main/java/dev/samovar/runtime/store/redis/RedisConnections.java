@@ -2,7 +2,7 @@ package dev.samovar.runtime.store.redis;
 
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
-import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.shared.StoreServer;
 import io.vertx.redis.client.Command;
 import io.vertx.redis.client.Redis;
 import io.vertx.redis.client.RedisConnection;
@@ -95,7 +95,12 @@ final class RedisConnections {
 
     private void heard(String message, StoreServer.Listener listener) {
         if (!message.startsWith("echo ")) {
-            listener.changed(message);
+            listener.appended(
+                    message.length() < 18
+                                    && !message.isEmpty()
+                                    && message.chars().allMatch(c -> c >= '0' && c <= '9')
+                            ? Long.parseLong(message)
+                            : Long.MAX_VALUE);
             return;
         }
         CompletableFuture<Void> echo = echoes.remove(message);

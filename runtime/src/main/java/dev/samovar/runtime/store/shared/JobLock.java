@@ -1,10 +1,8 @@
 package dev.samovar.runtime.store.shared;
 
-import dev.samovar.runtime.store.CacheBackend;
-import dev.samovar.runtime.store.client.StoreClient;
+import dev.samovar.runtime.store.Nodes;
 import dev.samovar.runtime.store.codec.ByteReader;
 import dev.samovar.runtime.store.codec.ByteWriter;
-import dev.samovar.runtime.store.format.VersionRecord;
 import dev.samovar.runtime.support.Futures;
 import java.time.Duration;
 import java.util.Optional;
@@ -13,7 +11,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Lets one node at a time do a job. The holder keeps renewing the lock, so a dead holder's lock expires. */
-final class JobLock implements CacheBackend.Lock {
+final class JobLock implements Nodes.Lock {
     private static final char KIND = 'T';
 
     private record State(long holder, long heldUntil, long notBefore, long tick) {}
@@ -22,7 +20,7 @@ final class JobLock implements CacheBackend.Lock {
     private final String key;
     private final Duration leaseTime;
     private final Duration timeToLive;
-    private final long holder = VersionRecord.newIncarnation();
+    private final long holder = SharedLog.newId();
     private volatile boolean ended;
 
     private JobLock(StoreClient client, String key, Duration gap, Duration leaseTime) {
@@ -33,8 +31,8 @@ final class JobLock implements CacheBackend.Lock {
         this.timeToLive = gap.plusDays(1);
     }
 
-    /** See {@link CacheBackend#tryLock}. */
-    static CompletableFuture<Optional<CacheBackend.Lock>> take(
+    /** See {@link Nodes#tryLock}. */
+    static CompletableFuture<Optional<Nodes.Lock>> take(
             StoreClient client, String key, long tick, Duration gap, Duration leaseTime) {
         JobLock lock = new JobLock(client, key, gap, leaseTime);
         return lock.edit(state -> {

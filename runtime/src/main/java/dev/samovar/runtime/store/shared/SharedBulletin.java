@@ -1,10 +1,8 @@
 package dev.samovar.runtime.store.shared;
 
 import dev.samovar.runtime.store.Bulletin;
-import dev.samovar.runtime.store.client.StoreClient;
 import dev.samovar.runtime.store.codec.ByteReader;
 import dev.samovar.runtime.store.codec.ByteWriter;
-import dev.samovar.runtime.store.format.VersionRecord;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -18,7 +16,7 @@ final class SharedBulletin implements Bulletin {
 
     private final StoreClient client;
     private final String key;
-    private final long self = VersionRecord.newIncarnation();
+    private final long self = SharedLog.newId();
 
     SharedBulletin(StoreClient client, String key) {
         this.client = client;

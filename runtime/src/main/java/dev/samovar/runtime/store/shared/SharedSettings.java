@@ -5,9 +5,12 @@ import java.time.Duration;
 import java.util.List;
 
 /**
- * @param namespace what keeps this application's keys apart from all others
- * @param build identifies this build of the application
- * @param nearEntries the near cache's size for each definition, or 0 for none
+ * The settings of a shared store.
+ *
+ * @param namespace the parts that keep this application's keys from another's
+ * @param build identifies this build, for definitions that have no version
+ * @param doubtFor how long a lost node may go on committing, where the database can't tell whether it lives
+ * @param trustsAnnouncements whether a hit may skip asking the store
  */
 public record SharedSettings(
         List<String> namespace,
@@ -15,7 +18,7 @@ public record SharedSettings(
         Duration timeout,
         Duration leaseTime,
         Duration heartbeat,
-        Duration mixedFreshFor,
+        Duration doubtFor,
         long maxValueBytes,
-        long nearEntries,
+        boolean trustsAnnouncements,
         List<Codec<?>> codecs) {}

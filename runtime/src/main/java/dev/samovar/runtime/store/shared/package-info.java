@@ -1,4 +1,4 @@
-/** The lease protocol on a store that nodes share. It is explained in {@code SharedRegion}. */
+/** Entries and the change log in a store that nodes share. */
 @NullMarked
 package dev.samovar.runtime.store.shared;
 

@@ -1,6 +1,6 @@
 package dev.samovar.runtime.store.memcached;
 
-import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.store.shared.StoreServer;
 import dev.samovar.spi.Store;
 import dev.samovar.testing.MemcachedProcess;
 import dev.samovar.testing.StoreContract;
@@ -26,7 +26,7 @@ class MemcachedContractTest extends StoreContract {
         stores.add(store);
         store.check(new StoreServer.Listener() {
                     @Override
-                    public void changed(String key) {}
+                    public void appended(long position) {}
 
                     @Override
                     public void lost(Throwable cause) {}

@@ -4,14 +4,12 @@ import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.samovar.runtime.key.EntryKey;
-import dev.samovar.runtime.store.CacheBackend;
-import dev.samovar.runtime.store.shared.SharedBackend;
+import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.store.shared.SharedSettings;
-import dev.samovar.runtime.support.Lists;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.Logs;
 import dev.samovar.testing.MemcachedProcess;
+import dev.samovar.testing.TestNode;
 import dev.samovar.testing.TestRegion;
 import java.io.IOException;
 import java.time.Duration;
@@ -40,11 +38,11 @@ class MemcachedFaultsTest {
     @AutoClose
     final Logs logs = new Logs();
 
-    private final List<CacheBackend> nodes = new ArrayList<>();
+    private final List<TestNode> nodes = new ArrayList<>();
 
     @AfterEach
     void stopNodes() {
-        nodes.forEach(CacheBackend::close);
+        nodes.forEach(TestNode::close);
         nodes.clear();
     }
 
@@ -57,16 +55,16 @@ class MemcachedFaultsTest {
                 Duration.ofMinutes(1),
                 Duration.ofSeconds(10),
                 2 << 20,
-                0,
+                false,
                 List.of());
-        CacheBackend backend = new SharedBackend(
+        TestNode backend = TestNode.shared(
                 new MemcachedStore(
                         Stream.of(servers).map(MemcachedProcess::address).toList(), settings.namespace()),
                 settings,
                 new FakeTimers());
         nodes.add(backend);
         TestRegion region = new TestRegion(backend, TestRegion.warmer("values", String.class));
-        until(() -> backend.outage().isEmpty());
+        until(() -> backend.nodes.outage().isEmpty());
         return region;
     }
 
@@ -77,10 +75,15 @@ class MemcachedFaultsTest {
         KEYS.forEach(key -> writer.fill(key, "old"));
         assertThat(KEYS).map(reader::show).containsOnly("fresh old");
         second.signal("STOP");
-        assertThat(writer.region.mark(KEYS, false).join().delivered()).isFalse();
+        until(() -> {
+            KEYS.forEach(writer::showStored);
+            return writer.node.nodes.outage().isPresent();
+        });
+        assertThat(KEYS).noneMatch(writer::mark);
+
         assertThat(KEYS).map(writer::show).containsOnly("cold");
         second.signal("CONT");
-        until(() -> writer.passes.get() > 0);
+        writer.node.awaitRecovery();
         assertThat(KEYS).map(reader::show).containsOnly("stale old");
         assertThat(logs.warnings()).singleElement().asString().contains("can't use its store");
     }
@@ -90,9 +93,12 @@ class MemcachedFaultsTest {
         TestRegion values = node(first, second);
         KEYS.forEach(key -> values.fill(key, "old"));
         second.close();
-        until(() -> nodes.get(0).outage().isPresent());
+        until(() -> {
+            KEYS.forEach(values::showStored);
+            return values.node.nodes.outage().isPresent();
+        });
         second.start();
-        until(() -> values.passes.get() > 0);
+        values.node.awaitRecovery();
         assertThat(KEYS).map(values::show).containsOnly("cold");
         KEYS.forEach(key -> values.fill(key, "new"));
         assertThat(KEYS).map(values::show).containsOnly("fresh new");
@@ -103,7 +109,7 @@ class MemcachedFaultsTest {
         TestRegion before = node(first);
         KEYS.forEach(key -> before.fill(key, "old"));
         stopNodes();
-        node(first, second).region.mark(KEYS, false).join();
+        KEYS.forEach(node(first, second)::mark);
         stopNodes();
         assertThat(KEYS).map(node(first)::show).containsOnly("cold");
     }
@@ -114,19 +120,22 @@ class MemcachedFaultsTest {
         byte[] noise = new byte[1_200_000];
         new Random(1).nextBytes(noise);
         String large = Base64.getEncoder().encodeToString(noise);
-        assertThat(values.lease(KEYS.get(0)).put(large, null).join().value()).isEqualTo(large);
-        assertThat(values.show(KEYS.get(0))).isEqualTo("cold");
-        assertThat(nodes.get(0).outage()).isEmpty();
+        values.fill(KEYS.get(0), large);
+        assertThat(values.showStored(KEYS.get(0))).isEqualTo("cold");
+        assertThat(values.node.nodes.outage()).isEmpty();
         assertThat(logs.warnings()).singleElement().asString().contains("the store's limit for an item");
     }
 
     @Test
-    void aNodeListsTheKeysThatAnotherFilledAndNotTheEvictedOnes() {
-        TestRegion filler = node(first, second);
-        KEYS.forEach(key -> filler.fill(key, "a"));
-        filler.evict(KEYS.get(0));
-        assertThat(Lists.take(node(first, second).region.cached(), 100))
-                .containsExactlyInAnyOrderElementsOf(KEYS.subList(1, KEYS.size()));
+    void aServerWithoutCompareAndSetIsNamedInOneWarning() {
+        try (MemcachedProcess crippled = new MemcachedProcess("-C");
+                TestNode node = TestNode.shared(
+                        new MemcachedStore(List.of(crippled.address()), List.of("shop")),
+                        TestRegion.settings("shop", "build"),
+                        new FakeTimers())) {
+            until(() -> node.nodes.errors() > 2);
+            assertThat(logs.warnings()).singleElement().asString().contains("-C");
+        }
     }
 
     @Test

@@ -3,11 +3,11 @@ package dev.samovar.runtime.store.redis;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.key.EntryKey;
-import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.Logs;
 import dev.samovar.testing.RedisProcess;
+import dev.samovar.testing.TestNode;
 import dev.samovar.testing.TestRegion;
 import io.vertx.redis.client.RedisClientType;
 import java.time.Duration;
@@ -38,12 +38,12 @@ class ClusterOperationsTest {
     final RedisProcess replica = member();
 
     @AutoClose
-    final Nodes nodes = new Nodes();
+    final RedisNodes nodes = new RedisNodes();
 
     @AutoClose
     final Logs logs = new Logs();
 
-    private CacheBackend backend;
+    private TestNode backend;
     private TestRegion values;
 
     private static RedisProcess member() {
@@ -72,14 +72,14 @@ class ClusterOperationsTest {
                     .contains(id(replica).toString());
         });
         backend = nodes.open(
-                Nodes.standalone(first.url()).setType(RedisClientType.CLUSTER),
-                Nodes.timed(
-                        TestRegion.settings("shop", "build", 0),
+                RedisNodes.standalone(first.url()).setType(RedisClientType.CLUSTER),
+                RedisNodes.timed(
+                        TestRegion.settings("shop", "build"),
                         Duration.ofSeconds(5),
                         Duration.ofMinutes(1),
                         Duration.ofMillis(1)),
                 new FakeTimers());
-        values = Nodes.testRegion(backend, TestRegion.warmer("values", String.class));
+        values = new TestRegion(backend.connected(), TestRegion.warmer("values", String.class));
         KEYS.forEach(key -> values.fill(key, "a"));
     }
 
@@ -89,8 +89,8 @@ class ClusterOperationsTest {
                 first.send("INFO", "commandstats").toString().replaceAll("(?s).*cmdstat_time:calls=(\\d+).*", "$1"));
         int before = beats.getAsInt();
         until(() -> beats.getAsInt() > before + 3);
-        assertThat(KEYS).map(values::show).containsOnly("fresh a");
-        assertThat(backend.errors()).isZero();
+        assertThat(KEYS).map(values::showStored).containsOnly("fresh a");
+        assertThat(backend.nodes.errors()).isZero();
         assertThat(logs.warnings()).isEmpty();
         backend.close();
     }
@@ -123,9 +123,9 @@ class ClusterOperationsTest {
             for (Object key : (List<?>) first.send("CLUSTER", "GETKEYSINSLOT", slot, 100)) {
                 first.send("MIGRATE", "127.0.0.1", second.port, key, 0, 5000);
             }
-            assertThat(KEYS.subList(0, 5)).map(values::show).containsOnly("fresh a");
+            assertThat(KEYS.subList(0, 5)).map(values::showStored).containsOnly("fresh a");
             Stream.of(second, first).forEach(member -> member.send("CLUSTER", "SETSLOT", slot, "NODE", id(second)));
         }
-        assertThat(second.keys("*:v:*")).hasSameSizeAs(KEYS);
+        assertThat(second.keys("*:x:*}")).hasSameSizeAs(KEYS);
     }
 }

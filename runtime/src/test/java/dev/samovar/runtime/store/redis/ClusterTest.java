@@ -3,12 +3,12 @@ package dev.samovar.runtime.store.redis;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.key.EntryKey;
-import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.RedisProcess;
 import dev.samovar.testing.RegionContract;
+import dev.samovar.testing.TestNode;
 import dev.samovar.testing.TestRegion;
 import io.vertx.redis.client.RedisClientType;
 import java.util.ArrayList;
@@ -25,7 +25,7 @@ class ClusterTest extends RegionContract {
     private static final List<RedisProcess> MASTERS = new ArrayList<>();
 
     @AutoClose
-    final Nodes nodes = new Nodes();
+    final RedisNodes nodes = new RedisNodes();
 
     @BeforeAll
     static void formCluster() {
@@ -53,21 +53,21 @@ class ClusterTest extends RegionContract {
     }
 
     @Override
-    protected CacheBackend open(String application, Timers clock) {
+    protected TestNode open(String application, Timers clock) {
         return nodes.open(
-                Nodes.standalone(MASTERS.get(0).url()).setType(RedisClientType.CLUSTER),
-                TestRegion.settings(application, "build", 0),
+                RedisNodes.standalone(MASTERS.get(0).url()).setType(RedisClientType.CLUSTER),
+                TestRegion.settings(application, "build"),
                 clock);
     }
 
     @Test
     void entriesSpreadOverTheMastersAndNoneIsFreshAfterOneComesBackFromAnOldSnapshot() {
         TestRegion values =
-                Nodes.testRegion(open("spread", new FakeTimers()), TestRegion.warmer("values", String.class));
+                new TestRegion(open("spread", new FakeTimers()).connected(), TestRegion.warmer("values", String.class));
         List<EntryKey> keys = LongStream.range(0, 30).mapToObj(TestRegion::key).toList();
         keys.forEach(key -> values.fill(key, "a"));
         assertThat(MASTERS)
-                .allMatch(master -> !master.keys("samovar:1:spread*:v:*").isEmpty());
+                .allMatch(master -> !master.keys("samovar:1:spread*:x:*}").isEmpty());
 
         RedisProcess restarted = MASTERS.get(1);
         restarted.send("SAVE");
@@ -75,8 +75,11 @@ class ClusterTest extends RegionContract {
         restarted.kill();
         restarted.start();
         awaitCluster();
-
-        until(() -> values.passes.get() > 0);
+        until(() -> {
+            keys.forEach(values::showStored);
+            return values.node.nodes.errors() > 0;
+        });
+        values.node.awaitRecovery();
         assertThat(keys).map(values::show).containsOnly("cold");
         keys.forEach(key -> values.fill(key, "b"));
         assertThat(keys).map(values::show).containsOnly("fresh b");

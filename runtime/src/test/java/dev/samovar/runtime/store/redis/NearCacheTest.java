@@ -3,11 +3,9 @@ package dev.samovar.runtime.store.redis;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.key.EntryKey;
-import dev.samovar.runtime.store.CacheBackend;
-import dev.samovar.runtime.store.Lease;
-import dev.samovar.runtime.store.memory.MemoryBudget;
-import dev.samovar.runtime.store.shared.SharedBackend;
+import dev.samovar.runtime.change.Commit;
+import dev.samovar.runtime.definition.WholeMarkCause;
+import dev.samovar.runtime.store.Nodes;
 import dev.samovar.runtime.store.shared.SharedSettings;
 import dev.samovar.testing.TestRegion;
 import dev.samovar.testing.Waiting;
@@ -19,78 +17,72 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+/** A node that trusts Redis's announcements, and so asks nothing for a hit. */
 class NearCacheTest extends RedisFixture {
     private TestRegion near;
     private TestRegion other;
 
     @BeforeEach
     void warmTheNearCache() {
-        near = node(TestRegion.settings("shop", "build", 100));
+        near = node(new SharedSettings(
+                SETTINGS.namespace(),
+                "build",
+                SETTINGS.timeout(),
+                SETTINGS.leaseTime(),
+                SETTINGS.heartbeat(),
+                SETTINGS.doubtFor(),
+                1000,
+                true,
+                List.of()));
         other = node();
         other.fill(ONE, "a");
-        // An echo through the channel arrives after the announcements of that fill.
-        until(() -> near.look(ONE).fresh() && near.region.peekPlain(1L) != null && settled());
+        assertThat(near.show(ONE)).isEqualTo("fresh a");
     }
 
-    private boolean settled() {
-        EntryKey marker = TestRegion.key(2);
-        other.evict(marker);
-        Lease held = other.lease(marker);
-        Lease waiting = near.lease(marker);
-        held.release().join();
-        Waiting.result(waiting.busy());
-        return near.region.peekPlain(1L) != null;
+    private boolean isHit() {
+        return near.node.nodes.trust(true) == Nodes.Trust.CURRENT
+                && near.region.get(1L) != null
+                && near.region.get(1L).isQuietlyFresh(clock);
     }
 
     @Test
     void aHitNeedsNoRedisAndStillAges() {
         redis.freeze();
-        assertThat(near.region.peekPlain(1L).value()).isEqualTo("a");
+        assertThat(isHit()).isTrue();
         clock.advance(Duration.ofMinutes(6));
-        assertThat(near.region.peekPlain(1L)).isNull();
-    }
-
-    @Test
-    void itCountsTowardsTheMemoryLimit() {
-        MemoryBudget budget = new MemoryBudget(1_000_000);
-        SharedSettings settings = TestRegion.settings("shop", "build", 100);
-        try (CacheBackend backend = new SharedBackend(server(redis), settings, clock, budget)) {
-            TestRegion bounded = Nodes.testRegion(backend, TestRegion.warmer("values", String.class));
-            for (long id = 10; id < 40; id++) {
-                other.fill(TestRegion.key(id), "x".repeat(100_000));
-                assertThat(bounded.look(TestRegion.key(id)).fresh()).isTrue();
-            }
-            assertThat(budget.usedBy("values")).isBetween(800_000L, 1_000_000L);
-        }
+        assertThat(isHit()).isFalse();
+        redis.thaw();
     }
 
     @Test
     void aNodesOwnMarkDropsItAtOnce() {
         near.mark(ONE);
-        assertThat(near.region.peekPlain(1L)).isNull();
+        assertThat(isHit()).isFalse();
     }
 
     @Test
     void aNodesOwnEvictionCountsBeforeRedisHasAnswered() {
         redis.freeze();
-        CompletableFuture<?> evicting = near.region.mark(List.of(ONE), true);
-        assertThat(near.region.peekPlain(1L)).isNull();
+        CompletableFuture<?> evicting =
+                near.node.nodes.publish(Commit.of(WholeMarkCause.CHANGED, near.region.clearing(ONE, true)));
+        assertThat(isHit()).isFalse();
         redis.thaw();
         Waiting.result(evicting);
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"mark", "whole mark", "mark of a lost head", "gap"})
+    @ValueSource(strings = {"mark", "whole mark", "mark in a lost log", "mark while the channel is cut"})
     void itIsDroppedOn(String event) {
-        switch (event) {
-            case "mark" -> other.mark(ONE);
-            case "whole mark" -> other.region.markAll(false).join();
-            case "gap" -> redis.send("CLIENT", "KILL", "TYPE", "pubsub");
-            default -> {
-                redis.keys("*:h:*").forEach(key -> redis.send("DEL", key));
-                other.mark(ONE);
-            }
+        if (event.contains("lost")) {
+            redis.keys("*=log*").forEach(key -> redis.send("DEL", key));
         }
-        until(() -> near.region.peekPlain(1L) == null);
+        if (event.contains("cut")) {
+            redis.send("CLIENT", "KILL", "TYPE", "pubsub");
+        }
+        other.node.commit(
+                event.equals("whole mark") ? other.region.clearingAll(false) : other.region.clearing(ONE, false));
+        until(() ->
+                !near.show(ONE).startsWith("fresh") && near.node.nodes.outage().isEmpty());
+        assertThat(isHit()).isFalse();
     }
 }

@@ -3,9 +3,8 @@ package dev.samovar.runtime.store.redis;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.key.EntryKey;
+import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.store.shared.SharedSettings;
-import dev.samovar.runtime.support.Lists;
 import dev.samovar.testing.RedisProcess;
 import dev.samovar.testing.TestRegion;
 import dev.samovar.testing.Waiting;
@@ -22,13 +21,14 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Redis as people operate it. */
 class OperationsTest extends RedisFixture {
     private static final SharedSettings BEATING =
-            Nodes.timed(SETTINGS, Duration.ofSeconds(5), Duration.ofMinutes(1), Duration.ofMillis(1));
+            RedisNodes.timed(SETTINGS, Duration.ofSeconds(5), Duration.ofMinutes(1), Duration.ofMillis(200));
 
     private TestRegion nodeAs(String rules) {
         assertThat(redis.send((Object[]) ("ACL SETUSER samovar on >secret " + rules).split(" ", -1)))
                 .isEqualTo("OK");
-        return Nodes.testRegion(
-                nodes.open(Nodes.standalone(redis.url().replace("//", "//samovar:secret@")), BEATING, clock),
+        return new TestRegion(
+                nodes.open(RedisNodes.standalone(redis.url().replace("//", "//samovar:secret@")), BEATING, clock)
+                        .connected(),
                 TestRegion.warmer("values", String.class));
     }
 
@@ -44,8 +44,8 @@ class OperationsTest extends RedisFixture {
                 "~samovar:* resetchannels &samovar:* +hello +ping +get +mget +set +del +unlink +scan +eval +evalsha +publish +subscribe +unsubscribe +time +info");
         values.fill(ONE, "a");
         assertThat(values.show(ONE)).isEqualTo("fresh a");
-        assertThat(Lists.take(values.region.cached(), 10)).containsExactly(ONE);
-        assertThat(values.evict(ONE).delivered()).isTrue();
+        assertThat(values.showStored(ONE)).isEqualTo("fresh a");
+        assertThat(values.evict(ONE)).isTrue();
         assertThat(values.show(ONE)).isEqualTo("cold");
         assertThat(logs.warnings()).isEmpty();
     }
@@ -58,7 +58,7 @@ class OperationsTest extends RedisFixture {
         assertThat(values.show(ONE)).isEqualTo("fresh a");
         assertThat(logs.warnings()).isEmpty();
         redis.send("CLIENT", "KILL", "USER", "samovar");
-        until(() -> values.passes.get() > 0);
+        values.node.awaitRecovery();
         assertThat(values.show(ONE)).isEqualTo("cold");
 
         values.fill(ONE, "b");
@@ -78,8 +78,8 @@ class OperationsTest extends RedisFixture {
     void aManagedServerKeepsTheCacheOverALostConnectionButNotOverARestart(String text, String replacement)
             throws IOException {
         try (RewritingRelay managed = new RewritingRelay(redis, text, replacement)) {
-            TestRegion values = Nodes.testRegion(
-                    nodes.open(Nodes.standalone(managed.url()), BEATING, clock),
+            TestRegion values = new TestRegion(
+                    nodes.open(RedisNodes.standalone(managed.url()), BEATING, clock),
                     TestRegion.warmer("values", String.class));
             values.fill(ONE, "a");
             redis.send("CLIENT", "KILL", "TYPE", "normal");

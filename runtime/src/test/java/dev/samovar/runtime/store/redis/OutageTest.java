@@ -3,23 +3,20 @@ package dev.samovar.runtime.store.redis;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.background.RefreshScheduler;
 import dev.samovar.runtime.definition.CacheSpec;
-import dev.samovar.runtime.key.EntryKey;
-import dev.samovar.runtime.store.CacheBackend;
-import dev.samovar.runtime.store.Lease;
-import dev.samovar.runtime.store.LookupResult;
-import dev.samovar.runtime.store.client.StoreServer;
+import dev.samovar.runtime.fill.RefreshScheduler;
+import dev.samovar.runtime.store.shared.LogStore;
 import dev.samovar.runtime.store.shared.SharedSettings;
+import dev.samovar.runtime.store.shared.StoreServer;
 import dev.samovar.runtime.support.InFlightCounter;
 import dev.samovar.testing.RedisProcess;
 import dev.samovar.testing.ServerProxy;
+import dev.samovar.testing.TestNode;
 import dev.samovar.testing.TestRegion;
 import dev.samovar.testing.Waiting;
 import java.time.Duration;
 import java.util.List;
 import java.util.Queue;
-import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -33,7 +30,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class OutageTest extends RedisFixture {
     private static final SharedSettings IMPATIENT =
-            Nodes.timed(SETTINGS, Duration.ofMillis(500), Duration.ofMinutes(1), Duration.ofMinutes(1));
+            RedisNodes.timed(SETTINGS, Duration.ofMillis(500), Duration.ofMinutes(1), Duration.ofMinutes(1));
 
     @Test
     void whileRedisIsFrozenReadsAreColdAndMarksAreKeptAndReplayedBeforeItIsTrusted() {
@@ -44,13 +41,11 @@ class OutageTest extends RedisFixture {
         redis.freeze();
 
         assertThat(writer.show(ONE)).isEqualTo("cold");
-        assertThat(writer.region.mark(List.of(ONE), false)).isCompletedWithValueMatching(marked -> !marked.delivered());
-        assertThat(writer.lease(ONE).put("unstored", null).join().value()).isEqualTo("unstored");
-
+        assertThat(writer.mark(ONE)).isFalse();
         redis.thaw();
         until(() -> {
             assertThat(writer.show(ONE)).isNotEqualTo("fresh old");
-            return writer.passes.get() > 0;
+            return writer.node.nodes.outage().isEmpty();
         });
         assertThat(reader.show(ONE)).isEqualTo("stale old");
         assertThat(reader.show(TestRegion.key(2))).isEqualTo("fresh untouched");
@@ -60,10 +55,10 @@ class OutageTest extends RedisFixture {
     @Test
     void oneLateReplyIsNoOutageAtTheDefaultTimeOut() {
         SharedSettings defaults =
-                Nodes.timed(SETTINGS, Duration.ofMillis(250), Duration.ofMinutes(1), Duration.ofMinutes(1));
+                RedisNodes.timed(SETTINGS, Duration.ofMillis(250), Duration.ofMinutes(1), Duration.ofMinutes(1));
         StoreServer server = server(redis);
         AtomicReference<CompletableFuture<Void>> held = new AtomicReference<>();
-        CacheBackend backend = nodes.open(
+        TestNode backend = nodes.open(
                 ServerProxy.of((proxy, method, arguments) -> {
                     CompletableFuture<Void> delay = method.getName().equals("get") ? held.getAndSet(null) : null;
                     Object answer = method.invoke(server, arguments);
@@ -71,20 +66,19 @@ class OutageTest extends RedisFixture {
                 }),
                 defaults,
                 clock);
-        TestRegion values = Nodes.testRegion(backend, TestRegion.warmer("values", String.class));
+        TestRegion values = new TestRegion(backend, TestRegion.warmer("values", String.class));
         values.fill(ONE, "a");
 
         held.set(CompletableFuture.runAsync(() -> {}, CompletableFuture.delayedExecutor(300, TimeUnit.MILLISECONDS)));
-        assertThat(values.show(ONE)).isEqualTo("fresh a");
-
+        assertThat(values.showStored(ONE)).isEqualTo("fresh a");
         // An answer that never comes fails its own request alone, for as long as others are answered.
         held.set(new CompletableFuture<>());
-        CompletableFuture<List<LookupResult>> unanswered = values.region.lookUp(List.of(ONE), true);
+        CompletableFuture<String> unanswered = Waiting.inThread(() -> values.show(TestRegion.key(2)));
         until(() -> {
             assertThat(values.show(ONE)).isEqualTo("fresh a");
             return unanswered.isDone();
         });
-        assertThat(backend.outage()).isEmpty();
+        assertThat(backend.nodes.outage()).isEmpty();
         assertThat(logs.warnings()).isEmpty();
     }
 
@@ -93,11 +87,9 @@ class OutageTest extends RedisFixture {
         TestRegion writer = node(IMPATIENT);
         writer.fill(ONE, "old");
         redis.freeze();
-        writer.region
-                .mark(LongStream.range(2, 20_000).mapToObj(TestRegion::key).toList(), false)
-                .join();
+        LongStream.range(2, 20_000).mapToObj(TestRegion::key).forEach(writer::mark);
         redis.thaw();
-        until(() -> writer.passes.get() > 0);
+        writer.node.awaitRecovery();
         assertThat(writer.show(ONE)).isEqualTo("stale old");
     }
 
@@ -111,9 +103,9 @@ class OutageTest extends RedisFixture {
         assertThat(writer.show(ONE)).isEqualTo("cold");
         redis.start();
 
-        assertThat(redis.keys("*:v:*")).hasSize(1);
+        assertThat(redis.keys("*:x:*}")).hasSize(1);
         assertThat(node().show(ONE)).isEqualTo("cold");
-        until(() -> writer.passes.get() > 0);
+        writer.node.awaitRecovery();
         writer.fill(ONE, "new");
         assertThat(writer.show(ONE)).isEqualTo("fresh new");
     }
@@ -125,11 +117,11 @@ class OutageTest extends RedisFixture {
         writer.fill(ONE, "old");
         redis.send("CONFIG", "SET", "maxmemory", "1");
 
-        assertThat(writer.mark(ONE).delivered()).isFalse();
+        assertThat(writer.mark(ONE)).isFalse();
         assertThat(reader.show(ONE)).isEqualTo("cold");
 
         redis.send("CONFIG", "SET", "maxmemory", "0");
-        until(() -> writer.passes.get() > 0);
+        writer.node.awaitRecovery();
         writer.fill(ONE, "new");
         assertThat(reader.show(ONE)).isEqualTo("fresh new");
     }
@@ -139,11 +131,11 @@ class OutageTest extends RedisFixture {
         TestRegion writer = node();
         writer.fill(ONE, "old");
         redis.send("REPLICAOF", "127.0.0.1", Waiting.freePort());
-        assertThat(writer.mark(ONE).delivered()).isFalse();
+        assertThat(writer.mark(ONE)).isFalse();
         assertThat(writer.show(ONE)).isEqualTo("cold");
 
         redis.send("REPLICAOF", "NO", "ONE");
-        until(() -> writer.passes.get() > 0);
+        writer.node.awaitRecovery();
         assertThat(writer.show(ONE)).isEqualTo("cold");
         writer.fill(ONE, "new");
         assertThat(writer.show(ONE)).isEqualTo("fresh new");
@@ -154,33 +146,38 @@ class OutageTest extends RedisFixture {
         TestRegion values = node();
         values.fill(ONE, "a");
         redis.send("SCRIPT", "FLUSH");
-        assertThat(values.mark(ONE).delivered()).isTrue();
+        assertThat(values.mark(ONE)).isTrue();
         assertThat(logs.warnings()).isEmpty();
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"*:g", "*:h:*", "*:v:*"})
-    void losingAnyOneKeyIsAMissAtWorst(String pattern) {
-        TestRegion values = node();
-        values.fill(ONE, "old");
-        values.mark(ONE);
-        Lease slow = values.lease(ONE);
-        values.mark(ONE);
-        values.fill(ONE, "new");
-        assertThat(redis.send("DEL", redis.keys(pattern).get(0))).isEqualTo("1");
-
-        slow.put("slow", null).join();
-        assertThat(values.show(ONE)).isEqualTo("cold");
-        values.fill(ONE, "newest");
-        assertThat(values.show(ONE)).isEqualTo("fresh newest");
+    @ValueSource(strings = {"*=log*", "*=nodes", "*:x:*"})
+    void losingKeysIsAMissAtWorst(String pattern) {
+        TestRegion writer = node();
+        TestRegion reader = node();
+        reader.fill(ONE, "old");
+        TestRegion.Filling slow = reader.begin(TestRegion.key(2));
+        writer.mark(ONE);
+        writer.mark(TestRegion.key(2));
+        assertThat(redis.keys(pattern))
+                .isNotEmpty()
+                .allMatch(key -> redis.send("DEL", key).equals("1"));
+        slow.put("slow");
+        assertThat(List.of(
+                        reader.show(ONE),
+                        reader.show(TestRegion.key(2)),
+                        node().show(ONE),
+                        node().show(TestRegion.key(2))))
+                .noneMatch(shown -> shown.startsWith("fresh"));
+        reader.fill(ONE, "newest");
+        assertThat(writer.show(ONE)).isEqualTo("fresh newest");
     }
 
-    @ParameterizedTest
-    @ValueSource(strings = {"*:g", "*:h:*", "*:v:*"})
-    void bytesThatWeDidNotWriteAreAMiss(String pattern) {
+    @Test
+    void bytesThatWeDidNotWriteAreAMiss() {
         TestRegion values = node();
         values.fill(ONE, "a");
-        String key = redis.keys(pattern).get(0);
+        String key = redis.keys("*:x:*}").get(0);
         String ours = (String) redis.send("GET", key);
         for (List<Object> command : List.<List<Object>>of(
                 List.of("SET", key, ""),
@@ -189,9 +186,9 @@ class OutageTest extends RedisFixture {
                 List.of("LPUSH", key, "a list"))) {
             redis.send("DEL", key);
             redis.send(command.toArray());
-            assertThat(values.show(ONE)).isEqualTo("cold");
+            assertThat(values.showStored(ONE)).isEqualTo("cold");
             values.fill(ONE, "b");
-            assertThat(values.show(ONE)).isEqualTo("fresh b");
+            assertThat(values.showStored(ONE)).isEqualTo("fresh b");
         }
     }
 
@@ -199,9 +196,9 @@ class OutageTest extends RedisFixture {
     void aWrongPasswordOrAddressIsOneLineWithoutTheSecret() {
         redis.send("CONFIG", "SET", "requirepass", "right");
         for (int port : new int[] {redis.port, Waiting.freePort()}) {
-            CacheBackend backend = nodes.open(Nodes.standalone("redis://:hunter2@127.0.0.1:" + port), SETTINGS, clock);
+            TestNode backend = nodes.open(RedisNodes.standalone("redis://:hunter2@127.0.0.1:" + port), SETTINGS, clock);
             TestRegion values = new TestRegion(backend, TestRegion.warmer("values", String.class));
-            until(() -> backend.errors() >= 3);
+            until(() -> backend.nodes.errors() >= 3);
             assertThat(values.show(ONE)).isEqualTo("cold");
         }
         assertThat(logs.warnings())
@@ -213,70 +210,45 @@ class OutageTest extends RedisFixture {
     void aMarkThatWentToAFormerMasterIsMadeUpFor() {
         try (RedisProcess former = new RedisProcess()) {
             AtomicReference<StoreServer> master = new AtomicReference<>(server(former));
-            CacheBackend late = nodes.open(
-                    ServerProxy.of((proxy, method, arguments) -> method.invoke(master.get(), arguments)),
-                    SETTINGS,
+            LogStore log = (key, id, after, records) -> master.get().log().exchange(key, id, after, records);
+            TestNode late = nodes.open(
+                    ServerProxy.of((proxy, method, arguments) ->
+                            method.getName().equals("log") ? log : method.invoke(master.get(), arguments)),
+                    RedisNodes.timed(SETTINGS, SETTINGS.timeout(), SETTINGS.leaseTime(), Duration.ofMillis(200)),
                     clock);
-            TestRegion writer = Nodes.testRegion(late, TestRegion.warmer("values", String.class));
+            TestRegion writer = new TestRegion(late, TestRegion.warmer("values", String.class));
             TestRegion reader = node();
             reader.fill(ONE, "old");
-            assertThat(writer.mark(ONE).delivered()).isTrue();
+            assertThat(writer.mark(ONE)).isTrue();
 
             master.getAndSet(server(redis)).disconnect();
-            late.started();
-
-            until(() -> writer.passes.get() > 0);
-            assertThat(reader.show(ONE)).isEqualTo("cold");
+            until(() -> {
+                writer.show(ONE);
+                return reader.show(ONE).equals("cold");
+            });
         }
     }
 
     @Test
-    void largeValuesAreFetchedFewAtATime() {
-        StoreServer real = server(redis);
-        AtomicInteger mostKeys = new AtomicInteger();
-        StoreServer counting = ServerProxy.of((proxy, method, arguments) -> {
-            if (method.getName().equals("get")) {
-                mostKeys.accumulateAndGet(((List<?>) arguments[0]).size(), Math::max);
-            }
-            return method.invoke(real, arguments);
-        });
-        TestRegion values =
-                Nodes.testRegion(nodes.open(counting, SETTINGS, clock), TestRegion.warmer("values", byte[].class));
-        byte[] large = new byte[500_000];
-        new Random(1).nextBytes(large);
-        List<EntryKey> keys = LongStream.range(0, 20).mapToObj(TestRegion::key).toList();
-        keys.forEach(key -> values.fill(key, large));
-
-        assertThat(values.region.lookUp(keys, true).join()).hasSize(20).allMatch(LookupResult::fresh);
-        assertThat(mostKeys)
-                .as("the generation, and four values with their heads")
-                .hasValue(9);
-    }
-
-    @Test
-    void aMarkAfterTheEndIsReportedOnce() {
-        CacheBackend backend = backend(SETTINGS);
-        TestRegion values = Nodes.testRegion(backend, TestRegion.warmer("values", String.class));
-        backend.close();
-        assertThat(logs.warnings()).isEmpty();
-
+    void commitsThatNeverReachedTheStoreAreReportedAtTheEnd() {
+        TestRegion values = node(IMPATIENT);
+        redis.kill();
         values.mark(ONE);
-        values.mark(ONE);
-
-        assertThat(logs.warnings()).singleElement().asString().contains("values", "never reached the store");
+        values.node.close();
+        assertThat(logs.warnings()).last().asString().contains("never reached");
     }
 
     @Test
     void warmingOnStartWaitsForItsTurnAndRunsOnce() {
-        CacheBackend backend = backend(SETTINGS);
+        TestNode backend = backend(SETTINGS);
         CacheSpec spec = TestRegion.spec(
                 TestRegion.definition("values", Long.class, String.class).refreshOnStart(true));
-        Nodes.testRegion(backend, spec);
-        assertThat(backend.tryLock("values", 0, Duration.ZERO).join()).isPresent();
+        backend.connected();
+        assertThat(backend.nodes.tryLock("values", 0, Duration.ZERO).join()).isPresent();
         Queue<Runnable> later = new ConcurrentLinkedQueue<>();
         InFlightCounter inFlight = new InFlightCounter();
         AtomicInteger runs = new AtomicInteger();
-        new RefreshScheduler(backend, inFlight, () -> null, later::add)
+        new RefreshScheduler(backend.nodes, inFlight, () -> null, later::add)
                 .schedule(spec, () -> CompletableFuture.completedFuture((long) runs.incrementAndGet()));
         until(() -> !later.isEmpty());
         assertThat(runs).hasValue(0);

@@ -1,37 +1,37 @@
 package dev.samovar.runtime.store.redis;
 
 import dev.samovar.runtime.definition.CacheSpec;
-import dev.samovar.runtime.key.EntryKey;
-import dev.samovar.runtime.store.CacheBackend;
+import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.store.shared.SharedSettings;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.Logs;
 import dev.samovar.testing.RedisProcess;
+import dev.samovar.testing.TestNode;
 import dev.samovar.testing.TestRegion;
 import org.junit.jupiter.api.AutoClose;
 
 /** A Redis of the test's own, and nodes on it. */
 abstract class RedisFixture {
     static final EntryKey ONE = TestRegion.key(1);
-    static final SharedSettings SETTINGS = TestRegion.settings("shop", "build", 0);
+    static final SharedSettings SETTINGS = TestRegion.settings("shop", "build");
 
     @AutoClose
     final RedisProcess redis = new RedisProcess();
 
     @AutoClose
-    final Nodes nodes = new Nodes();
+    final RedisNodes nodes = new RedisNodes();
 
     @AutoClose
     final Logs logs = new Logs();
 
     final FakeTimers clock = new FakeTimers();
 
-    CacheBackend backend(SharedSettings settings) {
-        return nodes.open(Nodes.standalone(redis.url()), settings, clock);
+    TestNode backend(SharedSettings settings) {
+        return nodes.open(RedisNodes.standalone(redis.url()), settings, clock);
     }
 
     TestRegion node(SharedSettings settings, CacheSpec spec) {
-        return Nodes.testRegion(backend(settings), spec);
+        return new TestRegion(backend(settings).connected(), spec);
     }
 
     TestRegion node(SharedSettings settings) {
@@ -43,7 +43,7 @@ abstract class RedisFixture {
     }
 
     RedisStore server(RedisProcess process) {
-        return nodes.server(nodes.client(Nodes.standalone(process.url())), false, SETTINGS);
+        return nodes.server(nodes.client(RedisNodes.standalone(process.url())), false, SETTINGS);
     }
 
     String commands() {

@@ -1,15 +1,16 @@
 package dev.samovar.runtime.store.redis;
 
-import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.samovar.runtime.change.Read;
+import dev.samovar.runtime.change.RowChange;
 import dev.samovar.runtime.definition.CacheSpec;
-import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.store.shared.SharedSettings;
+import dev.samovar.testing.TestNode;
 import dev.samovar.testing.TestRegion;
 import java.lang.reflect.Type;
-import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 class ReleasesTest extends RedisFixture {
@@ -25,8 +26,8 @@ class ReleasesTest extends RedisFixture {
 
     @Test
     void twoBuildsShareMarksButNotValues() {
-        TestRegion old = node(TestRegion.settings("shop", "one", 0));
-        TestRegion young = node(TestRegion.settings("shop", "two", 0));
+        TestRegion old = node(TestRegion.settings("shop", "one"));
+        TestRegion young = node(TestRegion.settings("shop", "two"));
         old.fill(ONE, "old output");
         assertThat(young.show(ONE)).isEqualTo("cold");
         young.fill(ONE, "new output");
@@ -37,9 +38,8 @@ class ReleasesTest extends RedisFixture {
 
     @Test
     void withAVersionEntriesOutliveADeployUnlessTheVersionTypeOrPathsChange() {
-        node(TestRegion.settings("shop", "one", 0), versioned(Before.class, "1"))
-                .fill(ONE, new Before("tea"));
-        SharedSettings next = TestRegion.settings("shop", "two", 0);
+        node(TestRegion.settings("shop", "one"), versioned(Before.class, "1")).fill(ONE, new Before("tea"));
+        SharedSettings next = TestRegion.settings("shop", "two");
         assertThat(node(next, versioned(Before.class, "1")).show(ONE)).isEqualTo("fresh Before[name=tea]");
         assertThat(List.of(
                         versioned(Before.class, "2"),
@@ -50,45 +50,11 @@ class ReleasesTest extends RedisFixture {
     }
 
     @Test
-    void aWarmerThatAnOlderReleaseCannotMarkIsFreshBrieflyAndMarkedOnceWhenThatHasGone() {
-        SharedSettings beating =
-                Nodes.timed(SETTINGS, SETTINGS.timeout(), SETTINGS.leaseTime(), Duration.ofMillis(200));
-        // The older release announces itself for eight minutes, and the clock decides when those are over.
-        CacheBackend old = backend(SETTINGS);
-        Nodes.testRegion(old, TestRegion.warmer("known", String.class));
-        old.started();
-        CacheBackend young = backend(beating);
-        TestRegion known = Nodes.testRegion(young, TestRegion.warmer("known", String.class));
-        TestRegion added = Nodes.testRegion(young, TestRegion.warmer("added", String.class));
-        young.started();
-
-        known.fill(ONE, "a");
-        added.fill(ONE, "a");
-        clock.advance(Duration.ofSeconds(11));
-        assertThat(List.of(known.show(ONE), added.show(ONE))).containsExactly("fresh a", "stale a");
-
-        old.close();
-        clock.advance(Duration.ofMinutes(8));
-        until(() -> added.passes.get() > 0);
-        assertThat(added.show(ONE)).isEqualTo("cold");
-        added.fill(ONE, "b");
-        clock.advance(Duration.ofSeconds(11));
-        young.started();
-        assertThat(added.show(ONE)).isEqualTo("fresh b");
-        assertThat(List.of(known.passes.get(), added.passes.get())).containsExactly(0, 1);
-    }
-
-    @Test
-    void aReleaseWithAnotherKeyTypeCountsAsOneThatCannotMark() {
-        CacheSpec narrow = TestRegion.spec(TestRegion.definition("values", Integer.class, String.class));
-        CacheBackend old = backend(SETTINGS);
-        Nodes.testRegion(old, narrow);
-        old.started();
-        TestRegion young = node();
-        young.fill(ONE, "a");
-
-        clock.advance(Duration.ofSeconds(11));
-
-        assertThat(young.show(ONE)).isEqualTo("stale a");
+    void aNodeThatLacksAWarmerStillMarksItsValues() {
+        TestNode old = backend(TestRegion.settings("shop", "one")).connected();
+        TestRegion added = node(TestRegion.settings("shop", "two"));
+        added.fill(ONE, "a", Read.ofTable("product", Set.of("name")));
+        old.commit(RowChange.of("product", RowChange.Kind.INSERT));
+        assertThat(added.show(ONE)).isEqualTo("stale a");
     }
 }

@@ -3,9 +3,9 @@ package dev.samovar.runtime.store.redis;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.testing.FakeTimers;
 import dev.samovar.testing.RedisProcess;
+import dev.samovar.testing.TestNode;
 import dev.samovar.testing.TestRegion;
 import io.vertx.redis.client.RedisClientType;
 import org.junit.jupiter.api.AutoClose;
@@ -19,7 +19,7 @@ class SentinelTest {
     final RedisProcess replica = new RedisProcess("replicaof 127.0.0.1 " + master.port);
 
     @AutoClose
-    final Nodes nodes = new Nodes();
+    final RedisNodes nodes = new RedisNodes();
 
     @Test
     void afterAFailoverThatLostAMarkNothingOlderIsFresh() {
@@ -30,13 +30,13 @@ class SentinelTest {
                 "sentinel failover-timeout mymaster 2000")) {
             until(() ->
                     sentinel.send("SENTINEL", "REPLICAS", "mymaster").toString().contains("master-link-status, ok"));
-            CacheBackend backend = nodes.open(
-                    Nodes.standalone(sentinel.url())
+            TestNode backend = nodes.open(
+                    RedisNodes.standalone(sentinel.url())
                             .setType(RedisClientType.SENTINEL)
                             .setMasterName("mymaster"),
-                    TestRegion.settings("shop", "build", 0),
+                    TestRegion.settings("shop", "build"),
                     new FakeTimers());
-            TestRegion values = Nodes.testRegion(backend, TestRegion.warmer("values", String.class));
+            TestRegion values = new TestRegion(backend.connected(), TestRegion.warmer("values", String.class));
             values.fill(TestRegion.key(1), "before");
             until(() -> master.keys("*").stream()
                     .allMatch(key -> master.send("GET", key).equals(replica.send("GET", key))));
@@ -45,12 +45,11 @@ class SentinelTest {
 
             replica.freeze();
             master.send("CLIENT", "KILL", "TYPE", "replica");
-            assertThat(values.mark(TestRegion.key(1)).delivered()).isTrue();
+            assertThat(values.mark(TestRegion.key(1))).isTrue();
             master.kill();
             replica.thaw();
-
-            until(() -> values.passes.get() > 0);
-            assertThat(replica.keys("*:v:*")).hasSize(1);
+            values.node.awaitRecovery();
+            assertThat(replica.keys("*:x:*}")).hasSize(1);
             assertThat(values.show(TestRegion.key(1))).isEqualTo("cold");
             values.fill(TestRegion.key(1), "after");
             assertThat(values.show(TestRegion.key(1))).isEqualTo("fresh after");

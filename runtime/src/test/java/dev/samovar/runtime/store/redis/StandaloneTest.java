@@ -1,9 +1,9 @@
 package dev.samovar.runtime.store.redis;
 
-import dev.samovar.runtime.store.CacheBackend;
 import dev.samovar.runtime.support.Timers;
 import dev.samovar.testing.RedisProcess;
 import dev.samovar.testing.RegionContract;
+import dev.samovar.testing.TestNode;
 import dev.samovar.testing.TestRegion;
 import org.junit.jupiter.api.AutoClose;
 
@@ -12,10 +12,10 @@ class StandaloneTest extends RegionContract {
     static final RedisProcess REDIS = new RedisProcess();
 
     @AutoClose
-    final Nodes nodes = new Nodes();
+    final RedisNodes nodes = new RedisNodes();
 
     @Override
-    protected CacheBackend open(String application, Timers clock) {
-        return nodes.open(Nodes.standalone(REDIS.url()), TestRegion.settings(application, "build", 0), clock);
+    protected TestNode open(String application, Timers clock) {
+        return nodes.open(RedisNodes.standalone(REDIS.url()), TestRegion.settings(application, "build"), clock);
     }
 }

@@ -1,0 +1,145 @@
+package dev.samovar.runtime.capture;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.samovar.runtime.definition.CanonicalKeys;
+import dev.samovar.runtime.definition.NoKeyException;
+import dev.samovar.runtime.definition.Scalars;
+import dev.samovar.runtime.support.Types;
+import io.quarkus.arc.Arc;
+import io.quarkus.arc.ClientProxy;
+import jakarta.enterprise.inject.Any;
+import jakarta.enterprise.inject.spi.Bean;
+import jakarta.inject.Inject;
+import jakarta.inject.Singleton;
+import jakarta.persistence.Entity;
+import java.lang.reflect.Field;
+import java.lang.reflect.Proxy;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.hibernate.collection.spi.PersistentCollection;
+import org.hibernate.engine.spi.ManagedEntity;
+import org.hibernate.proxy.HibernateProxy;
+import org.hibernate.proxy.LazyInitializer;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the objects that hold a caller's state into parts of keys. All count by their content, entities too, and nothing lazy is loaded. */
+public final class CallerState {
+    private static final Pattern FRAMEWORK = Pattern.compile(
+            "(io\\.(quarkus|smallrye|vertx|opentelemetry|micrometer|agroal)|org\\.(jboss|hibernate|slf4j|eclipse\\.microprofile)|com\\.fasterxml|jakarta)\\..*|dev\\.samovar\\.runtime\\.(?!.*Test\\$).*");
+    private static final int MAX_DEPTH = 8;
+
+    private static final ClassValue<List<Field>> BEAN_FIELDS = new ClassValue<>() {
+        @Override
+        protected List<Field> computeValue(Class<?> type) {
+            List<Field> fields =
+                    Types.keyFields(type.getName().endsWith("_Subclass") ? type.getSuperclass() : type).stream()
+                            .filter(field -> !field.isSynthetic()
+                                    && !field.getType().getSimpleName().matches("Log(ger)?")
+                                    && !isService(field.getType()))
+                            .toList();
+            fields.forEach(field -> field.setAccessible(true));
+            return fields;
+        }
+    };
+
+    private final Set<Object> entities = Collections.newSetFromMap(new IdentityHashMap<>(2));
+
+    private CallerState() {}
+
+    public static boolean isFramework(Class<?> type) {
+        return isFramework(type.getName());
+    }
+
+    public static boolean isFramework(String className) {
+        return FRAMEWORK.matcher(className).matches();
+    }
+
+    /** Whether all callers share the bean of this type, or it is a part of the framework that holds no data of its own. */
+    private static boolean isService(Class<?> type) {
+        if (Types.isJdk(type) || type.isArray() || type.isEnum()) {
+            return false;
+        }
+        Set<Bean<?>> beans = Arc.container().beanManager().getBeans(type, Any.Literal.INSTANCE);
+        return (!beans.isEmpty() && beans.stream().allMatch(bean -> bean.getScope() == Singleton.class))
+                || (type.isInterface()
+                        && isFramework(type)
+                        && !type.getName().matches("jakarta\\.json\\..*|.*(Token|Principal|Identity|ClaimValue)"));
+    }
+
+    /** @throws NoKeyException if it has no content that could be compared */
+    public static Object keyOf(Object value) {
+        return CanonicalKeys.isOwnKey(value) || value instanceof Boolean
+                ? value
+                : new CanonicalKeys(new CallerState()::contentOfEntity).of(value);
+    }
+
+    /** The fields in which a bean can hold its caller's state. */
+    static List<Field> fieldsOf(Object bean) {
+        return BEAN_FIELDS.get(bean.getClass());
+    }
+
+    /** Their values, for {@link #keyOf}. A bean that is reached through a proxy is left out, since it is an input by itself. */
+    public static List<@Nullable Object> of(Object bean) {
+        return of(bean, 0);
+    }
+
+    private static List<@Nullable Object> of(Object bean, int depth) {
+        List<@Nullable Object> state = new ArrayList<>();
+        if (Types.isJdk(bean.getClass())
+                || bean instanceof Collection
+                || bean instanceof Map
+                || bean.getClass().isHidden()
+                || Proxy.isProxyClass(bean.getClass())) {
+            state.add(bean);
+            return state;
+        }
+        for (Field field : fieldsOf(bean)) {
+            Object value = Types.read(field, bean);
+            boolean isDependent = value != null
+                    && depth < MAX_DEPTH
+                    && field.isAnnotationPresent(Inject.class)
+                    && !isFramework(value.getClass());
+            state.add(
+                    value instanceof ClientProxy
+                            ? null
+                            : isDependent ? of(requireNonNull(value), depth + 1) : loaded(value));
+        }
+        return state;
+    }
+
+    private static @Nullable Object loaded(@Nullable Object value) {
+        LazyInitializer proxy = HibernateProxy.extractLazyInitializer(value);
+        if (proxy != null) {
+            return proxy.isUninitialized()
+                    ? List.of(proxy.getEntityName(), proxy.getInternalIdentifier())
+                    : proxy.getImplementation();
+        }
+        return value instanceof PersistentCollection<?> lazy && !lazy.wasInitialized()
+                ? Arrays.asList(lazy.getRole(), lazy.getKey())
+                : value;
+    }
+
+    private @Nullable List<@Nullable Object> contentOfEntity(Object value) {
+        if (value instanceof HibernateProxy) {
+            return Arrays.asList(new @Nullable Object[] {loaded(value)});
+        }
+        if (!(value instanceof ManagedEntity) && !value.getClass().isAnnotationPresent(Entity.class)) {
+            return null;
+        }
+        // An entity that is met again counts by its plain fields, which ends a cycle.
+        boolean first = entities.add(value);
+        List<@Nullable Object> content = new ArrayList<>(List.of(value.getClass()));
+        CanonicalKeys.fields(value).stream()
+                .filter(field -> first || (field != null && Scalars.family(field.getClass()) != null))
+                .forEach(field -> content.add(loaded(field)));
+        return content;
+    }
+}

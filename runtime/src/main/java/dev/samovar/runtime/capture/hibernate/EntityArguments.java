@@ -1,0 +1,177 @@
+package dev.samovar.runtime.capture.hibernate;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.samovar.runtime.definition.CanonicalKeys;
+import dev.samovar.runtime.definition.Instantiator;
+import dev.samovar.runtime.definition.NoKeyException;
+import dev.samovar.runtime.support.Types;
+import java.lang.reflect.Type;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.hibernate.Hibernate;
+import org.hibernate.StatelessSession;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.persister.entity.EntityPersister;
+import org.hibernate.proxy.HibernateProxy;
+import org.hibernate.proxy.LazyInitializer;
+import org.jspecify.annotations.Nullable;
+
+/** Entities among a cached method's arguments. One stands for its type, id and version. */
+public final class EntityArguments implements CanonicalKeys.Entities {
+    private static final int MAX_DEPTH = 16;
+
+    private final List<OrmUnit> units;
+    private final CallerSessions sessions;
+
+    public EntityArguments(List<OrmUnit> units, CallerSessions sessions) {
+        this.units = units;
+        this.sessions = sessions;
+    }
+
+    private @Nullable OrmUnit unitOf(Object value) {
+        for (OrmUnit unit : units) {
+            if (unit.entity(declaredClass(value)) != null) {
+                return unit;
+            }
+        }
+        return null;
+    }
+
+    private static Class<?> declaredClass(Object value) {
+        LazyInitializer proxy = HibernateProxy.extractLazyInitializer(value);
+        return proxy == null ? value.getClass() : proxy.getPersistentClass();
+    }
+
+    @Override
+    public @Nullable List<@Nullable Object> identify(Object value) {
+        OrmUnit unit = unitOf(value);
+        if (unit == null) {
+            return null;
+        }
+        EntityPersister entity = requireNonNull(unit.entity(declaredClass(value)));
+        Object id = unit.factory().getPersistenceUnitUtil().getIdentifier(value);
+        if (id == null
+                || Boolean.TRUE.equals(
+                        entity.getIdentifierMapping().getUnsavedStrategy().isUnsaved(id))) {
+            throw new NoKeyException("the entity " + entity.getMappedClass().getSimpleName() + " has no id yet");
+        }
+        if (sessions.isEdited(value)) {
+            throw new NoKeyException("the entity " + entity.getMappedClass().getSimpleName() + " has unsaved changes");
+        }
+        return Arrays.asList(
+                entity.getRootEntityName(), id, entity.isVersioned() ? versionOf(unit, entity, value, id) : null);
+    }
+
+    private static @Nullable Object versionOf(OrmUnit unit, EntityPersister entity, Object value, Object id) {
+        LazyInitializer proxy = HibernateProxy.extractLazyInitializer(value);
+        if (Hibernate.isInitialized(value)) {
+            return entity.getVersion(Hibernate.unproxy(value));
+        }
+        if (proxy != null && proxy.getSession() != null && proxy.getSession().isOpen()) {
+            return entity.getCurrentVersion(id, proxy.getSession());
+        }
+        try (StatelessSession session = unit.factory().openStatelessSession()) {
+            return entity.getCurrentVersion(id, (SharedSessionContractImplementor) session);
+        }
+    }
+
+    /** Whether the arguments hold an entity. */
+    public boolean areIn(List<@Nullable Object> arguments) {
+        return holds(arguments, entity -> true, 0);
+    }
+
+    /** Whether they hold one that the caller's sessions don't manage, so that nothing tells whether it is what the database has. */
+    public boolean areDetachedIn(List<@Nullable Object> arguments) {
+        return holds(arguments, entity -> !sessions.manages(entity), 0);
+    }
+
+    private boolean holds(@Nullable Object value, Predicate<Object> wanted, int depth) {
+        if (value == null || units.isEmpty() || CanonicalKeys.isOwnKey(value) || depth > MAX_DEPTH) {
+            return false;
+        }
+        if (unitOf(value) != null) {
+            return wanted.test(value);
+        }
+        for (Object part : parts(value)) {
+            if (holds(part, wanted, depth + 1)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private static Collection<? extends @Nullable Object> parts(Object value) {
+        if (value instanceof Collection<?> items) {
+            return Hibernate.isInitialized(items) ? items : List.of();
+        }
+        if (value instanceof Map<?, ?> map) {
+            return Hibernate.isInitialized(map) ? List.of(map.keySet(), map.values()) : List.of();
+        }
+        if (value instanceof Optional<?> optional) {
+            return optional.stream().toList();
+        }
+        if (value instanceof Object[] array) {
+            return Arrays.asList(array);
+        }
+        if (CanonicalKeys.hasIdentity(value.getClass()) && !(value instanceof Enum)) {
+            return CanonicalKeys.fields(value);
+        }
+        return List.of();
+    }
+
+    /**
+     * The arguments with each entity loaded anew in the present session.
+     *
+     * @throws NoKeyException if an entity is gone, or is held where it can't be replaced
+     */
+    public List<@Nullable Object> reloaded(List<@Nullable Object> arguments, List<Type> declared) {
+        List<@Nullable Object> reloaded = new ArrayList<>();
+        for (int i = 0; i < arguments.size(); i++) {
+            Object argument = reload(arguments.get(i));
+            if (argument != arguments.get(i) && !Types.raw(declared.get(i)).isInstance(argument)) {
+                throw new NoKeyException("an entity is in a collection that can't be made anew");
+            }
+            reloaded.add(argument);
+        }
+        return reloaded;
+    }
+
+    private @Nullable Object reload(@Nullable Object value) {
+        if (value == null || !holds(value, entity -> true, 0)) {
+            return value;
+        }
+        OrmUnit unit = unitOf(value);
+        Object loaded = unit == null
+                ? null
+                : unit.session()
+                        .find(
+                                declaredClass(value),
+                                unit.factory().getPersistenceUnitUtil().getIdentifier(value));
+        if (loaded != null) {
+            return loaded;
+        }
+        if (unit != null || !(value instanceof Collection || value instanceof Optional || value instanceof Record)) {
+            throw new NoKeyException("an entity can't be loaded anew");
+        }
+        List<@Nullable Object> parts = new ArrayList<>();
+        parts(value).forEach(part -> parts.add(reload(part)));
+        if (value instanceof Set) {
+            return new LinkedHashSet<>(parts);
+        }
+        if (value instanceof Collection) {
+            return parts;
+        }
+        if (value instanceof Optional) {
+            return Optional.ofNullable(parts.get(0));
+        }
+        return requireNonNull(Instantiator.of(value.getClass())).create(parts.toArray());
+    }
+}

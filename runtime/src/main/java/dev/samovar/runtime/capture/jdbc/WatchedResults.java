@@ -1,0 +1,78 @@
+package dev.samovar.runtime.capture.jdbc;
+
+import dev.samovar.runtime.sql.QueryRun;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import org.jspecify.annotations.Nullable;
+
+/** Stands for a result that is updatable, or whose keys a fill may go on from. */
+public abstract class WatchedResults implements ResultSet {
+    private interface RowWrite {
+        void run() throws SQLException;
+    }
+
+    private final ResultSet target;
+    private final Statement statement;
+    private final ConnectionWork work;
+    private final String sql;
+    private final @Nullable QueryRun read;
+
+    protected WatchedResults(
+            ResultSet target, Statement statement, ConnectionWork work, String sql, @Nullable QueryRun read) {
+        this.target = target;
+        this.statement = statement;
+        this.work = work;
+        this.sql = sql;
+        this.read = read;
+    }
+
+    @Override
+    public void insertRow() throws SQLException {
+        write(target::insertRow);
+    }
+
+    @Override
+    public void updateRow() throws SQLException {
+        write(target::updateRow);
+    }
+
+    @Override
+    public void deleteRow() throws SQLException {
+        write(target::deleteRow);
+    }
+
+    private void write(RowWrite write) throws SQLException {
+        Execution execution = new Execution(work);
+        execution.addRowOf(sql);
+        execution.run(
+                () -> {
+                    write.run();
+                    return true;
+                },
+                statement);
+    }
+
+    @Override
+    public boolean next() throws SQLException {
+        boolean more = target.next();
+        if (read != null && more) {
+            read.addRow(target);
+        }
+        return more;
+    }
+
+    @Override
+    public Statement getStatement() {
+        return statement;
+    }
+
+    @Override
+    public <T> T unwrap(Class<T> type) throws SQLException {
+        T inner = target.unwrap(type);
+        if (target.getConcurrency() == CONCUR_UPDATABLE) {
+            work.unwrapped();
+        }
+        return inner;
+    }
+}

@@ -1,5 +1,0 @@
-/** Finds the definitions that a write affects. */
-@NullMarked
-package dev.samovar.runtime.change.lookup;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,8 +1,0 @@
-package dev.samovar.runtime.config;
-
-/** What to do when a fill reads something that its declarations don't cover. */
-public enum AuditMode {
-    OFF,
-    WARN,
-    FAIL
-}

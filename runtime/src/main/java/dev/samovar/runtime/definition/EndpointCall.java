@@ -1,0 +1,29 @@
+package dev.samovar.runtime.definition;
+
+import java.util.List;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** The one argument of an endpoint's fill: a live request, or a copy of one. */
+public interface EndpointCall {
+    /** The method's arguments as they count for the key, and then the path and the media type. */
+    List<@Nullable Object> keyParts();
+
+    /**
+     * Returns what a worker can run again, or null if nothing can.
+     *
+     * @param wanted tests the name of a header, in lower case
+     */
+    default @Nullable EndpointCall copy(Predicate<String> wanted) {
+        return null;
+    }
+
+    /** Makes a copy this thread's request, until the result is run. */
+    default Runnable enter() {
+        return () -> {};
+    }
+
+    /** Runs the method, and gives its {@link StoredResponse}, or null if the response can't be stored. */
+    @Nullable
+    Object respond() throws Exception;
+}

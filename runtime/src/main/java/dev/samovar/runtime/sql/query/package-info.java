@@ -1,5 +1,0 @@
-/** Reads which tables, columns and rows a query depends on. */
-@NullMarked
-package dev.samovar.runtime.sql.query;
-
-import org.jspecify.annotations.NullMarked;
