@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param anchor null unless the query asks for the rows that belong to a list of keys
  */
 public record QueryPlan(
+        String sql,
         Effects effects,
         List<Occurrence> occurrences,
         Set<String> wholeTables,

@@ -53,10 +53,11 @@ final class QueryPlanner {
         try {
             NotUnderstood.unless(tokens != null);
             QueryAnalysis analysis = new QueryAnalysis(QueryParser.parse(Lexer.nested(requireNonNull(tokens))), schema);
-            plan = new QueryPlanner(analysis).plan(effects);
+            plan = new QueryPlanner(analysis).plan(sql, effects);
             indirect.addAll(analysis.indirect);
         } catch (NotUnderstood e) {
             plan = new QueryPlan(
+                    sql,
                     effects,
                     new ArrayList<>(),
                     new HashSet<>(),
@@ -124,7 +125,7 @@ final class QueryPlanner {
         }
     }
 
-    private QueryPlan plan(Effects effects) {
+    private QueryPlan plan(String sql, Effects effects) {
         analysis.sources.stream()
                 .map(source -> source.scope)
                 .filter(scope -> scope.kind == Scope.Kind.OPTIONAL && filtersResult(scope, new HashSet<>()))
@@ -141,6 +142,7 @@ final class QueryPlanner {
         int ordinarySlots = slots.size();
         Query.Block block = analysis.outermost;
         return new QueryPlan(
+                sql,
                 effects,
                 occurrences,
                 new HashSet<>(),

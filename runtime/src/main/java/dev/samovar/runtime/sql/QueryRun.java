@@ -96,7 +96,7 @@ public final class QueryRun {
 
     /** Adds a hash for its statement, and one for each plain value that was bound to it. */
     public void addFingerprintsTo(Set<Long> hashes) {
-        long statement = System.identityHashCode(plan);
+        long statement = plan.sql().hashCode();
         hashes.add(statement);
         Arrays.stream(parameters)
                 .flatMap(value -> value instanceof Object[] items ? Arrays.stream(items) : Stream.of(value))
