@@ -156,6 +156,8 @@ public final class CacheReader {
             if (entry.inputs() > 0) {
                 context.inputs.repeated();
             }
+        } else if (entry != null) {
+            entry.noteRead();
         }
         if (outer != null) {
             fills.tellOuter(outer, served);

@@ -1,5 +1,6 @@
 package dev.samovar.runtime.fill;
 
+import dev.samovar.runtime.store.Entry;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 
@@ -8,8 +9,11 @@ import java.util.concurrent.atomic.LongAdder;
  * beyond that, the database never works harder than it would with no cache.
  */
 public final class RefillBudget {
-    /** Hits of long ago say little about what will be read next. */
-    private static final long MAX_CREDIT = 20_000;
+    /** Hits of long ago say little about what will be read next, so the credit halves in this time. */
+    private static final double HALF_LIFE_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+    /** A value that was refilled so often with no read between waits for its next reader. */
+    private static final int MAX_UNREAD_REFILLS = 8;
 
     /** The refills that all definitions together get for nothing. */
     public static final class Allowance {
@@ -30,7 +34,9 @@ public final class RefillBudget {
 
     private final Allowance allowance;
     private final LongAdder hits = new LongAdder();
-    private long spent;
+    private long hitsCounted;
+    private long countedAt = System.nanoTime();
+    private double credit;
 
     RefillBudget(Allowance allowance) {
         this.allowance = allowance;
@@ -40,13 +46,30 @@ public final class RefillBudget {
         hits.increment();
     }
 
-    synchronized boolean take() {
-        long earned = hits.sum();
-        spent = Math.max(spent, earned - MAX_CREDIT);
-        if (spent < earned) {
-            spent++;
+    /**
+     * Values that have had hits lately come first: any other is refilled from credit only while that would pay for all values.
+     *
+     * @param values how many the definition has
+     */
+    synchronized boolean take(Entry entry, int values) {
+        if (entry.unreadRefills() >= MAX_UNREAD_REFILLS) {
+            return false;
+        }
+        countHits();
+        if (credit >= (entry.popularity() > 0 ? 1 : Math.max(1, values))) {
+            credit--;
             return true;
         }
         return allowance.take();
+    }
+
+    /** The new hits are taken to have come evenly since the last count. */
+    private void countHits() {
+        long now = System.nanoTime();
+        long sum = hits.sum();
+        double decay = Math.max(1, now - countedAt) / HALF_LIFE_NANOS * Math.log(2);
+        credit = credit * Math.exp(-decay) + (sum - hitsCounted) * -Math.expm1(-decay) / decay;
+        hitsCounted = sum;
+        countedAt = now;
     }
 }

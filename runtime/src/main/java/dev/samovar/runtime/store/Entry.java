@@ -55,6 +55,9 @@ public final class Entry implements Dependent {
     /** Counts its hits, roughly. A lost update does no harm. */
     short hits;
 
+    /** How often it was refilled since it was last read. */
+    byte unreadRefills;
+
     /** What the budget has been charged. The region guards it. */
     int bytes;
 
@@ -173,6 +176,17 @@ public final class Entry implements Dependent {
         if (hits < Short.MAX_VALUE / 32) {
             hits++;
         }
+        noteRead();
+    }
+
+    public void noteRead() {
+        if (unreadRefills != 0) {
+            unreadRefills = 0;
+        }
+    }
+
+    public int unreadRefills() {
+        return unreadRefills;
     }
 
     @Override

@@ -156,6 +156,7 @@ public final class MemoryRegion {
         entries.put(entry.key, entry);
         if (present != null) {
             entry.hits = (short) (present.hits / 2);
+            entry.unreadRefills = (byte) Math.min(Byte.MAX_VALUE, present.unreadRefills + 1);
             release(present);
         }
         charge(entry, 1);
