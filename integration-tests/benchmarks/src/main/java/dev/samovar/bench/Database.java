@@ -2,6 +2,7 @@ package dev.samovar.bench;
 
 import dev.samovar.runtime.capture.hibernate.OrmUnit;
 import io.agroal.api.AgroalDataSource;
+import io.agroal.api.cache.ConnectionCache;
 import io.agroal.api.configuration.AgroalConnectionPoolConfiguration;
 import io.agroal.api.configuration.supplier.AgroalConnectionFactoryConfigurationSupplier;
 import io.agroal.api.configuration.supplier.AgroalConnectionPoolConfigurationSupplier;
@@ -10,6 +11,7 @@ import io.quarkus.hibernate.orm.PersistenceUnit;
 import io.quarkus.narayana.jta.QuarkusTransaction;
 import jakarta.inject.Singleton;
 import jakarta.persistence.EntityManager;
+import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -33,12 +35,17 @@ public class Database {
     final AgroalDataSource plainPool;
 
     Database(EntityManager watched, @PersistenceUnit("plain") EntityManager plain, AgroalDataSource pool)
-            throws SQLException {
+            throws SQLException, ReflectiveOperationException {
         this.watched = watched;
         this.plain = plain;
         AgroalConnectionPoolConfiguration settings = pool.getConfiguration().connectionPoolConfiguration();
+        // A pool remembers each thread's last connection, and the two must not share that.
+        Constructor<? extends ConnectionCache> cache =
+                settings.connectionCache().getClass().getDeclaredConstructor();
+        cache.setAccessible(true);
         this.plainPool = AgroalDataSource.from(new AgroalDataSourceConfigurationSupplier()
                 .connectionPoolConfiguration(new AgroalConnectionPoolConfigurationSupplier(settings)
+                        .connectionCache(cache.newInstance())
                         .connectionFactoryConfiguration(new AgroalConnectionFactoryConfigurationSupplier(
                                         settings.connectionFactoryConfiguration())
                                 .jdbcUrl(settings.connectionFactoryConfiguration()
