@@ -90,7 +90,8 @@ class WritingOnPostgresTest extends WaysOfWriting {
                         return null;
                     })))
                     .hasRootCauseInstanceOf(SocketTimeoutException.class);
-            Apps.idle();
+            assertThat(Waiting.result(Waiting.inThread(() -> samovar.<String>drink("kids", 1L))))
+                    .doesNotContain("late");
         });
         Waiting.until(() -> samovar.<String>drink("kids", 1L).contains("late"));
     }
