@@ -16,6 +16,8 @@ import java.util.function.LongFunction;
 @Singleton
 @Unremovable
 public class ColdCalls {
+    private static final int[] ROWS = {1, 16, 100};
+
     private final Database database;
     private long key;
 
@@ -58,10 +60,17 @@ public class ColdCalls {
     }
 
     void run() {
-        for (int rows : new int[] {1, 16, 100}) {
+        Rounds.warmUntilCompiled(() -> {
+            for (int rows : ROWS) {
+                Rounds.warm(100, calls(each -> warm(rows, each)));
+                Rounds.warm(100, calls(each -> cacheResult(rows, each)));
+            }
+            return 0;
+        });
+        for (int rows : ROWS) {
             DoubleSupplier ours = calls(each -> warm(rows, each));
             DoubleSupplier peer = calls(each -> cacheResult(rows, each));
-            Rounds.warm(1000, () -> ours.getAsDouble() + peer.getAsDouble());
+
             String work = "A cold call that reads " + rows + (rows == 1 ? " row" : " rows");
             Rounds.compare(work + "; no cache", "µs", 301, ours, calls(each -> read(database.plain, rows, each)));
             Rounds.compare(work + "; @CacheResult", "µs", 301, ours, peer);
