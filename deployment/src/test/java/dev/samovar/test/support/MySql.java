@@ -8,6 +8,9 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
 import java.util.List;
 import java.util.UUID;
 import java.util.stream.Stream;
@@ -31,13 +34,25 @@ public final class MySql {
                 .matches("mysql|mariadb");
     }
 
+    /** That of a new database. */
+    private static String url() {
+        return Servers.once("samovar.test.mysql", MySql::start) + "/d"
+                + UUID.randomUUID().toString().replace("-", "") + "?createDatabaseIfNotExist=true";
+    }
+
+    /** To a new database. */
+    public static Connection connect() throws SQLException {
+        return DriverManager.getConnection(url(), "root", "");
+    }
+
+    public static boolean isMariaDb() {
+        return kind().equals("mariadb");
+    }
+
     public static QuarkusUnitTest on(QuarkusUnitTest app) {
         return app.overrideConfigKey("quarkus.datasource.db-kind", kind())
                 .overrideConfigKey("quarkus.datasource.username", "root")
-                .overrideConfigKey(
-                        "quarkus.datasource.jdbc.url",
-                        Servers.once("samovar.test.mysql", MySql::start) + "/d"
-                                + UUID.randomUUID().toString().replace("-", "") + "?createDatabaseIfNotExist=true")
+                .overrideConfigKey("quarkus.datasource.jdbc.url", url())
                 .overrideConfigKey("quarkus.log.category.\"org.mariadb\".level", "OFF")
                 .overrideConfigKey("quarkus.log.category.\"org.hibernate.tool\".level", "OFF")
                 .overrideConfigKey("quarkus.log.category.\"org.hibernate.orm.jdbc\".level", "OFF");

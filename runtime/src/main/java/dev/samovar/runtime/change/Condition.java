@@ -236,7 +236,8 @@ public sealed interface Condition {
         /** Some databases store an empty text as null. */
         @Override
         public boolean mayAccept(Object value) {
-            return (value == Values.NULL) == wanted || Values.exactHash(value) == Values.exactHash("");
+            return (value == Values.NULL) == wanted
+                    || (!(value instanceof Long) && Values.exactHash(value) == Values.exactHash(""));
         }
 
         @Override

@@ -84,9 +84,10 @@ final class Lexer {
 
     private boolean next() {
         char c = peek(0);
-        if (Character.isWhitespace(c)) {
+        if (c <= ' ' || Character.isSpaceChar(c) || Character.isISOControl(c)) {
             at++;
-            return true;
+            // Databases differ on whether any other is a space or part of a name.
+            return " \t\n\r\f".indexOf(c) >= 0;
         }
         if (startsLineComment()) {
             run(part -> part != '\n' && (part != '\r' || dialect == SqlDialect.MYSQL));
@@ -98,11 +99,11 @@ final class Lexer {
         if (c == '\'' || c == '"' || c == '`') {
             return quoted(c) && (c != '"' || dialect != SqlDialect.MYSQL);
         }
-        if (Character.isLetter(c) || c == '_' || (c > 127 && !Character.isSpaceChar(c))) {
+        if (Character.isLetter(c) || c == '_' || c > 127) {
             String word = run(part -> Character.isLetterOrDigit(part)
                             || part == '_'
                             || part == '$'
-                            || (part > 127 && !Character.isSpaceChar(part)))
+                            || (part > 160 && !Character.isSpaceChar(part)))
                     .toLowerCase(Locale.ROOT);
             tokens.add(new Token(
                     Token.at(tokens, tokens.size() - 1).is(".") ? Token.Kind.NAME : Token.Kind.WORD, word));

@@ -90,7 +90,7 @@ final class QueryParser {
         } else if (!in.take("distinct")) {
             in.take("all");
         }
-        NotUnderstood.unless(!in.peek().text().matches("sql_\\w+|top|distinctrow|straight_join|high_priority"));
+        NotUnderstood.unless(!in.peek().text().matches("from|sql_\\w+|top|distinctrow|straight_join|high_priority"));
         List<Query.Item> items = Token.split(in.until(CLAUSES), ",").stream()
                 .map(QueryParser::item)
                 .toList();
