@@ -12,15 +12,20 @@ public final class RandomReads {
     /** @param sql the join, with %1$s for the alias that it comes from and %2$s for the new one, and without its first word */
     public record Link(String from, String attribute, String to, String sql) {}
 
-    /** A navigation is an entity and a path. A query takes the key as {@code ?1}, and a page is its second and third rows. */
+    /** A navigation is an entity and a path. A query takes the key as {@code ?1}, and a page is its second and third rows. A top is its first two. */
     public enum Kind {
         NAVIGATION,
         HQL,
         PAGE,
+        TOP,
         SQL
     }
 
     public record Read(Kind kind, String text) {}
+
+    /** More than a read set holds. */
+    private static final String MANY_IDS =
+            IntStream.range(2, 1100).mapToObj(Integer::toString).collect(Collectors.joining(","));
 
     private final List<Link> links;
     private final Random random;
@@ -69,8 +74,16 @@ public final class RandomReads {
                 end = path.get(path.size() - 1).to) {
             path.add(any(linksFrom(end)));
         }
-        Kind kind = any(
-                List.of(Kind.NAVIGATION, Kind.NAVIGATION, Kind.HQL, Kind.HQL, Kind.HQL, Kind.PAGE, Kind.SQL, Kind.SQL));
+        Kind kind = any(List.of(
+                Kind.NAVIGATION,
+                Kind.NAVIGATION,
+                Kind.HQL,
+                Kind.HQL,
+                Kind.HQL,
+                Kind.PAGE,
+                Kind.TOP,
+                Kind.SQL,
+                Kind.SQL));
         return new Read(
                 kind,
                 kind == Kind.NAVIGATION
@@ -101,11 +114,18 @@ public final class RandomReads {
                         last + ".id = ?1",
                         "r0.id <> ?1",
                         "(r0.id = ?1 or " + some + ".noise > 1)",
-                        "r0.id = ?1 and " + some + ".noise < 2"));
+                        "r0.id = ?1 and " + some + ".noise < 2",
+                        "r0.id between ?1 and 3",
+                        "r0.id >= ?1 and " + some + ".noise between 1 and 2",
+                        "r0.id <= ?1 and lower(" + some + ".name) like 'n%1%'",
+                        "r0.id = ?1 and not (" + some + ".name like '%2' or " + some + ".noise in (1, 3))",
+                        "r0.id = ?1 and " + last + ".id is null",
+                        "r0.id = ?1 and " + some + ".id in (" + MANY_IDS + ")"));
         if (random.nextInt(3) == 0 && !linksFrom(end).isEmpty()) {
             where += " and " + subquery(end, last, kind);
         }
-        if (kind != Kind.PAGE && random.nextInt(3) == 0) {
+        boolean limited = kind == Kind.PAGE || kind == Kind.TOP;
+        if (!limited && random.nextInt(3) == 0) {
             return "select "
                     + any(List.of(
                             "count(*)",
@@ -117,8 +137,10 @@ public final class RandomReads {
         String ids = IntStream.rangeClosed(0, path.size())
                 .mapToObj(i -> "r" + i + ".id")
                 .collect(Collectors.joining(", "));
-        return "select " + last + ".name" + from + where + " order by " + (kind == Kind.PAGE ? some + ".noise, " : "")
-                + ids;
+        // Only a result that shows its ids, and the column of its order, has a boundary.
+        String shown = any(List.of("", ", " + last + ".id", ", " + some + ".noise, " + ids));
+        return "select " + last + ".name" + shown + from + where + " order by "
+                + (limited ? some + ".noise" + any(List.of(", ", " desc, ")) : "") + ids;
     }
 
     private String subquery(String entity, String outer, Kind kind) {
@@ -128,6 +150,7 @@ public final class RandomReads {
                 "exists (select 1" + rows + " and s0.id = " + outer + ".id)",
                 "not exists (select 1" + rows + " and s0.id = " + outer + ".id)",
                 outer + ".id in (select s0.id" + rows + ")",
+                outer + ".id not in (select s1.id" + rows + " or s1.id is null)",
                 "(select count(*)" + rows + ") > 1"));
     }
 }

@@ -69,6 +69,8 @@ record Move(Kind kind, long a, long b) {
         STATELESS_UPSERT,
         STATELESS_DELETE,
         BULK_BY_ID,
+        BULK_RAISE,
+        DEFAULTS,
         BULK_DELETE,
         NATIVE_MOVE,
         NATIVE_SLUG,
@@ -144,6 +146,7 @@ record Move(Kind kind, long a, long b) {
                         Kind.NOISE,
                         Kind.FLUSH,
                         Kind.BULK_BY_ID,
+                        Kind.BULK_RAISE,
                         Kind.BULK_DELETE,
                         Kind.NATIVE_LINKS,
                         Kind.REPORTED)
@@ -216,6 +219,11 @@ record Move(Kind kind, long a, long b) {
             }
             case STATELESS_DELETE -> stateless().delete(found(stateless().get(Kid.class, a)));
             case BULK_BY_ID -> hql("update Kid set name = '" + stamp + "' where id in (" + a + ", " + b + ")");
+            case BULK_RAISE ->
+                hql("update " + List.of("Hub", "Kid", "Topic").get((int) b % 3) + " set noise = noise + 1 where id = "
+                        + a);
+            case DEFAULTS ->
+                sql("insert into Kid (id, version, noise, hub_id) values (" + a + ", 0, " + b + " - 1, " + b + ")");
             case BULK_DELETE -> hql("delete from Kid where id = " + a);
             case NATIVE_MOVE ->
                 sql("update " + (stamp.length() % 2 == 0 ? "Kid" : "Part") + " set hub_id = " + b + " where id = " + a);

@@ -18,6 +18,7 @@ import jakarta.inject.Singleton;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.LockTimeoutException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -86,7 +87,11 @@ public class RandomFills implements Oracle.Subjects {
     }
 
     private String truth(int warmer, long id) {
-        return reads.get(warmer).stream().map(read -> run(read, id)).toList().toString();
+        return reads.get(warmer).stream()
+                .map(read -> run(read, id))
+                .map(result -> result instanceof List<?> rows ? Arrays.deepToString(rows.toArray()) : result)
+                .toList()
+                .toString();
     }
 
     private Object run(RandomReads.Read read, long id) {
@@ -96,10 +101,10 @@ public class RandomFills implements Oracle.Subjects {
                 yield Mirror.dump(em.find(Types.load(Zoo.class.getName() + "$" + words[0]), id), "", List.of(words[1]));
             }
             case HQL -> em.createQuery(read.text()).setParameter(1, id).getResultList();
-            case PAGE ->
+            case PAGE, TOP ->
                 em.createQuery(read.text())
                         .setParameter(1, id)
-                        .setFirstResult(1)
+                        .setFirstResult(read.kind() == RandomReads.Kind.PAGE ? 1 : 0)
                         .setMaxResults(2)
                         .getResultList();
             case SQL -> em.createNativeQuery(read.text()).setParameter(1, id).getResultList();

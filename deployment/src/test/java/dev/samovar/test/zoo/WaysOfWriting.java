@@ -129,11 +129,7 @@ abstract class WaysOfWriting extends JdbcWrites {
                 },
                 "kids",
                 3);
-        // MySQL's default collation ignores case, so a slug may be cached in any spelling.
-        mirror.expect(
-                () -> hql("update Hub set slug = 's5' where id = 1"),
-                "slug",
-                MySql.isInUse() ? new Object[] {"s2", "s3", "s4", "s5"} : new Object[] {"s5"});
+        mirror.expect(() -> hql("update Hub set slug = 's5' where id = 1"), "slug", "s5");
     }
 
     @Test

@@ -1,7 +1,9 @@
 package dev.samovar.test.zoo;
 
 import static dev.samovar.test.support.Transactions.tx;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.samovar.test.support.Transactions;
 import io.quarkus.test.QuarkusUnitTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -16,6 +18,15 @@ public class WritingOnH2Test extends WaysOfWriting {
                 "create alias if not exists rename_kids as 'void run(java.sql.Connection c) throws Exception {"
                         + " c.createStatement().execute(\"update Kid set name = name || 1\"); }'"));
         return "{call rename_kids()}";
+    }
+
+    @Test
+    void aWriteThatTheDatabaseCommitsForDdlOutlivesTheRollback() {
+        Transactions.rolledBack(() -> {
+            Zoo.jdbc("update Kid set name = 'kept' where id = 1");
+            Zoo.jdbc("create table Unrelated (id int)");
+        });
+        assertThat(samovar.<String>drink("kids", 1L)).contains("kept");
     }
 
     @Test

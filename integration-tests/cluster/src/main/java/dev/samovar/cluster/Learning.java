@@ -15,6 +15,7 @@ import jakarta.ws.rs.Path;
 import java.io.IOException;
 import java.net.URI;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -98,7 +99,10 @@ public class Learning {
         }
         Query query =
                 (read[0].equals("SQL") ? em.createNativeQuery(read[1]) : em.createQuery(read[1])).setParameter(1, id);
-        return (read[0].equals("PAGE") ? query.setFirstResult(1).setMaxResults(2) : query).getResultList();
+        if (read[0].equals("PAGE") || read[0].equals("TOP")) {
+            query.setFirstResult(read[0].equals("PAGE") ? 1 : 0).setMaxResults(2);
+        }
+        return Arrays.deepToString(query.getResultList().toArray());
     }
 
     private static String navigate(@Nullable Object from, List<String> path) {

@@ -13,7 +13,11 @@ class DefaultStoreIT extends Faults {
     @Override
     List<List<String>> settings() throws IOException {
         link = stoppedLater(new Link(postgresPort));
-        return List.of(List.of("quarkus.samovar.direct-url=" + urlOf(link.port())), List.of(), List.of());
+        // Node 1 must find each lost commit without the table counters, and its fills are counted.
+        return List.of(
+                List.of("quarkus.samovar.direct-url=" + urlOf(link.port())),
+                List.of("quarkus.samovar.watch-counters=false"),
+                List.of());
     }
 
     @Override
@@ -34,6 +38,7 @@ class DefaultStoreIT extends Faults {
     @Test
     void aRollingDeployCostsTheOthersNoValue() throws IOException {
         awaitCaching();
+        nodes.get(1).get("/learning/idle/0");
         int before = Integer.parseInt(nodes.get(1).get("/fills"));
         nodes.get(2).shutDown();
         nodes.get(2).start();
