@@ -204,8 +204,8 @@ class BorrowedObjectsTest {
     @Test
     void anIgnoredArgumentMayBeCyclicOrTheJdksOwn() {
         Branch trunk = new Branch(new ArrayList<>());
-        for (int i = 0; i < 3; i++) {
-            trunk.links().add(new Branch(List.of(trunk)));
+        for (int i = 0; i < 100; i++) {
+            trunk.links().add(new Branch(trunk.links()));
         }
         assertThat(Waiting.result(Waiting.inThread(() -> inTx(() -> service.ignoring(1, trunk)))))
                 .isOne();

@@ -2,14 +2,20 @@ package dev.samovar.runtime.capture.hibernate;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.samovar.runtime.capture.CallerState;
 import dev.samovar.runtime.definition.CanonicalKeys;
 import dev.samovar.runtime.definition.Instantiator;
 import dev.samovar.runtime.definition.NoKeyException;
+import dev.samovar.runtime.definition.endpoint.EndpointCall;
 import dev.samovar.runtime.support.Types;
 import java.lang.reflect.Type;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -26,7 +32,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Entities among a cached method's arguments. One stands for its type, id and version. */
 public final class EntityArguments implements CanonicalKeys.Entities {
-    private static final int MAX_DEPTH = 16;
 
     private final List<OrmUnit> units;
     private final CallerSessions sessions;
@@ -85,23 +90,26 @@ public final class EntityArguments implements CanonicalKeys.Entities {
 
     /** Whether the arguments hold an entity. */
     public boolean areIn(List<@Nullable Object> arguments) {
-        return holds(arguments, entity -> true, 0);
+        return holds(arguments, entity -> true);
     }
 
     /** Whether they hold one that the caller's sessions don't manage, so that nothing tells whether it is what the database has. */
     public boolean areDetachedIn(List<@Nullable Object> arguments) {
-        return holds(arguments, entity -> !sessions.manages(entity), 0);
+        return holds(arguments, entity -> !sessions.manages(entity));
     }
 
-    private boolean holds(@Nullable Object value, Predicate<Object> wanted, int depth) {
-        if (value == null || units.isEmpty() || CanonicalKeys.isOwnKey(value) || depth > MAX_DEPTH) {
-            return false;
-        }
-        if (unitOf(value) != null) {
-            return wanted.test(value);
-        }
-        for (Object part : parts(value)) {
-            if (holds(part, wanted, depth + 1)) {
+    /** It visits each object once, since an argument that is left out of the key may lead to a large and cyclic graph. */
+    private boolean holds(Object arguments, Predicate<Object> wanted) {
+        Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>(4));
+        for (Deque<Object> open = new ArrayDeque<>(List.of(arguments)); !units.isEmpty() && !open.isEmpty(); ) {
+            Object value = open.remove();
+            if (unitOf(value) == null) {
+                for (Object part : parts(value)) {
+                    if (part != null && !CanonicalKeys.isOwnKey(part) && seen.add(part)) {
+                        open.add(part);
+                    }
+                }
+            } else if (wanted.test(value)) {
                 return true;
             }
         }
@@ -115,13 +123,18 @@ public final class EntityArguments implements CanonicalKeys.Entities {
         if (value instanceof Map<?, ?> map) {
             return Hibernate.isInitialized(map) ? List.of(map.keySet(), map.values()) : List.of();
         }
+        if (value instanceof EndpointCall request) {
+            return request.keyParts();
+        }
         if (value instanceof Optional<?> optional) {
             return optional.stream().toList();
         }
         if (value instanceof Object[] array) {
             return Arrays.asList(array);
         }
-        if (CanonicalKeys.hasIdentity(value.getClass()) && !(value instanceof Enum)) {
+        if (CanonicalKeys.hasIdentity(value.getClass())
+                && !(value instanceof Enum)
+                && !CallerState.isFramework(value.getClass())) {
             return CanonicalKeys.fields(value);
         }
         return List.of();
@@ -145,7 +158,7 @@ public final class EntityArguments implements CanonicalKeys.Entities {
     }
 
     private @Nullable Object reload(@Nullable Object value) {
-        if (value == null || !holds(value, entity -> true, 0)) {
+        if (value == null || !holds(value, entity -> true)) {
             return value;
         }
         OrmUnit unit = unitOf(value);
