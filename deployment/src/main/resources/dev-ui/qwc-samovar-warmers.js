@@ -1,11 +1,7 @@
-import { LitElement, css, html, svg } from 'lit';
+import { LitElement, css, html } from 'lit';
 import { JsonRpc } from 'jsonrpc';
 import '@vaadin/button';
 import '@vaadin/text-field';
-
-const COLUMN = 215;
-const ROW = 46;
-const BOX = 120;
 
 const megabytes = bytes => `${(bytes / 2 ** 20).toFixed(bytes < 2 ** 23 ? 2 : 0)} MB`;
 
@@ -23,14 +19,10 @@ export class QwcSamovarWarmers extends LitElement {
         tbody tr { cursor: pointer; }
         tr.chosen { background: var(--lumo-primary-color-10pct); }
         .columns { display: grid; grid-template-columns: repeat(auto-fit, minmax(420px, 1fr)); gap: 24px; }
-        svg { max-width: 100%; }
-        rect { fill: var(--lumo-primary-color-10pct); stroke: var(--lumo-primary-color); }
-        path { fill: none; stroke: var(--lumo-contrast-50pct); }
-        .whole { stroke-dasharray: 4; }
-        rect.learned { fill: var(--lumo-success-color-10pct); stroke: var(--lumo-success-color); }
         code { font-size: 12px; overflow-wrap: anywhere; }
-        text { fill: var(--lumo-body-text-color); font-size: 13px; text-anchor: middle; }
         ul { list-style: none; padding: 0; margin: 0; max-height: 280px; overflow: auto; }
+        li { margin-bottom: 6px; }
+        li code { display: block; padding-left: 16px; }
         pre { white-space: pre-wrap; overflow-wrap: anywhere; max-height: 160px; overflow: auto; }
         .finding { color: var(--lumo-error-text-color); }
         .quiet { color: var(--lumo-secondary-text-color); }
@@ -87,58 +79,32 @@ export class QwcSamovarWarmers extends LitElement {
                 .map(cell => html`<td>${cell}</td>`)}</tr>`;
     }
 
-    _detail({ name, origin, learns, nodes, alsoOn, tables, feed, findings, warming }) {
-        const whole = [...alsoOn.map(entity => ({ entity, label: 'alsoOn' })),
-            ...tables.filter(each => each.whole).map(each => ({ entity: each.table, label: 'any row', learned: true }))];
+    _detail({ name, origin, inputs, alsoOn, keys, feed, findings, warming }) {
         const button = (action, label) => html`<vaadin-button id=${action} @click=${() => this._act(name, action)}>${label}</vaadin-button>`;
         return html`
             <h3>${name} <span class="quiet">${origin}</span></h3>
+            ${findings.map(text => html`<p class="finding">${text}</p>`)}
+            ${inputs.length ? html`<p id="inputs">Its keys also hold ${inputs.join(', ')}.</p>` : ''}
+            ${alsoOn.length ? html`<p>Any change of ${alsoOn.join(', ')} marks it.</p>` : ''}
             <vaadin-text-field placeholder="Key" aria-label="Key"></vaadin-text-field>
             ${button('look', 'Look')} ${button('refill', 'Refill')} ${button('evict', 'Evict')} ${button('warm', 'Warm all')}
             <span id="progress" class="quiet">${warming}</span>
             <pre>${this._answer}</pre>
             <div class="columns">
                 <div>
-                    <h4>Depends on</h4>
-                    ${nodes.length + whole.length ? this._graph(name, nodes, whole)
-                        : html`<p class="quiet">${learns ? 'Nothing learned yet.' : 'Time alone.'}</p>`}
-                    ${learns ? html`<p class="quiet">Blue is declared, and green is learned. A dashed box marks every value.</p>` : ''}
-                    <ul id="queries">${tables.map(({ table, query }) => html`<li><b>${table}</b> <code>${query || 'learned by another node'}</code></li>`)}</ul>
-                    <h4>Auditor</h4>
-                    ${findings.length ? findings.map(text => html`<p class="finding">${text}</p>`) : html`<p class="quiet">No findings.</p>`}
+                    <h4>What its values read</h4>
+                    <ul id="reads">${keys.length ? keys.map(each => this._readSet(each)) : html`<li class="quiet">Nothing is cached yet.</li>`}</ul>
                 </div>
                 <div>
-                    <h4>Why keys were refilled</h4>
-                    <ul>${feed.map(({ time, text }) => html`<li><span class="quiet">${time}</span> ${text}</li>`)}</ul>
+                    <h4>Why keys were marked</h4>
+                    <ul id="marks">${feed.map(({ time, text }) => html`<li><span class="quiet">${time}</span> ${text}</li>`)}</ul>
                 </div>
             </div>`;
     }
 
-    /** A tree from left to right. Each leaf has a row of its own, and a parent shares its first child's. */
-    _graph(name, nodes, whole) {
-        const root = nodes.find(node => node.parent === '-') ?? { path: '', entity: name };
-        const all = [...nodes, ...whole.map(each => ({ ...each, path: `:${each.entity}`, parent: '', whole: true }))];
-        const shapes = [];
-        let rows = 0;
-        let columns = 0;
-        const place = (node, depth, from) => {
-            const at = { x: depth * COLUMN + 1, y: rows * ROW + 8 };
-            const kind = node.whole ? 'whole' : '';
-            columns = Math.max(columns, depth);
-            shapes.push(svg`<rect class="${kind} ${node.learned ? 'learned' : ''}" x=${at.x} y=${at.y} width=${BOX} height="30" rx="6"></rect>
-                <text x=${at.x + BOX / 2} y=${at.y + 20}>${node.entity}</text>`);
-            if (from) {
-                const label = node.whole ? node.label : node.path.slice(node.parent.length).replace(/^\./, '');
-                shapes.push(svg`<path class=${kind} d="M${from.x + BOX},${from.y + 15} h10 V${at.y + 15} H${at.x}"></path>
-                    <text x=${at.x - (COLUMN - BOX - 10) / 2} y=${at.y + 10}>${label}</text>`);
-            }
-            const children = all.filter(child => child.parent === node.path && child !== node);
-            children.forEach(child => place(child, depth + 1, at));
-            rows += children.length ? 0 : 1;
-        };
-        place(root, 0);
-        const [width, height] = [columns * COLUMN + BOX + 2, rows * ROW];
-        return html`<svg role="img" aria-label="Dependency graph" width=${width} viewBox="0 0 ${width} ${height}">${shapes}</svg>`;
+    _readSet({ key, fresh, reads }) {
+        return html`<li><b>${key}</b> <span class="quiet">${fresh ? '' : 'marked'}</span>
+            ${(reads.length ? reads : ['no table']).map(read => html`<code>${read}</code>`)}</li>`;
     }
 }
 
