@@ -13,9 +13,9 @@ import java.util.function.Function;
  * returns a value, a {@code Uni} or a {@code CompletionStage}. Null is cached and a failure is not. Concurrent callers
  * share one call.
  *
- * <p>The key is the bean's class, the method, the bean's {@link KeyState} and the arguments, all by value. The method
- * runs on worker threads, in a transaction and request scope of its own and with no security identity, unless it is
- * {@link #perCaller} or belongs to a short-lived bean with state: those run in the caller.
+ * <p>The key is the bean's class, the method, the bean's {@link KeyState} and the arguments, all by value, and whatever the method
+ * reads of its caller, such as the identity or a header. A miss runs in its caller, as the uncached call would. A stale value is
+ * refilled on a worker thread. A method that writes needs {@code @Transactional}, as it does uncached.
  *
  * <pre>{@code
  * @Cached(name = "rate")
@@ -35,12 +35,11 @@ public @interface Cached {
     String key() default "";
 
     /**
-     * At most one bean that is given all arguments, and returns the value that stands in for them in the key. It is
-     * called again where the fill runs, so it must not read the request unless the method runs in its caller.
+     * At most one bean that is given all arguments, and returns the value that stands in for them in the key. A worker refills an entry only if it gets the same key from it.
      */
     Class<? extends Function<List<Object>, ?>>[] keyGenerator() default {};
 
-    /** Whether the key includes the name of the caller's principal. Set it if the value depends on who asks. */
+    /** Whether the caller's identity is in the key even if the method doesn't read it. A method that reads it needs no such option. */
     boolean perCaller() default false;
 
     /**

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Wraps every fill, for tracing, logging context or retries. Provide at most one, as a bean; by default there is none.
- * It is called on many threads at once, inside the fill's transaction and request scope.
+ * It is called on many threads at once, in the fill's caller or on a worker.
  *
  * <pre>{@code
  * public Object around(String name, List<Object> arguments, Callable<Object> fill) throws Exception {

@@ -24,7 +24,8 @@ import java.lang.annotation.Target;
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.METHOD)
 public @interface Freshness {
-    /** The age at which a value goes stale without a mark. By default 24 hours for a warmer, and otherwise 5 minutes. */
+    /** The age at which a value goes stale without a mark. By default 24 hours for a warmer, and otherwise 5 minutes. Setting it also says
+     * that a value may be kept that long although it rests on the clock, a remote call or a random number. */
     String freshFor() default "";
 
     /** How long after going stale a value may still be served. By default 30 minutes. */

@@ -12,7 +12,7 @@ import java.util.function.Predicate;
 
 /**
  * Declares a warmer: a bean method whose values are cached, and rebuilt on a worker thread whenever a transaction commits a change to
- * anything that the method read. Samovar learns what that is, so nothing else need be declared.
+ * anything that the method read. Samovar sees what that is, so nothing else need be declared.
  *
  * <pre>{@code
  * @KeepWarm
@@ -21,13 +21,14 @@ import java.util.function.Predicate;
  * }
  * }</pre>
  *
- * <p>The method takes the arguments and has the shapes of a {@link Cached} one. It runs on many threads at once, in a request scope of
- * its own. It must not write, or read who is calling unless it is {@link #perCaller}. Callers share the value, so it should be
- * immutable, and it must hold no entity. On a Quarkus REST {@code GET} or {@code HEAD} method the value is the finished response, so
- * there the method may return entities.
+ * <p>The method takes the arguments and has the shapes of a {@link Cached} one. A miss runs in its caller. Whatever the method reads of
+ * that caller, such as the identity, a header or a thread-local, joins the key. A call that can't be cached rightly, because it
+ * writes, locks or draws a random number, runs uncached, and the log says why. Each caller gets a copy of a value that isn't immutable.
+ * The value must hold no entity. On a REST {@code GET} or {@code HEAD} method the value is the finished response, so there the method
+ * may return entities.
  *
- * <p>With an {@link #entity}, values can be built ahead of their first read. The method then runs in a transaction that is rolled back,
- * and has one of four shapes, where {@code K} is the root's id or {@link #lookupKey}:
+ * <p>With an {@link #entity}, values can be built ahead of their first read. Where its caller has no transaction, the method then
+ * runs in one that is rolled back. It has one of four shapes, where {@code K} is the root's id or {@link #lookupKey}:
  *
  * <ul>
  *   <li>{@code V f(K key)}
@@ -50,8 +51,8 @@ public @interface KeepWarm {
     boolean learn() default true;
 
     /**
-     * Whether each caller has values of their own, by principal and roles. Only then may the method read the caller's identity, or a
-     * request-scoped bean that holds state. Such values are filled by their caller, and anonymous callers bypass the cache.
+     * Whether each caller has values of their own even if the method doesn't read the identity. Anonymous callers then bypass the cache.
+     * A method that reads the identity needs no such option.
      */
     boolean perCaller() default false;
 
@@ -61,12 +62,12 @@ public @interface KeepWarm {
     /** As {@link Cached#keyGenerator}, for a warmer with no {@link #entity}. */
     Class<? extends Function<List<Object>, ?>>[] keyGenerator() default {};
 
-    /** As {@link Cached#stateless}. A warmer needs it only if its bean is short-lived, and has fields that aren't injected. */
+    /** As {@link Cached#stateless}. Without it, the fields of a short-lived bean join a warmer's key. */
     boolean stateless() default false;
 
     /**
      * Dotted association paths from the root. {@code "items.product"} covers the items, their products and both links.
-     * Learning adds to them.
+     * A change on such a path also builds roots that aren't cached. What the fill reads beyond them still counts for cached values.
      */
     String[] deps() default {};
 

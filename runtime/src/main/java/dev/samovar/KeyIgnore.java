@@ -7,7 +7,7 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * Leaves a parameter of a {@link Cached} method out of its key. The method still receives it, possibly on another
+ * Leaves a parameter of a cached method out of its key. The method still receives it, possibly on another
  * thread and after the call has returned.
  *
  * <pre>{@code

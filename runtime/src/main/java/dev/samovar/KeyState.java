@@ -8,8 +8,7 @@ import java.lang.annotation.Target;
 
 /**
  * Marks the one method, without parameters, that returns the state which a bean's {@link Cached} methods depend on. The
- * result joins their keys by value. By default no field counts. It is called on every call, and again where the fill
- * runs, so it must not read the request unless the method runs in its caller.
+ * result joins their keys by value. By default no field counts. It is called on every call, and again before a refill.
  *
  * <pre>{@code
  * @KeyState

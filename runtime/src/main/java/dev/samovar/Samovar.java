@@ -11,7 +11,7 @@ import java.time.Duration;
  */
 public interface Samovar {
     /**
-     * Registers a definition. With a shared store, call it from a {@code StartupEvent} observer.
+     * Registers a definition.
      *
      * @throws SamovarException listing every fault of the definition
      */
@@ -32,7 +32,7 @@ public interface Samovar {
     <K, V> Warmer<K, V> warmer(String name);
 
     /**
-     * Reports a write that Hibernate can't see, such as one through plain JDBC. Inside a transaction it counts at the
+     * Reports a write that Samovar can't see, such as another program's. Inside a transaction it counts at the
      * commit, and outside one at once.
      *
      * @param ids the rows that were inserted, updated or deleted; none means that any row may have changed

@@ -37,14 +37,14 @@ public interface Warmer<K, V> {
     /**
      * Reads a value, and fills it if need be. It is null if the fill returned null. The fill's own exception reaches the caller as itself.
      *
-     * @throws SamovarException if the key is unusable, the fill passes its time limit, or the call would have to wait
+     * @throws SamovarException if the key is unusable, a worker's fill passes its time limit, or the call would have to wait
      *     on an event loop
      */
     V drink(K key);
 
     /**
      * Reads a value without blocking, on each subscription, and resumes on the subscriber's Vert.x context. The item
-     * may be null. Cancelling leaves the fill running. A subscriber on a worker thread that is inside a transaction does block.
+     * may be null. Other readers of the same key go on if it is cancelled. A subscriber on a worker thread that is inside a transaction does block.
      */
     Uni<V> drinkAsync(K key);
 
@@ -72,7 +72,7 @@ public interface Warmer<K, V> {
     /** Removes the value, all its variants and its stale fallback. A fill that is under way is not stored. */
     void evict(K key);
 
-    /** Removes all values, of all tenants, in constant work. On a handle from {@link #of}, only that object's. */
+    /** Removes all values, of all tenants. On a handle from {@link #of}, only that object's. */
     void evictAll();
 
     /**

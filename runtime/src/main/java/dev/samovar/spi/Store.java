@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A key-value store that nodes share, such as memcached or Infinispan. Provide one as a bean, and leave
- * {@code quarkus.samovar.store} unset. Samovar builds marks, leases and counters from these operations, and adds
+ * {@code quarkus.samovar.store} unset. Samovar builds its entries, their claims and the change log from these operations, and adds
  * time-outs and a circuit breaker.
  *
  * <p>A store must be thread-safe and must not block. It may lose any key at any time, but must never bring back an
@@ -33,8 +33,8 @@ public interface Store {
             String key, byte @Nullable [] expected, byte @Nullable [] update, @Nullable Duration timeToLive);
 
     /**
-     * Lists the keys with a prefix, a page on each call of the supplier, and an empty page at the end. Repeats are
-     * allowed. By default nothing is listed, so that after a whole-warmer mark values are refilled only when read.
+     * Lists the keys with a prefix, a page on each call of the supplier, and an empty page at the end. Samovar doesn't call it, so a
+     * store needn't override it.
      */
     default Supplier<CompletionStage<List<String>>> keys(String prefix) {
         return () -> completedFuture(List.of());
