@@ -1,8 +1,8 @@
 package dev.samovar.runtime.fill;
 
-import dev.samovar.runtime.store.Entry;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.LongSupplier;
 
 /**
  * Decides whether a value is refilled ahead of its reader. Each hit has saved one fill, and so earns one. With only a small allowance
@@ -20,10 +20,16 @@ public final class RefillBudget {
         private static final int AT_ONCE = 1000;
         private static final long NANOS_EACH = TimeUnit.SECONDS.toNanos(1) / 5;
 
-        private long spentUntil = System.nanoTime() - AT_ONCE * NANOS_EACH;
+        private final LongSupplier clock;
+        private long spentUntil;
+
+        public Allowance(LongSupplier nanos) {
+            this.clock = nanos;
+            this.spentUntil = nanos.getAsLong() - AT_ONCE * NANOS_EACH;
+        }
 
         private synchronized boolean take() {
-            long now = System.nanoTime();
+            long now = clock.getAsLong();
             long free = Math.min(now - spentUntil, AT_ONCE * NANOS_EACH);
             if (free >= NANOS_EACH) {
                 spentUntil = now - free + NANOS_EACH;
@@ -35,11 +41,12 @@ public final class RefillBudget {
     private final Allowance allowance;
     private final LongAdder hits = new LongAdder();
     private long hitsCounted;
-    private long countedAt = System.nanoTime();
+    private long countedAt;
     private double credit;
 
     RefillBudget(Allowance allowance) {
         this.allowance = allowance;
+        this.countedAt = allowance.clock.getAsLong();
     }
 
     void earn() {
@@ -51,12 +58,12 @@ public final class RefillBudget {
      *
      * @param values how many the definition has
      */
-    synchronized boolean take(Entry entry, int values) {
-        if (entry.unreadRefills() >= MAX_UNREAD_REFILLS) {
+    synchronized boolean take(int popularity, int unreadRefills, int values) {
+        if (unreadRefills >= MAX_UNREAD_REFILLS) {
             return false;
         }
         countHits();
-        if (credit >= (entry.popularity() > 0 ? 1 : Math.max(1, values))) {
+        if (credit >= (popularity > 0 ? 1 : Math.max(1, values))) {
             credit--;
             return true;
         }
@@ -65,7 +72,7 @@ public final class RefillBudget {
 
     /** The new hits are taken to have come evenly since the last count. */
     private void countHits() {
-        long now = System.nanoTime();
+        long now = allowance.clock.getAsLong();
         long sum = hits.sum();
         double decay = Math.max(1, now - countedAt) / HALF_LIFE_NANOS * Math.log(2);
         credit = credit * Math.exp(-decay) + (sum - hitsCounted) * -Math.expm1(-decay) / decay;

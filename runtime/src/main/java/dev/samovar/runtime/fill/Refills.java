@@ -78,7 +78,11 @@ public final class Refills {
                 && !spec.isEndpoint()
                 && entry.key().variant() == null
                 && entry.key().inputs().isEmpty();
-        if (isRoot || budget.take(entry, context.region.all().size())) {
+        if (isRoot
+                || budget.take(
+                        entry.popularity(),
+                        entry.unreadRefills(),
+                        context.region.all().size())) {
             Flight flight = flight(entry.key(), repeat, wholesale ? Flight.Priority.SWEEP : Flight.Priority.REFILL);
             flight.checksRoot = root != null && (match.evicts() || (root.filter() != null && !(cleared && !wholesale)));
             flight.cause = match;

@@ -118,7 +118,7 @@ final class Bootstrap {
                         .orElseGet(MemoryBudget::quarterOfHeap),
                 scheduler,
                 new LoadWatch(scheduler, realTime, () -> databases.ranDry() ? 1 : LoadWatch.processorLoad()),
-                new RefillBudget.Allowance(),
+                new RefillBudget.Allowance(realTime::nanos),
                 timers,
                 realTime,
                 chores,
