@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** A real Redis on a free loopback port, which a test can freeze, kill and start again. */
@@ -57,6 +58,28 @@ public final class RedisProcess implements AutoCloseable {
                     .get();
         }
         return binary;
+    }
+
+    /** Masters that share the slots evenly. */
+    public static List<RedisProcess> cluster(int size) {
+        List<RedisProcess> masters = new ArrayList<>();
+        for (int i = 0; i < size; i++) {
+            RedisProcess master = new RedisProcess("cluster-enabled yes", "cluster-node-timeout 2000");
+            masters.add(master);
+            master.send(Stream.concat(
+                            Stream.of("CLUSTER", "ADDSLOTS"),
+                            IntStream.range(i * 16_384 / size, (i + 1) * 16_384 / size)
+                                    .boxed())
+                    .toArray());
+            master.send("CLUSTER", "MEET", "127.0.0.1", masters.get(0).port);
+        }
+        awaitCluster(masters);
+        return masters;
+    }
+
+    public static void awaitCluster(List<RedisProcess> masters) {
+        Waiting.until(() -> masters.stream()
+                .allMatch(master -> master.send("CLUSTER", "INFO").toString().contains("cluster_state:ok")));
     }
 
     /** A cluster node also listens 10,000 ports further up. */

@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.function.Supplier;
@@ -27,6 +28,15 @@ public final class Servers {
             RedisProcess redis = new RedisProcess();
             Runtime.getRuntime().addShutdownHook(new Thread(redis::close));
             return redis.url();
+        });
+    }
+
+    /** Two masters. */
+    public static String redisCluster() {
+        return once("samovar.test.redis-cluster", () -> {
+            List<RedisProcess> masters = RedisProcess.cluster(2);
+            masters.forEach(master -> Runtime.getRuntime().addShutdownHook(new Thread(master::close)));
+            return masters.stream().map(RedisProcess::url).collect(Collectors.joining(","));
         });
     }
 

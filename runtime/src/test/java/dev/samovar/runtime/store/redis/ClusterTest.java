@@ -13,9 +13,7 @@ import dev.samovar.testing.TestRegion;
 import io.vertx.redis.client.RedisClientType;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
 import java.util.stream.LongStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -29,22 +27,7 @@ class ClusterTest extends RegionContract {
 
     @BeforeAll
     static void formCluster() {
-        for (int i = 0; i < 3; i++) {
-            RedisProcess master = new RedisProcess("cluster-enabled yes", "cluster-node-timeout 2000");
-            MASTERS.add(master);
-            master.send(Stream.concat(
-                            Stream.of("CLUSTER", "ADDSLOTS"),
-                            IntStream.range(i * 16_384 / 3, (i + 1) * 16_384 / 3)
-                                    .boxed())
-                    .toArray());
-            master.send("CLUSTER", "MEET", "127.0.0.1", MASTERS.get(0).port);
-        }
-        awaitCluster();
-    }
-
-    private static void awaitCluster() {
-        until(() -> MASTERS.stream()
-                .allMatch(master -> master.send("CLUSTER", "INFO").toString().contains("cluster_state:ok")));
+        MASTERS.addAll(RedisProcess.cluster(3));
     }
 
     @AfterAll
@@ -74,7 +57,7 @@ class ClusterTest extends RegionContract {
         keys.forEach(values::mark);
         restarted.kill();
         restarted.start();
-        awaitCluster();
+        RedisProcess.awaitCluster(MASTERS);
         until(() -> {
             keys.forEach(values::showStored);
             return values.node.nodes.errors() > 0;
