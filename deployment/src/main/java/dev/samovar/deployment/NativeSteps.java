@@ -6,6 +6,7 @@ import dev.samovar.Definition;
 import dev.samovar.runtime.capture.CallerState;
 import dev.samovar.runtime.capture.hibernate.SecondLevelCacheBypass;
 import dev.samovar.runtime.definition.AnnotatedMethod;
+import dev.samovar.runtime.definition.endpoint.RequestCopy;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.deployment.BeanDiscoveryFinishedBuildItem;
 import io.quarkus.arc.processor.BuiltinScope;
@@ -153,8 +154,9 @@ class NativeSteps {
         if (capabilities.isPresent(Capability.RESTEASY_REACTIVE)) {
 
             classes.produce(ReflectiveClassBuildItem.builder(
-                            "org.jboss.resteasy.reactive.server.handlers.ResourceResponseFilterHandler")
-                    .constructors(false)
+                            "org.jboss.resteasy.reactive.server.handlers.ResourceResponseFilterHandler",
+                            RequestCopy.class.getName())
+                    .methods()
                     .fields()
                     .build());
         }

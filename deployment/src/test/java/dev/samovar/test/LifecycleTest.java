@@ -162,7 +162,7 @@ class LifecycleTest {
         health(200).body(Matchers.containsString("degraded"));
 
         store.down = false;
-        until(() -> samovar.warmer("note").state(1) == Warmer.State.STALE);
+        until(() -> samovar.warmer("note").state(1) != Warmer.State.COLD);
         assertThat(samovar.<String>drink("note", 1)).isEqualTo("new");
     }
 }

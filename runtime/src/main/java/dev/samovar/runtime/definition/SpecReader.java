@@ -6,6 +6,8 @@ import dev.samovar.Cached;
 import dev.samovar.Change;
 import dev.samovar.Cup;
 import dev.samovar.KeepWarm;
+import dev.samovar.runtime.definition.endpoint.EndpointCall;
+import dev.samovar.runtime.definition.endpoint.StoredResponse;
 import dev.samovar.runtime.support.Types;
 import jakarta.transaction.Transactional;
 import java.lang.reflect.AnnotatedElement;

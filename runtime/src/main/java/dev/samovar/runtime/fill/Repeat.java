@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.samovar.runtime.capture.Input;
 import dev.samovar.runtime.definition.CacheSpec;
-import dev.samovar.runtime.definition.EndpointCall;
 import dev.samovar.runtime.definition.EntryKey;
+import dev.samovar.runtime.definition.endpoint.EndpointCall;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.Frozen;
 import java.util.ArrayList;

@@ -6,7 +6,7 @@ import dev.samovar.runtime.capture.Input;
 import dev.samovar.runtime.capture.Observation;
 import dev.samovar.runtime.capture.RestHooks;
 import dev.samovar.runtime.definition.CacheListener;
-import dev.samovar.runtime.definition.StoredResponse;
+import dev.samovar.runtime.definition.endpoint.StoredResponse;
 import dev.samovar.runtime.fill.Call;
 import dev.samovar.runtime.fill.Served;
 import dev.samovar.runtime.store.Entry;

@@ -3,7 +3,7 @@ package dev.samovar.runtime.serve;
 import dev.samovar.runtime.capture.CallerState;
 import dev.samovar.runtime.capture.Observation;
 import dev.samovar.runtime.definition.CacheSpec;
-import dev.samovar.runtime.definition.StoredResponse;
+import dev.samovar.runtime.definition.endpoint.StoredResponse;
 import dev.samovar.runtime.fill.CacheContext;
 import io.quarkus.arc.Arc;
 import io.quarkus.arc.ClientProxy;

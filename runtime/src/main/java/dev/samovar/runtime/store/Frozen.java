@@ -6,7 +6,7 @@ import dev.samovar.runtime.capture.CallerState;
 import dev.samovar.runtime.change.Values;
 import dev.samovar.runtime.definition.Instantiator;
 import dev.samovar.runtime.definition.Scalars;
-import dev.samovar.runtime.definition.StoredResponse;
+import dev.samovar.runtime.definition.endpoint.StoredResponse;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.ClientProxy;
 import java.lang.reflect.Field;

@@ -1,9 +1,9 @@
 package dev.samovar.runtime.serve.classic;
 
 import dev.samovar.Fill;
-import dev.samovar.runtime.definition.EndpointCall;
-import dev.samovar.runtime.definition.StoredResponse;
 import dev.samovar.runtime.definition.Uncached;
+import dev.samovar.runtime.definition.endpoint.EndpointCall;
+import dev.samovar.runtime.definition.endpoint.StoredResponse;
 import dev.samovar.runtime.fill.CacheContext;
 import dev.samovar.runtime.serve.Reply;
 import dev.samovar.runtime.serve.Responses;

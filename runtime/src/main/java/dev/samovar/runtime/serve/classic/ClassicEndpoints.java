@@ -1,7 +1,7 @@
 package dev.samovar.runtime.serve.classic;
 
-import dev.samovar.runtime.definition.StoredResponse;
 import dev.samovar.runtime.definition.Uncached;
+import dev.samovar.runtime.definition.endpoint.StoredResponse;
 import dev.samovar.runtime.fill.Ask;
 import dev.samovar.runtime.fill.CacheContext;
 import dev.samovar.runtime.fill.Served;

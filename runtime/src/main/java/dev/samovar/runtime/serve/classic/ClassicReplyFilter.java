@@ -21,8 +21,8 @@ public class ClassicReplyFilter implements ContainerResponseFilter {
         Function<String, List<String>> asked = name -> request.getHeaders().getOrDefault(name, List.of());
         boolean unchanged = reply.isUnchanged(request.getMethod(), asked);
         byte[] body = reply.stored().body();
-        response.setEntity(unchanged || body == null ? null : body.clone());
         response.setStatus(unchanged ? 304 : reply.stored().status());
+        response.setEntity(unchanged || body == null ? null : body.clone());
         response.getHeaders().remove(HttpHeaders.CONTENT_TYPE);
         reply.headers((name, value) -> {
             if (!unchanged || !Reply.describesBody(name)) {

@@ -1,7 +1,7 @@
 package dev.samovar.runtime.serve.rest;
 
 import dev.samovar.SamovarException;
-import dev.samovar.runtime.definition.StoredResponse;
+import dev.samovar.runtime.definition.endpoint.StoredResponse;
 import dev.samovar.runtime.serve.BodyRenderer;
 import dev.samovar.runtime.serve.CupImpl;
 import dev.samovar.runtime.serve.Reply;

@@ -4,13 +4,14 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.samovar.Fill;
 import dev.samovar.runtime.definition.CanonicalKeys;
-import dev.samovar.runtime.definition.EndpointCall;
-import dev.samovar.runtime.definition.StoredResponse;
+import dev.samovar.runtime.definition.endpoint.EndpointCall;
+import dev.samovar.runtime.definition.endpoint.StoredResponse;
 import dev.samovar.runtime.fill.CallerContext;
 import dev.samovar.runtime.serve.Responses;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Tracing;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
 import org.jboss.resteasy.reactive.server.core.CurrentRequestManager;
@@ -44,6 +45,12 @@ final class EndpointCalls {
         @Override
         public EndpointCall copy(Predicate<String> wanted) {
             return new Copy(endpoint, new CopiedRequest(request, wanted.or(endpoint::isParameter)), keyParts);
+        }
+
+        @Override
+        public List<Map.Entry<Class<?>, @Nullable Object>> inFirstFormat() {
+            return FirstFormatRequests.arguments(
+                    request, endpoint.described(), endpoint.context().spec.root() != null);
         }
 
         private @Nullable RenderContext invoke() throws Exception {

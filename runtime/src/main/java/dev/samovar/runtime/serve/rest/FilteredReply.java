@@ -2,7 +2,7 @@ package dev.samovar.runtime.serve.rest;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.samovar.runtime.definition.StoredResponse;
+import dev.samovar.runtime.definition.endpoint.StoredResponse;
 import dev.samovar.runtime.serve.Reply;
 import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.MediaType;

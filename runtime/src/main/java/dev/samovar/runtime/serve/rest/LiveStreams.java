@@ -7,7 +7,7 @@ import dev.samovar.runtime.definition.CacheListener;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.Durations;
 import dev.samovar.runtime.definition.SamovarConfig;
-import dev.samovar.runtime.definition.StoredResponse;
+import dev.samovar.runtime.definition.endpoint.StoredResponse;
 import dev.samovar.runtime.fill.Served;
 import dev.samovar.runtime.fill.SharedServices;
 import dev.samovar.runtime.fill.Watches;

@@ -3,7 +3,7 @@ package dev.samovar.runtime.serve.rest;
 import dev.samovar.Fill;
 import dev.samovar.runtime.capture.CallerThread;
 import dev.samovar.runtime.capture.RestHooks;
-import dev.samovar.runtime.definition.StoredResponse;
+import dev.samovar.runtime.definition.endpoint.StoredResponse;
 import dev.samovar.runtime.serve.Reply;
 import dev.samovar.runtime.serve.Responses;
 import dev.samovar.runtime.support.Futures;

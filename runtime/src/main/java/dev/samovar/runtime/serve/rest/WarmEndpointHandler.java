@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.samovar.runtime.capture.Observation;
 import dev.samovar.runtime.definition.CacheListener;
-import dev.samovar.runtime.definition.StoredResponse;
 import dev.samovar.runtime.definition.Uncached;
+import dev.samovar.runtime.definition.endpoint.StoredResponse;
 import dev.samovar.runtime.fill.Ask;
 import dev.samovar.runtime.fill.CacheContext;
 import dev.samovar.runtime.fill.CacheReader;
@@ -134,6 +134,10 @@ final class WarmEndpointHandler implements ServerRestHandler {
                                         && header.equalsIgnoreCase(parameter.name));
     }
 
+    ServerResourceMethod described() {
+        return described;
+    }
+
     List<@Nullable Object> keyParts(ResteasyReactiveRequestContext request) {
         MethodParameter[] parameters = described.getParameters();
         List<@Nullable Object> parts = new ArrayList<>(parameters.length + 3);
@@ -155,7 +159,7 @@ final class WarmEndpointHandler implements ServerRestHandler {
     }
 
     /** The negotiated one, or else the {@code Accept} header itself. */
-    private static @Nullable String mediaType(ResteasyReactiveRequestContext request) {
+    static @Nullable String mediaType(ResteasyReactiveRequestContext request) {
         ServerMediaType produces = request.getTarget().getProduces();
         MediaType[] offered = produces == null ? new MediaType[0] : produces.getSortedOriginalMediaTypes();
         boolean open = offered.length == 0;

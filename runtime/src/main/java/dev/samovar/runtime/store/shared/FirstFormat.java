@@ -7,9 +7,11 @@ import dev.samovar.runtime.change.Read;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.CanonicalKeys;
 import dev.samovar.runtime.definition.EntryKey;
-import dev.samovar.runtime.definition.StoredResponse;
+import dev.samovar.runtime.definition.Scalars;
+import dev.samovar.runtime.definition.endpoint.EndpointCall;
 import dev.samovar.runtime.store.codec.ByteReader;
 import dev.samovar.runtime.store.codec.ValueCodec;
+import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
 import dev.samovar.spi.Codec;
@@ -20,9 +22,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -31,10 +33,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Reads the entries that releases before the change log have stored. They have no read set, so they serve only as stale fallbacks. Only
  * a definition with a {@code version} can meet them, since any other has entries of its own for each build.
- */
+ * A {@code perCaller} entry is not read: its key lacks the caller's claims, so it may hold another token's rows. */
 final class FirstFormat {
-    /** The names under which those releases knew an endpoint's request and response. */
-    private static final String OLD_PACKAGE = "dev.samovar.runtime.definition.endpoint.";
 
     private record Counters(long incarnation, byte[] identity) {}
 
@@ -45,7 +45,7 @@ final class FirstFormat {
     private final ValueCodec codec;
     private final String prefix;
     private final boolean byCall;
-    private final String fingerprint;
+    private final List<Codec<?>> codecs;
 
     FirstFormat(CacheSpec spec, CanonicalKeys keys, KeyNames names, ValueCodec codec, List<Codec<?>> codecs) {
         this.spec = spec;
@@ -54,24 +54,23 @@ final class FirstFormat {
         this.prefix = names.of(spec.name());
         this.byCall = spec.isKeptWarm()
                 && (spec.root() == null || spec.isEndpoint() || spec.key().perCaller());
-        String shape = spec.isEndpoint()
-                ? codec.shape().replace(StoredResponse.class.getPackageName() + ".", OLD_PACKAGE)
-                : codec.shape();
-        this.fingerprint = Text.digest(String.join(
+        this.codecs = codecs;
+    }
+
+    private String fingerprint(List<? extends Type> parameters) {
+        return Text.digest(String.join(
                         "\n",
-                        shape,
-                        argumentShapes(codecs),
+                        codec.shape(),
+                        argumentShapes(parameters),
                         declarations(spec),
                         "version " + spec.common().version()))
                 .substring(0, 16);
     }
 
-    private String argumentShapes(List<Codec<?>> codecs) {
+    private String argumentShapes(List<? extends Type> parameters) {
         Stream<Type> types = !byCall
                 ? spec.variantTypes().stream()
-                : spec.runsInCaller()
-                        ? Stream.empty()
-                        : Stream.concat(Stream.of(String.class), spec.parameters().stream());
+                : spec.runsInCaller() ? Stream.empty() : Stream.concat(Stream.of(String.class), parameters.stream());
         try {
             return types.map(type -> new ValueCodec(type, codecs).shape()).collect(Collectors.joining());
         } catch (IllegalArgumentException unstorable) {
@@ -103,56 +102,83 @@ final class FirstFormat {
                 alsoOn);
     }
 
-    /** @param since where the present log begins, so that any eviction in it counts */
+    /** @param since just after the present log's first record, which only says that nothing earlier is known. Any later eviction counts. */
     CompletableFuture<SharedRegion.@Nullable Found> find(
             StoreClient client, EntryKey key, List<@Nullable Object> arguments, long since) {
-        String group = byCall || key.group() == null ? null : keys.text(key.group());
-        String variant = byCall ? callText(arguments) : key.variant();
-        List<String> slots = subjects(key, arguments, variant).stream()
-                .map(subject -> KeyNames.slot(key.tenant(), group, subject))
-                .toList();
-        List<String> wanted = new ArrayList<>(
-                List.of(prefix + "g", prefix + "o:" + KeyNames.slot(key.tenant(), null, Objects.toString(group, ""))));
-        slots.forEach(slot -> Collections.addAll(
-                wanted,
-                prefix + "h:" + slot,
-                prefix + "v:" + slot + ":" + fingerprint + (variant == null ? "" : ":" + KeyNames.part(variant))));
-        return client.get(wanted)
-                .thenApply(found -> {
-                    Counters generation = counters(wanted.get(0), found.get(0));
-                    Counters ofGroup = group == null ? null : counters(wanted.get(1), found.get(1));
-                    for (int i = 2;
-                            i < wanted.size()
-                                    && generation != null
-                                    && Arrays.equals(
-                                            generation.identity, client.epoch().getBytes(UTF_8));
-                            i += 2) {
-                        Counters slot = counters(wanted.get(i), found.get(i));
-                        Value value = value(wanted.get(i + 1), found.get(i + 1));
-                        // Those releases evicted a value by deleting one of its counters.
-                        if (slot != null
-                                && value != null
-                                && value.generation == generation.incarnation
-                                && value.slot == slot.incarnation
-                                && value.group == (ofGroup == null ? 0 : ofGroup.incarnation)) {
-                            return new SharedRegion.Found(
-                                    codec.decode(value.value.plain()),
-                                    null,
-                                    new Read[0],
-                                    since,
-                                    Duration.ZERO,
-                                    Duration.ZERO,
-                                    List.of());
-                        }
+        return Futures.done()
+                .thenCompose(start -> {
+                    if (!spec.isEndpoint()) {
+                        return find(client, key, spec.parameters(), arguments, since);
                     }
-                    return null;
+                    List<Map.Entry<Class<?>, @Nullable Object>> request =
+                            ((EndpointCall) requireNonNull(arguments.get(0))).inFirstFormat();
+                    return find(
+                            client,
+                            key,
+                            request.stream().map(Map.Entry::getKey).toList(),
+                            request.stream()
+                                    .<@Nullable Object>map(Map.Entry::getValue)
+                                    .toList(),
+                            since);
                 })
-                .exceptionally(undecodable -> null);
+                .exceptionally(unreadable -> null);
     }
 
-    private String callText(List<@Nullable Object> arguments) {
-        Function<List<@Nullable Object>, @Nullable Object> keyOf = spec.key().keyOf();
-        return keys.text(keyOf == null ? arguments : keyOf.apply(arguments));
+    private CompletableFuture<SharedRegion.@Nullable Found> find(
+            StoreClient client,
+            EntryKey key,
+            List<? extends Type> parameters,
+            List<@Nullable Object> arguments,
+            long since) {
+        String group = byCall || key.group() == null ? null : keys.text(key.group());
+        String variant = byCall ? callText(key, arguments) : key.variant();
+        String entry = ":" + fingerprint(parameters) + (variant == null ? "" : ":" + KeyNames.part(variant));
+        List<String> wanted = new ArrayList<>(
+                List.of(prefix + "g", prefix + "o:" + KeyNames.slot(key.tenant(), null, Objects.toString(group, ""))));
+        for (String subject : subjects(key, arguments, variant)) {
+            String slot = KeyNames.slot(key.tenant(), group, subject);
+            Collections.addAll(wanted, prefix + "h:" + slot, prefix + "v:" + slot + entry);
+        }
+        return client.get(wanted).thenApply(found -> {
+            Counters generation = counters(wanted.get(0), found.get(0));
+            Counters ofGroup = group == null ? null : counters(wanted.get(1), found.get(1));
+            for (int i = 2;
+                    i < wanted.size()
+                            && generation != null
+                            && Arrays.equals(generation.identity, client.epoch().getBytes(UTF_8));
+                    i += 2) {
+                Counters slot = counters(wanted.get(i), found.get(i));
+                Value value = value(wanted.get(i + 1), found.get(i + 1));
+                // Those releases evicted a value by deleting one of its counters.
+                if (slot != null
+                        && value != null
+                        && value.generation == generation.incarnation
+                        && value.slot == slot.incarnation
+                        && value.group == (ofGroup == null ? 0 : ofGroup.incarnation)) {
+                    return new SharedRegion.Found(
+                            codec.decode(value.value.plain()),
+                            null,
+                            new Read[0],
+                            since,
+                            Duration.ZERO,
+                            Duration.ZERO,
+                            List.of());
+                }
+            }
+            return null;
+        });
+    }
+
+    private String callText(EntryKey key, List<@Nullable Object> arguments) {
+        CacheSpec.KeyOptions options = spec.key();
+        Object given = options.keyOf() == null || spec.isEndpoint()
+                ? arguments
+                : options.keyOf().apply(arguments);
+        if (options.stateOf() == null || spec.isEndpoint()) {
+            return keys.text(given);
+        }
+        Object state = options.stateOf().apply(requireNonNull(options.bean()).get());
+        return keys.of(state).equals(key.group()) ? keys.text(Arrays.asList(state, null, given)) : "";
     }
 
     /** A warmer with no root kept a call under its whole text, or under the one argument that it was seen to find rows by. */
@@ -163,7 +189,8 @@ final class FirstFormat {
         return Stream.concat(
                         Stream.of(requireNonNull(call)),
                         arguments.stream()
-                                .filter(CanonicalKeys::isOwnKey)
+                                .filter(argument -> CanonicalKeys.isOwnKey(argument)
+                                        || (argument != null && Scalars.family(argument.getClass()) != null))
                                 .map(argument ->
                                         argument instanceof Number ? argument.toString() : keys.text(argument)))
                 .distinct()

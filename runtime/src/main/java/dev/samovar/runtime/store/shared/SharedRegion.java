@@ -137,7 +137,11 @@ public final class SharedRegion {
                                 || !key.inputs().isEmpty()
                         ? completedFuture(lease)
                         : firstFormat
-                                .find(client, key, arguments, nodes.log.start())
+                                .find(
+                                        client,
+                                        key,
+                                        arguments,
+                                        Math.min(nodes.log.start() + 1, nodes.log.localPosition()))
                                 .thenApply(old -> {
                                     lease.found = old;
                                     return lease;

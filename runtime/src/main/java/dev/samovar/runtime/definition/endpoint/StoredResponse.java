@@ -1,4 +1,4 @@
-package dev.samovar.runtime.definition;
+package dev.samovar.runtime.definition.endpoint;
 
 import java.nio.charset.StandardCharsets;
 import java.util.List;

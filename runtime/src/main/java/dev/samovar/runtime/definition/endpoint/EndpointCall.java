@@ -1,6 +1,7 @@
-package dev.samovar.runtime.definition;
+package dev.samovar.runtime.definition.endpoint;
 
 import java.util.List;
+import java.util.Map;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +17,11 @@ public interface EndpointCall {
      */
     default @Nullable EndpointCall copy(Predicate<String> wanted) {
         return null;
+    }
+
+    /** The arguments under which the first stored format holds the response, with their declared types. It ends in a {@link RequestCopy}. */
+    default List<Map.Entry<Class<?>, @Nullable Object>> inFirstFormat() {
+        return List.of();
     }
 
     /** Makes a copy this thread's request, until the result is run. */
