@@ -231,6 +231,10 @@ public final class FillScheduler {
         return Collections.unmodifiableSet(byName.keySet());
     }
 
+    synchronized boolean hasQueued() {
+        return rotation.stream().anyMatch(queue -> queue.queued > 0);
+    }
+
     public synchronized int depth(String name) {
         return requireNonNull(byName.get(name)).queued;
     }

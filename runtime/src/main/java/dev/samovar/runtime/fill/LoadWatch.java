@@ -6,9 +6,10 @@ import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.DoubleSupplier;
+import java.util.function.LongSupplier;
 
 /**
- * Tells the scheduler when the application has no time to spare for refills: while commits keep marking values, and the processors or
+ * Tells the scheduler when the application has no time to spare for refills: while commits keep coming, and the processors or
  * a connection pool are used up. One large fan-out uses up the processors too, but by itself it is no reason to wait.
  */
 public final class LoadWatch {
@@ -19,14 +20,21 @@ public final class LoadWatch {
     private final FillScheduler scheduler;
     private final Timers timers;
     private final DoubleSupplier load;
+    private final LongSupplier commits;
     private final AtomicInteger marks = new AtomicInteger();
     private final AtomicBoolean watching = new AtomicBoolean();
 
-    /** @param load the used share of the scarcest resource since it was last asked, from 0 to 1 */
-    public LoadWatch(FillScheduler scheduler, Timers timers, DoubleSupplier load) {
+    private volatile long commitsSeen;
+
+    /**
+     * @param load the used share of the scarcest resource since it was last asked, from 0 to 1
+     * @param commits counts them
+     */
+    public LoadWatch(FillScheduler scheduler, Timers timers, DoubleSupplier load, LongSupplier commits) {
         this.scheduler = scheduler;
         this.timers = timers;
         this.load = load;
+        this.commits = commits;
     }
 
     /** The busy share of the machine or container since the last call, or 0 if this JVM can't tell. */
@@ -45,12 +53,17 @@ public final class LoadWatch {
     public void marked() {
         marks.incrementAndGet();
         if (!watching.get() && watching.compareAndSet(false, true)) {
+            commitsSeen = commits.getAsLong();
             timers.after(PERIOD, this::look);
         }
     }
 
     private void look() {
-        boolean steady = marks.getAndSet(0) >= MIN_MARKS_PER_PERIOD;
+        long before = commitsSeen;
+        commitsSeen = commits.getAsLong();
+        // A commit can't mark a value that still waits for its refill, so while refills wait, every commit counts.
+        boolean steady = marks.getAndSet(0) >= MIN_MARKS_PER_PERIOD
+                || (commitsSeen - before >= MIN_MARKS_PER_PERIOD && scheduler.hasQueued());
         scheduler.setBusy(steady && load.getAsDouble() >= BUSY_SHARE);
         if (steady) {
             timers.after(PERIOD, this::look);

@@ -117,7 +117,8 @@ final class Bootstrap {
                         .map(size -> new MemoryBudget(size.asLongValue()))
                         .orElseGet(MemoryBudget::quarterOfHeap),
                 scheduler,
-                new LoadWatch(scheduler, realTime, () -> databases.ranDry() ? 1 : LoadWatch.processorLoad()),
+                new LoadWatch(
+                        scheduler, realTime, () -> databases.ranDry() ? 1 : LoadWatch.processorLoad(), log::position),
                 new RefillBudget.Allowance(realTime::nanos),
                 timers,
                 realTime,

@@ -20,6 +20,7 @@ class YieldingTest {
     private final FakeTimers clock = new FakeTimers();
     private final List<Object> filled = new ArrayList<>();
     private double load = 1;
+    private long position;
     private FillScheduler scheduler;
     private FillScheduler.Lane lane;
     private LoadWatch watch;
@@ -32,7 +33,7 @@ class YieldingTest {
                 clock);
         lane = scheduler.lane(
                 "default", () -> 1, job -> job.flights.forEach(flight -> filled.add(flight.key.subject())));
-        watch = new LoadWatch(scheduler, clock, () -> load);
+        watch = new LoadWatch(scheduler, clock, () -> load, () -> position);
     }
 
     private void period(int commits) {
@@ -73,6 +74,18 @@ class YieldingTest {
         period(1);
         assertThat(filled).containsExactly(1L);
         assertThat(clock.pending(PERIOD)).isZero();
+    }
+
+    @Test
+    void commitsThatFindEveryValueMarkedAlreadyStillCount() {
+        start(Duration.ofHours(1));
+        period(5);
+        mark(1);
+        position += 5;
+        period(0);
+        assertThat(filled).isEmpty();
+        period(0);
+        assertThat(filled).containsExactly(1L);
     }
 
     @Test
