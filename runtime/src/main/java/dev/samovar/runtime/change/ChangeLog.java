@@ -232,8 +232,9 @@ public final class ChangeLog {
         Match match = earlier;
         for (RowChange change : logged.commit.changes()) {
             for (Read read : reads) {
-                if ((match == null || (!match.evicts() && read.isEvictedBy(change)))
-                        && read.matches(change, logged.commit.handled())) {
+                if ((match == null || !match.evicts())
+                        && read.matches(change, logged.commit.handled())
+                        && (match == null || read.isEvictedBy(change))) {
                     match = new Match(
                             match == null ? logged.position : match.position(), change, read, logged.commit.cause());
                 }

@@ -141,11 +141,9 @@ final class PendingRead {
     }
 
     private void look(SharedEntries shared, @Nullable Entry stale, boolean claiming) {
-        Match mark = stale == null || !stale.isMarked()
-                ? null
-                : context.services.log().firstMatch(stale.reads(), stale.since());
+
         Futures.then(
-                shared.look(call, claiming, mark == null ? 0 : mark.position()),
+                shared.look(call, claiming, stale == null ? 0 : stale.markedAt()),
                 (looked, never) -> guarded(() -> {
                     lease = looked.lease();
                     if (settled.get()) {

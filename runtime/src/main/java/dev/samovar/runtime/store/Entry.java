@@ -44,6 +44,8 @@ public final class Entry implements Dependent {
     private final @Nullable Object call;
     private volatile byte state = FRESH;
 
+    private volatile long markedAt;
+
     /** A hit needs to look no further before this time. */
     private volatile long dueAt;
 
@@ -154,6 +156,11 @@ public final class Entry implements Dependent {
         return state != FRESH;
     }
 
+    /** The position in the log of the first commit that marked it, or 0. */
+    public long markedAt() {
+        return markedAt;
+    }
+
     public boolean isGone() {
         return state == GONE;
     }
@@ -225,6 +232,7 @@ public final class Entry implements Dependent {
     public boolean mark(Match match) {
         int before = state;
         if (before == FRESH) {
+            markedAt = match.position();
             long now = region.now();
             freshUntil = now - freshUntil < 0 ? now : freshUntil;
         }
