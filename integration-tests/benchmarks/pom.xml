@@ -16,7 +16,7 @@
     <jmh.version>1.37</jmh.version>
     <!-- This module has no tests and no JUnit, without which Surefire refuses the excluded groups. -->
     <skipTests>true</skipTests>
-    <bench>shop,application,endpoint,application-redis,cold,keys,transactions,grandchild,grandchild-redis,jdbc,feed,hits,http,redis,near,commits,large-commits,fan-out,latency,growth,nodes,streams,idle</bench>
+    <bench>shop,shop-work,application,endpoint,application-redis,cold,keys,transactions,grandchild,grandchild-redis,jdbc,feed,hits,http,redis,near,commits,large-commits,fan-out,latency,growth,nodes,streams,idle</bench>
     <!-- Options for each part's JVM. -->
     <bench.options>-Dbench.scale=1</bench.options>
   </properties>

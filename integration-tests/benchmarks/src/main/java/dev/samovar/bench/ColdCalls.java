@@ -2,6 +2,7 @@ package dev.samovar.bench;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.samovar.Cached;
 import dev.samovar.KeepWarm;
 import io.quarkus.arc.Arc;
 import io.quarkus.arc.ManagedContext;
@@ -44,6 +45,12 @@ public class ColdCalls {
         return read(database.watched, rows, key);
     }
 
+    /** It is stored in the same way, but its queries aren't observed, and it has no read set. */
+    @Cached
+    String unobserved(int rows, long key) {
+        return read(database.watched, rows, key);
+    }
+
     @CacheResult(cacheName = "cold")
     String cacheResult(int rows, long key) {
         return read(database.plain, rows, key);
@@ -63,6 +70,7 @@ public class ColdCalls {
         Rounds.warmUntilCompiled(() -> {
             for (int rows : ROWS) {
                 Rounds.warm(100, calls(each -> warm(rows, each)));
+                Rounds.warm(100, calls(each -> unobserved(rows, each)));
                 Rounds.warm(100, calls(each -> cacheResult(rows, each)));
             }
             return 0;
@@ -72,6 +80,7 @@ public class ColdCalls {
             DoubleSupplier peer = calls(each -> cacheResult(rows, each));
 
             String work = "A cold call that reads " + rows + (rows == 1 ? " row" : " rows");
+            Rounds.compare(work + "; with no read set", "µs", 301, ours, calls(each -> unobserved(rows, each)));
             Rounds.compare(work + "; no cache", "µs", 301, ours, calls(each -> read(database.plain, rows, each)));
             Rounds.compare(work + "; @CacheResult", "µs", 301, ours, peer);
         }

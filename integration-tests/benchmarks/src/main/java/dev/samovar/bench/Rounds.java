@@ -29,7 +29,7 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 
 /** Measures a subject and its peer in alternating rounds, and prints a row of the table. */
 final class Rounds {
-    static final int UNDER_LOAD = Integer.getInteger("bench.rounds", 21);
+    static final int UNDER_LOAD = Integer.getInteger("bench.rounds", 9);
     private static final int ROUNDS = 31;
     private static final int MAX_WARMING_ROUNDS = 200;
     private static final double IDLE_COMPILER_SHARE = 0.05;

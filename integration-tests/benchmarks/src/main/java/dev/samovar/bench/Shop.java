@@ -73,7 +73,7 @@ public class Shop {
                 pace);
     }
 
-    void run() {
+    void saturated() {
         stock(database);
         Rounds.warmUntilCompiled(
                 load("warm", 5, 0).rate(samovar), load("cleared", 5, 0).rate(samovar));
@@ -94,6 +94,13 @@ public class Shop {
                                 .sum()
                         / 1e6,
                 "MB");
+    }
+
+    void databaseWork() {
+        stock(database);
+        // The caches are as warm as after some hours at these paces.
+        Rounds.warm(10, load("warm", 1, 0).rate(samovar));
+        Rounds.warm(2, load("uncached", 1, 0).rate(samovar));
         compareWork("100 requests a second, 1% writes", 1, 100);
         compareWork("500 requests a second, 20% writes", 20, 500);
         compareWork("500 requests a second, 80% writes", 80, 500);

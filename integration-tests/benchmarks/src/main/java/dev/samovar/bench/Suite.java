@@ -35,7 +35,8 @@ public class Suite implements QuarkusApplication {
         samovar.warmer("warm").drinkAll(List.of(Hits.KEYS));
         for (String part : parts) {
             switch (part) {
-                case "shop" -> bean(Shop.class).run();
+                case "shop" -> bean(Shop.class).saturated();
+                case "shop-work" -> bean(Shop.class).databaseWork();
                 case "streams" -> bean(Streams.class).run();
                 case "nodes" -> {
                     bean(SeveralNodes.class).run("NOTIFY");
