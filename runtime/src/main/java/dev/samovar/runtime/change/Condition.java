@@ -1,8 +1,10 @@
 package dev.samovar.runtime.change;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -24,31 +26,29 @@ public sealed interface Condition {
     Stream<Test> tests();
 
     static Condition all(List<Condition> parts) {
-        List<Condition> open = parts.stream().filter(part -> part != All.ALWAYS).toList();
-        if (open.stream().anyMatch(part -> part == Any.NEVER)) {
-            return Any.NEVER;
-        }
-        if (open.isEmpty()) {
-            return All.ALWAYS;
-        }
-        if (open.size() == 1) {
-            return open.get(0);
-        }
-        return new All(open);
+        return joined(parts, All.ALWAYS, Any.NEVER, All::new);
     }
 
     static Condition any(List<Condition> parts) {
-        List<Condition> open = parts.stream().filter(part -> part != Any.NEVER).toList();
-        if (open.stream().anyMatch(part -> part == All.ALWAYS)) {
-            return All.ALWAYS;
+        return joined(parts, Any.NEVER, All.ALWAYS, Any::new);
+    }
+
+    private static Condition joined(
+            List<Condition> parts, Condition neutral, Condition decisive, Function<List<Condition>, Condition> join) {
+        List<Condition> open = new ArrayList<>(parts.size());
+        for (Condition part : parts) {
+            if (part == decisive) {
+                return decisive;
+            }
+            if (part != neutral) {
+                open.add(part);
+            }
         }
-        if (open.isEmpty()) {
-            return Any.NEVER;
-        }
-        if (open.size() == 1) {
-            return open.get(0);
-        }
-        return new Any(open);
+        return switch (open.size()) {
+            case 0 -> neutral;
+            case 1 -> open.get(0);
+            default -> join.apply(List.copyOf(open));
+        };
     }
 
     record All(List<Condition> parts) implements Condition {

@@ -166,11 +166,16 @@ public final class Read {
                 + (shape.coverage == Coverage.CLOSED
                         ? 0
                         : 1
-                                + condition
-                                        .tests()
-                                        .mapToInt(test ->
-                                                test instanceof Condition.OneOf among ? among.hashes().length : 1)
-                                        .sum());
+                                + (condition instanceof Condition.Test test
+                                        ? sizeOf(test)
+                                        : condition
+                                                .tests()
+                                                .mapToInt(Read::sizeOf)
+                                                .sum()));
+    }
+
+    private static int sizeOf(Condition.Test test) {
+        return test instanceof Condition.OneOf among ? among.hashes().length : 1;
     }
 
     /** An estimate, with its share of the index. */

@@ -44,6 +44,9 @@ final class FillRun {
     private final Observation fill;
     private final long startedAt;
     private final long realStart = System.nanoTime();
+    /** A method that depends on entities is observed only where its sessions have no edits. Of any other that isn't known. */
+    private final long cleanAt;
+
     private boolean leftToWorker;
 
     /** @param since where the log stood before the scope was opened */
@@ -62,6 +65,7 @@ final class FillRun {
                 spec.shape() == FillShape.BATCH,
                 inCaller || !spec.isKeptWarm() || (spec.root() != null && scope.discardsWrites()),
                 outer);
+        this.cleanAt = spec.dependsOnEntities() ? CallerThread.current().edits() : -1;
         fill.readsAsOf(since);
         if (context.region.get(calls.get(0).key().compact()) != null) {
             fill.setRefill();
@@ -240,10 +244,10 @@ final class FillRun {
                 && (spec.dependsOnEntities()
                         || fill.usedDatabase()
                         || orm.arguments().areIn(calls.get(0).arguments()))
-                && (orm.sessions().hasEdits()
+                && (orm.sessions().hasEdits(cleanAt)
                         || (!scope.discardsWrites() && CallerThread.current().hasUncleanWork()));
         if (edited && spec.isKeptWarm() && fill.refusal(true) == null) {
-            fill.refuse(!orm.sessions().hasEdits() ? Uncached.SETTING : Uncached.WRITE, "");
+            fill.refuse(!orm.sessions().hasEdits(cleanAt) ? Uncached.SETTING : Uncached.WRITE, "");
         }
         if (here && !keepsItsKey(calls.get(0))) {
             fill.refuse(Uncached.SIDE_EFFECT, "an argument, or its own bean");

@@ -9,8 +9,8 @@ import dev.samovar.runtime.change.Values;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Function;
@@ -66,13 +66,15 @@ record Occurrence(
             return null;
         }
         long[] ids = new long[run.rows()];
+        Column[] columns = new Column[keySlots.length];
+        Arrays.setAll(columns, i -> table.column(table.primaryKey().get(i)));
         int count = 0;
         for (int row = 0; row < ids.length; row++) {
             long key = 0;
             boolean found = true;
             for (int i = 0; i < keySlots.length; i++) {
                 Object part = run.value(row, keySlots[i]);
-                long hash = Values.hash(table.column(table.primaryKey().get(i)).value(part));
+                long hash = Values.hash(columns[i].value(part));
                 key = i == 0 ? hash : Values.combine(key, hash);
                 found &= part != null;
             }
@@ -89,24 +91,30 @@ record Occurrence(
     boolean isClosed(QueryRun run, long[] ids, boolean[] closed) {
         long possible = pins.isEmpty() ? Long.MAX_VALUE : 1;
         for (Filter.Comparison pin : pins) {
-            List<@Nullable Object> values = run.values(pin);
-            possible *= values.contains(Values.UNKNOWN)
-                            || values.stream()
-                                    .anyMatch(value -> !(value == null
-                                            || value instanceof String
-                                            || value instanceof UUID
-                                            || value instanceof Long
-                                            || value instanceof Integer
-                                            || value instanceof BigDecimal))
-                    ? Integer.MAX_VALUE
-                    : values.stream().filter(Objects::nonNull).distinct().count();
-            possible = Math.min(possible, Integer.MAX_VALUE);
+            possible = Math.min(possible * countOf(run.values(pin)), Integer.MAX_VALUE);
         }
         return ids.length >= possible
                 || (drivers != null
                         && !skips(run)
                         && Arrays.stream(drivers).allMatch(driver -> closed[driver])
                         && !run.hasNull(requireNonNull(keySlots)[0]));
+    }
+
+    /** How many values of a column these can equal. */
+    private static long countOf(List<@Nullable Object> values) {
+        Set<Object> distinct = new HashSet<>();
+        for (Object value : values) {
+            if (value instanceof String
+                    || value instanceof UUID
+                    || value instanceof Long
+                    || value instanceof Integer
+                    || value instanceof BigDecimal) {
+                distinct.add(value);
+            } else if (value != null) {
+                return Integer.MAX_VALUE;
+            }
+        }
+        return distinct.size();
     }
 
     private boolean skips(QueryRun run) {

@@ -325,8 +325,13 @@ final class QueryPlanner {
                             ? Condition.All.ALWAYS
                             : Comparisons.oneOf(lookup.restricts().type(), found);
                 }));
-        return run ->
-                Comparisons.all(parts.stream().map(part -> part.apply(run)).toList());
+        return run -> Comparisons.all(bound(parts, run));
+    }
+
+    private static List<Condition> bound(List<Function<QueryRun, Condition>> parts, QueryRun run) {
+        List<Condition> bound = new ArrayList<>(parts.size());
+        parts.forEach(part -> bound.add(part.apply(run)));
+        return bound;
     }
 
     private static Function<QueryRun, Condition> bind(Filter filter, Source source, Table table) {
@@ -349,10 +354,8 @@ final class QueryPlanner {
                         ? and.parts()
                         : ((Filter.Or) filter).parts())
                 .stream().map(part -> bind(part, source, table)).toList();
-        return run -> {
-            List<Condition> bound = parts.stream().map(part -> part.apply(run)).toList();
-            return filter instanceof Filter.And ? Comparisons.all(bound) : Condition.any(bound);
-        };
+        return run ->
+                filter instanceof Filter.And ? Comparisons.all(bound(parts, run)) : Condition.any(bound(parts, run));
     }
 
     private List<Occurrence.Follower> followers(Source source, Table table) {

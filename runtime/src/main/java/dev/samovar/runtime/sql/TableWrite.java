@@ -23,6 +23,7 @@ public final class TableWrite {
     private final Map<String, Filter.Comparison> confined;
     private final Consequences consequences;
     private final Set<String> changed;
+    private final boolean movesKey;
     private final String[] columns;
 
     /** @param assignments one for each inserted row, or else just one */
@@ -41,6 +42,7 @@ public final class TableWrite {
         this.changed = kind == RowChange.Kind.UPDATE
                 ? Columns.union(assignments.get(0).keySet(), consequences.rewritten())
                 : Columns.ALL;
+        this.movesKey = kind == RowChange.Kind.UPDATE && Columns.overlap(changed, Set.copyOf(table.primaryKey()));
         this.columns = Stream.concat(assignments.get(0).keySet().stream(), confined.keySet().stream())
                 .distinct()
                 .map(column -> table.column(column).name())
@@ -68,7 +70,7 @@ public final class TableWrite {
             }
             return changes;
         }
-        boolean movesKey = kind == RowChange.Kind.UPDATE && Columns.overlap(changed, Set.copyOf(table.primaryKey()));
+
         for (Row before : rows(parameters)) {
             Row after = kind == RowChange.Kind.DELETE ? Row.UNKNOWN : after(before, assignments.get(0), parameters);
             changes.add(

@@ -18,7 +18,6 @@ import java.util.IdentityHashMap;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.hibernate.engine.spi.ManagedEntity;
 import org.hibernate.proxy.HibernateProxy;
@@ -163,7 +162,7 @@ public final class Frozen {
         hash = Values.hash(hash * 31 + part);
     }
 
-    /** Returns a {@link Maker}, or the object to share. */
+    /** Returns a {@link Slot}, or the object to share. */
     private @Nullable Object freeze(@Nullable Object value, int depth) {
         if (value == null || value instanceof StoredResponse || IS_CONSTANT.get(value.getClass())) {
             bytes += bytesOfPlain(value);
@@ -262,14 +261,19 @@ public final class Frozen {
     }
 
     private static boolean areShared(@Nullable Object[] parts) {
-        return Arrays.stream(parts).noneMatch(Maker.class::isInstance);
+        for (Object part : parts) {
+            if (part instanceof Slot) {
+                return false;
+            }
+        }
+        return true;
     }
 
     private static @Nullable Object[] makeAll(@Nullable Object[] parts, Object @Nullable [] made) {
         @Nullable Object[] all = parts.clone();
         for (int i = 0; i < all.length; i++) {
-            if (all[i] instanceof Maker maker) {
-                all[i] = maker.make(made);
+            if (all[i] instanceof Slot slot) {
+                all[i] = slot.make(made);
             }
         }
         return all;
@@ -321,7 +325,12 @@ public final class Frozen {
             return maker;
         }
         // A read-only view has been replaced by a copy, since its owner could still change what it shows.
-        return IntStream.range(0, parts.length).allMatch(i -> parts[i] == given[i]) ? value : maker.make(null);
+        for (int i = 0; i < parts.length; i++) {
+            if (parts[i] != given[i]) {
+                return maker.make(null);
+            }
+        }
+        return value;
     }
 
     private static Object fill(Object blank, Layout layout, @Nullable Object[] parts, @Nullable Object[] items) {

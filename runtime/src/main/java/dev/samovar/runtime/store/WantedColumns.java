@@ -25,15 +25,26 @@ public final class WantedColumns {
     /** By {@code table.column}. */
     private final Map<String, Long> wanted = new ConcurrentHashMap<>();
 
+    /** Those of this node's own reads, by table and then by column, which a fill can look up with no text to build. */
+    private final Map<String, Map<String, Long>> byTable = new ConcurrentHashMap<>();
+
     /** Returns the commit that announces what is new in these reads, or null if nothing is. */
     public @Nullable Commit add(Read[] reads) {
         Map<String, Object> news = new HashMap<>();
         for (Read read : reads) {
+            if (read.condition() == Condition.All.ALWAYS) {
+                continue;
+            }
+            Map<String, Long> ofTable =
+                    byTable.computeIfAbsent(read.shape().table(), absent -> new ConcurrentHashMap<>());
             read.condition().tests().forEach(test -> {
-                String column = read.shape().table() + "." + test.column();
                 Long form = test instanceof Condition.Like || test instanceof Condition.Between ? AS_IT_IS : AS_DIGEST;
-                if (wanted.getOrDefault(column, -1L) < form) {
-                    news.put(column, wanted.merge(column, form, Math::max));
+                if (ofTable.getOrDefault(test.column(), -1L) < form) {
+                    ofTable.put(test.column(), form);
+                    String column = read.shape().table() + "." + test.column();
+                    if (wanted.getOrDefault(column, -1L) < form) {
+                        news.put(column, wanted.merge(column, form, Math::max));
+                    }
                 }
             });
         }

@@ -160,13 +160,24 @@ public final class CallerSessions {
         return false;
     }
 
-    /** Whether the present sessions have edits, however long that takes to find out. */
-    public boolean hasEdits() {
+    /**
+     * Whether the present sessions have edits, however long that takes to find out.
+     *
+     * @param cleanAt this thread's count of edits when they were known to have none, or -1
+     */
+    public boolean hasEdits(long cleanAt) {
         Transaction transaction = transactions.jta();
-        return IntStream.range(0, units.size())
-                .mapToObj(i -> session(transaction, i))
-                .anyMatch(session -> session != null
-                        && new UnflushedEdits(session, silentTypes).exist(CallerThread.current(), Long.MAX_VALUE));
+        CallerThread thread = CallerThread.current();
+        for (int i = 0; i < units.size(); i++) {
+            SessionImplementor session = session(transaction, i);
+            if (session != null
+                    && new UnflushedEdits(session, silentTypes)
+                            .cleanAt(thread, cleanAt)
+                            .exist(thread, Long.MAX_VALUE)) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** Whether it has changes that its session would flush. */

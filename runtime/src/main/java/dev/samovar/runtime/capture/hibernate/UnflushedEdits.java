@@ -37,6 +37,14 @@ final class UnflushedEdits {
         this.mayLoadSilent = !silentTypes.isEmpty();
     }
 
+    /** Says that the session had no edits when the thread's count of them stood there, which may spare a look at each entity. */
+    UnflushedEdits cleanAt(CallerThread thread, long edits) {
+        lookedBy = thread;
+        editsThen = edits;
+        entitiesThen = -1;
+        return this;
+    }
+
     static boolean isSilent(EntityPersister entity) {
         boolean[] editableElements = {false};
         entity.forEachAttributeMapping(
