@@ -6,6 +6,7 @@ import dev.samovar.Definition;
 import dev.samovar.runtime.capture.CallerState;
 import dev.samovar.runtime.capture.hibernate.SecondLevelCacheBypass;
 import dev.samovar.runtime.definition.AnnotatedMethod;
+import dev.samovar.runtime.definition.CanonicalKeys;
 import dev.samovar.runtime.definition.endpoint.RequestCopy;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.deployment.BeanDiscoveryFinishedBuildItem;
@@ -31,6 +32,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jboss.jandex.AnnotationInstance;
 import org.jboss.jandex.ClassInfo;
 import org.jboss.jandex.IndexView;
@@ -110,15 +112,24 @@ class NativeSteps {
         }
     }
 
-    /** The fields of a bean that lives shorter than the application may be part of a key, and so may all that they hold. */
+    /** The fields of a short-lived bean, a principal or an identity may be part of a key, and so may all that they hold. */
     @BuildStep
-    ReflectiveClassBuildItem callersBeans(BeanDiscoveryFinishedBuildItem beans) {
-        Set<String> state = new TreeSet<>();
-        beans.getBeans().stream()
+    ReflectiveClassBuildItem callersState(BeanDiscoveryFinishedBuildItem beans, CombinedIndexBuildItem index) {
+        Set<String> state = new TreeSet<>(Set.of(CanonicalKeys.Canonical.class.getName()));
+        Stream<ClassInfo> identities = Stream.of(
+                        "java.security.Principal", "io.quarkus.security.identity.SecurityIdentity")
+                .flatMap(type ->
+                        index
+                                .getIndex()
+                                .getAllKnownImplementations(org.jboss.jandex.DotName.createSimple(type))
+                                .stream());
+        Stream<ClassInfo> shortLived = beans.getBeans().stream()
                 .filter(bean -> bean.getImplClazz() != null
                         && !BuiltinScope.APPLICATION.is(bean.getScope())
                         && !BuiltinScope.SINGLETON.is(bean.getScope()))
-                .map(bean -> bean.getImplClazz().name().toString())
+                .map(bean -> bean.getImplClazz());
+        Stream.concat(identities, shortLived)
+                .map(type -> type.name().toString())
                 .filter(name -> !CallerState.isFramework(name) && QuarkusClassLoader.isClassPresentAtRuntime(name))
                 .forEach(name -> Types.visit(
                         Types.load(name),
@@ -126,7 +137,7 @@ class NativeSteps {
         return ReflectiveClassBuildItem.builder(state.toArray(String[]::new))
                 .constructors(false)
                 .fields()
-                .queryMethods()
+                .methods()
                 .build();
     }
 

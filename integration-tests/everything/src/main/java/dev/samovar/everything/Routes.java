@@ -1,5 +1,7 @@
 package dev.samovar.everything;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.samovar.KeepWarm;
 import dev.samovar.Samovar;
 import io.quarkus.security.identity.SecurityIdentity;
@@ -14,12 +16,23 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import javax.sql.DataSource;
 
 @Path("/")
 public class Routes {
     public record View(long id, List<String> labels) {}
+
+    /** Each caller gets a copy. */
+    public static class Basket {
+        public List<String> labels = new ArrayList<>();
+    }
+
+    /** No native image knows its fields. */
+    private record Theme(String name) {}
+
+    private static final ThreadLocal<Theme> THEME = new ThreadLocal<>();
 
     private final EntityManager em;
     private final DataSource dataSource;
@@ -62,6 +75,31 @@ public class Routes {
     @KeepWarm(perCaller = true)
     public String mine() {
         return identity.getPrincipal().getName() + em.find(Jar.class, 1L).label;
+    }
+
+    @KeepWarm
+    Basket basket() {
+        Basket basket = new Basket();
+        basket.labels.add(em.find(Jar.class, 1L).label);
+        return basket;
+    }
+
+    @KeepWarm
+    String theme() {
+        return requireNonNull(THEME.get()).name;
+    }
+
+    @GET
+    @Path("basket/{theme}")
+    public String themedBasket(String theme) {
+        THEME.set(new Theme(theme));
+        try {
+            Basket basket = basket();
+            basket.labels.add(theme());
+            return basket.labels.toString();
+        } finally {
+            THEME.remove();
+        }
     }
 
     @GET

@@ -121,9 +121,13 @@ public final class CanonicalKeys {
     private static final ClassValue<List<Field>> KEY_FIELDS = new ClassValue<>() {
         @Override
         protected List<Field> computeValue(Class<?> type) {
-            List<Field> fields = keyFields(type);
-            fields.forEach(field -> field.setAccessible(true));
-            return fields;
+            try {
+                List<Field> fields = keyFields(type);
+                fields.forEach(field -> field.setAccessible(true));
+                return fields;
+            } catch (IllegalArgumentException unreadable) {
+                throw new NoKeyException(String.valueOf(unreadable.getMessage()));
+            }
         }
     };
 

@@ -165,7 +165,7 @@ public final class Types {
                 .filter(field -> !Modifier.isTransient(field.getModifiers()))
                 .collect(Collectors.toCollection(ArrayList::new));
         if (type.isRecord()) {
-            List<String> order = Arrays.stream(type.getRecordComponents())
+            List<String> order = Arrays.stream(componentsOf(type))
                     .map(RecordComponent::getName)
                     .toList();
             fields.sort(Comparator.comparingInt(field -> order.indexOf(field.getName())));
@@ -173,6 +173,15 @@ public final class Types {
             fields.sort(Comparator.comparing(Field::getName));
         }
         return fields;
+    }
+
+    /** @throws IllegalArgumentException in a native image that doesn't know them */
+    private static RecordComponent[] componentsOf(Class<?> record) {
+        try {
+            return record.getRecordComponents();
+        } catch (Error unregistered) {
+            throw new IllegalArgumentException(record.getName() + " needs @RegisterForReflection", unregistered);
+        }
     }
 
     /** A transient field, which {@link #fields} leaves out though it may hold state. A cached hash code holds none. */
