@@ -117,14 +117,21 @@ public final class StoreClient implements StoreServer.Listener {
         long errorsBefore = errors();
         long asked = realTime.nanos();
         wantsCheck = false;
-        return timed(() -> server.check(this), limit).thenApply(status -> {
-            clockError = TimeUnit.NANOSECONDS.toMillis(realTime.nanos() - asked) + 1 + status.errorMillis();
-            clockOffset = status.millis() - TimeUnit.NANOSECONDS.toMillis(realTime.nanos());
-            String previous = epoch;
-            epoch = status.epoch();
-            breaker.allowMarks(errorsBefore);
-            return previous != null && !previous.equals(status.epoch());
-        });
+        CompletableFuture<StoreServer.Status> checked = timed(() -> server.check(this), limit);
+        // A check asks every server, so it finds one that is frozen while the others still answer.
+        return checked.whenComplete((status, failure) -> {
+                    if (failure != null && errors() == errorsBefore) {
+                        lost(failure);
+                    }
+                })
+                .thenApply(status -> {
+                    clockError = TimeUnit.NANOSECONDS.toMillis(realTime.nanos() - asked) + 1 + status.errorMillis();
+                    clockOffset = status.millis() - TimeUnit.NANOSECONDS.toMillis(realTime.nanos());
+                    String previous = epoch;
+                    epoch = status.epoch();
+                    breaker.allowMarks(errorsBefore);
+                    return previous != null && !previous.equals(status.epoch());
+                });
     }
 
     /** Lets reads through, unless something failed since {@link #check}. Tells whether that ended an outage. */

@@ -47,12 +47,16 @@ class MemcachedFaultsTest {
     }
 
     private TestRegion node(MemcachedProcess... servers) {
+        return node(Duration.ofMinutes(1), servers);
+    }
+
+    private TestRegion node(Duration heartbeat, MemcachedProcess... servers) {
         SharedSettings settings = new SharedSettings(
                 List.of("shop", ""),
                 "build",
                 Duration.ofMillis(500),
                 Duration.ofMinutes(1),
-                Duration.ofMinutes(1),
+                heartbeat,
                 Duration.ofSeconds(10),
                 2 << 20,
                 false,
@@ -70,15 +74,12 @@ class MemcachedFaultsTest {
 
     @Test
     void whileOneServerIsFrozenMarksAreKeptAndNoKeyMovesToTheOther() throws IOException {
-        TestRegion writer = node(first, second);
+        TestRegion writer = node(Duration.ofSeconds(2), first, second);
         TestRegion reader = node(second, first);
         KEYS.forEach(key -> writer.fill(key, "old"));
         assertThat(KEYS).map(reader::show).containsOnly("fresh old");
         second.signal("STOP");
-        until(() -> {
-            KEYS.forEach(writer::showStored);
-            return writer.node.nodes.outage().isPresent();
-        });
+        until(() -> writer.node.nodes.outage().isPresent());
         assertThat(KEYS).noneMatch(writer::mark);
 
         assertThat(KEYS).map(writer::show).containsOnly("cold");
