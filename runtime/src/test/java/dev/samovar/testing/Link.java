@@ -17,7 +17,11 @@ public final class Link implements AutoCloseable {
     private volatile boolean cut;
 
     public Link(int serverPort) throws IOException {
-        listener = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
+        this(serverPort, new ServerSocket(0, 50, InetAddress.getLoopbackAddress()));
+    }
+
+    public Link(int serverPort, ServerSocket listener) {
+        this.listener = listener;
         threads.execute(() -> {
             while (!listener.isClosed()) {
                 accept(serverPort);
