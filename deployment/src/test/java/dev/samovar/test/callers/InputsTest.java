@@ -4,6 +4,7 @@ import static dev.samovar.test.support.Transactions.tx;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.samovar.Cached;
 import dev.samovar.Freshness;
 import dev.samovar.KeepWarm;
 import dev.samovar.runtime.quarkus.Engine;
@@ -189,6 +190,16 @@ class InputsTest {
             return Response.ok("body").header("Method", request.getMethod()).build();
         }
 
+        @Cached
+        String cachedTheme() {
+            return Visits.THEME.get();
+        }
+
+        @Cached
+        String aroundCachedTheme() {
+            return "around " + cachedTheme();
+        }
+
         @KeepWarm
         View view() {
             View view = new View();
@@ -327,6 +338,21 @@ class InputsTest {
         assertThat(later.headers().map())
                 .containsEntry("age", List.of("0"))
                 .containsEntry("cache-status", List.of("Samovar; hit"));
+    }
+
+    @Test
+    void aValueTakesOnTheInputsOfAHitInsideIt() {
+        try {
+            for (String around : List.of("", "around ")) {
+                for (String theme : List.of("dark", "light")) {
+                    Visits.THEME.set(theme);
+                    assertThat(around.isEmpty() ? pages.cachedTheme() : pages.aroundCachedTheme())
+                            .isEqualTo(around + theme);
+                }
+            }
+        } finally {
+            Visits.THEME.remove();
+        }
     }
 
     @Test
