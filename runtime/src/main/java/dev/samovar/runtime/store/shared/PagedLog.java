@@ -5,12 +5,15 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.samovar.runtime.store.codec.ByteReader;
 import dev.samovar.runtime.store.codec.ByteWriter;
+import dev.samovar.runtime.support.Futures;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -75,11 +78,21 @@ final class PagedLog implements LogStore {
                     .thenCompose(kept -> client.compareAndSet(key, found.get(0), next.write(key), TIME_TO_LIVE))
                     .thenCompose(written -> written && taken == records.size()
                             ? completedFuture(next)
-                            : append(
-                                    key,
-                                    records.subList(written ? taken : 0, records.size()),
-                                    written ? MAX_ATTEMPTS : attempts - 1));
+                            : written
+                                    ? append(key, records.subList(taken, records.size()), MAX_ATTEMPTS)
+                                    : pause(attempts).thenCompose(later -> append(key, records, attempts - 1)));
         });
+    }
+
+    /** Nodes that try again at once fall into step, so that the same one loses each time. */
+    private CompletableFuture<Void> pause(int attemptsLeft) {
+        if (attemptsLeft % 4 != 1) {
+            return Futures.done();
+        }
+        CompletableFuture<Void> over = new CompletableFuture<>();
+        client.realTime()
+                .after(Duration.ofNanos(ThreadLocalRandom.current().nextLong(1_000_000)), () -> over.complete(null));
+        return over;
     }
 
     private static String keyOf(String key, long page) {
