@@ -178,6 +178,9 @@ final class Containers {
                             ? new AbstractMap.SimpleEntry<>(parts[0], parts[1])
                             : new AbstractMap.SimpleImmutableEntry<>(parts[0], parts[1]));
         }
+        if (type == ArrayList.class) {
+            return new Kind(false, 0, parts -> new ArrayList<>(Arrays.asList(parts)));
+        }
         Supplier<Object> empty = emptyLike(value);
         boolean readOnly = IS_READ_ONLY.get(type);
         return empty == null

@@ -269,10 +269,12 @@ public final class Frozen {
         return true;
     }
 
+    /** Returns the same array if nothing in it is to be made. */
     private static @Nullable Object[] makeAll(@Nullable Object[] parts, Object @Nullable [] made) {
-        @Nullable Object[] all = parts.clone();
+        @Nullable Object[] all = parts;
         for (int i = 0; i < all.length; i++) {
             if (all[i] instanceof Slot slot) {
+                all = all == parts ? parts.clone() : all;
                 all[i] = slot.make(made);
             }
         }
@@ -295,13 +297,12 @@ public final class Frozen {
     private Object container(Object value, Containers.Kind kind, int depth) {
         @Nullable Object[] parts = freezeAll(Containers.partsOf(value), kind.unorderedGroup(), depth);
         bytes += kind.unorderedGroup() > 0 ? 24L * parts.length : 0;
-        boolean plain = areShared(parts);
-        if (kind.readOnly() && plain) {
+        if (kind.readOnly() && areShared(parts)) {
             return value.getClass().getName().startsWith("java.util.ImmutableCollections")
                     ? value
                     : kind.build().apply(parts);
         }
-        return (Maker) made -> kind.build().apply(plain ? parts : makeAll(parts, made));
+        return (Maker) made -> kind.build().apply(makeAll(parts, made));
     }
 
     /** @param container null unless its class extends one of the JDK's collections */
@@ -341,6 +342,6 @@ public final class Frozen {
         } catch (IllegalAccessException e) {
             throw new IllegalArgumentException("a " + blank.getClass().getName() + " can't be copied", e);
         }
-        return Containers.extendsOne(blank.getClass()) ? Containers.refill(blank, items) : blank;
+        return items.length > 0 ? Containers.refill(blank, items) : blank;
     }
 }
