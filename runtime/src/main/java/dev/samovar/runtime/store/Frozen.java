@@ -297,12 +297,14 @@ public final class Frozen {
     private Object container(Object value, Containers.Kind kind, int depth) {
         @Nullable Object[] parts = freezeAll(Containers.partsOf(value), kind.unorderedGroup(), depth);
         bytes += kind.unorderedGroup() > 0 ? 24L * parts.length : 0;
-        if (kind.readOnly() && areShared(parts)) {
+        // Asked once, since looking at each shared part would cost a hit a miss in the processor's cache.
+        boolean plain = areShared(parts);
+        if (kind.readOnly() && plain) {
             return value.getClass().getName().startsWith("java.util.ImmutableCollections")
                     ? value
                     : kind.build().apply(parts);
         }
-        return (Maker) made -> kind.build().apply(makeAll(parts, made));
+        return (Maker) made -> kind.build().apply(plain ? parts : makeAll(parts, made));
     }
 
     /** @param container null unless its class extends one of the JDK's collections */
