@@ -1,5 +1,6 @@
 package dev.samovar.test;
 
+import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.samovar.Cached;
@@ -14,11 +15,13 @@ import dev.samovar.Warmer;
 import dev.samovar.WarmerName;
 import dev.samovar.test.support.Apps;
 import io.quarkus.test.QuarkusUnitTest;
+import io.smallrye.mutiny.subscription.Cancellable;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.context.Dependent;
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -119,6 +122,16 @@ class ApiExamplesTest {
         assertThat(exchange.rate("USD")).isEqualTo(dollar);
         exchange.changeBank("second");
         assertThat(exchange.rate("USD")).startsWith("second USD");
+    }
+
+    @Test
+    void aWatcherGetsEachNewRate() {
+        List<String> seen = new CopyOnWriteArrayList<>();
+        Cancellable watching = rates.watch("EUR").subscribe().with(seen::add);
+        until(() -> !seen.isEmpty());
+        exchange.changeBank("third");
+        until(() -> seen.get(seen.size() - 1).startsWith("third"));
+        watching.cancel();
     }
 
     @Test

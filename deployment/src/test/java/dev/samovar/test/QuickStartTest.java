@@ -104,7 +104,7 @@ class QuickStartTest {
 
         @GET
         @Path("products/{id}")
-        @KeepWarm
+        @KeepWarm(live = true)
         public Product product(long id) {
             return em.find(Product.class, id);
         }
@@ -184,7 +184,7 @@ class QuickStartTest {
     WithSamovar withSamovar;
 
     @Test
-    void bothWaysOnTheFirstScreenFollowTheirWriter() {
+    void bothWaysOfTheComparisonFollowTheirWriter() {
         assertThat(byHand.category(1).products()).containsExactly("Darjeeling");
         byHand.renameProduct(1, "Ceylon");
         assertThat(byHand.category(1).products()).containsExactly("Ceylon");

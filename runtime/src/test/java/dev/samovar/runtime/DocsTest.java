@@ -5,12 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.samovar.runtime.definition.Uncached;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.function.Predicate;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -71,6 +74,41 @@ class DocsTest {
                 .allMatch(name -> tests.contains("void" + name + "("));
     }
 
+    @Test
+    void everyLogLineThatIsQuotedIsInTheSource() throws IOException {
+        String source = String.join("", read(name -> name.matches(".*/runtime/src/main/.*\\.java")))
+                .replaceAll("\"\\s*\\+ \"", "");
+        assertThat(inManual("\n\\| \"(.*?)\" \\|"))
+                .hasSizeGreaterThan(Uncached.values().length)
+                .allMatch(source::contains);
+    }
+
+    @Test
+    void everyLinkLeadsToAPageAndItsHeading() throws IOException {
+        try (Stream<Path> manual = Files.list(PROJECT.resolve("docs"))) {
+            for (Path page : Stream.concat(Stream.of(PROJECT.resolve("README.md")), manual)
+                    .filter(each -> each.toString().endsWith(".md"))
+                    .toList()) {
+                for (MatchResult link : Pattern.compile("]\\(([^)#]*)#?([^)]*)\\)")
+                        .matcher(Files.readString(page))
+                        .results()
+                        .toList()) {
+                    Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
+                    assertThat(target).as("in %s", page).exists();
+                    if (!link.group(2).isEmpty()) {
+                        assertThat(Files.readAllLines(target))
+                                .filteredOn(line -> line.startsWith("#"))
+                                .map(heading -> heading.toLowerCase(Locale.ROOT)
+                                        .replaceAll("^#+ |[^\\w -]", "")
+                                        .replace(' ', '-'))
+                                .as("in %s", page)
+                                .contains(link.group(2));
+                    }
+                }
+            }
+        }
+    }
+
     /** Run with {@code -Dsamovar.docs=write} to bring the page up to date. */
     @Test
     void theConfigurationReferenceIsTheGeneratedOne() throws IOException {
@@ -81,6 +119,11 @@ class DocsTest {
                 .get("elements");
         StringBuilder page = new StringBuilder("""
                 # Configuration
+
+                ```properties
+                quarkus.samovar.max-memory=256M
+                quarkus.samovar.warmer."category".timeout=0
+                ```
 
                 This page is generated from `SamovarConfig`. Every key starts with `quarkus.samovar.` and is read at start-up.
                 The keys from `enabled` to `retry-delay` can also be set for one name, as `quarkus.samovar.warmer."name".fresh-for`.

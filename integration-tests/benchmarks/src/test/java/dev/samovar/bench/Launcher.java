@@ -6,21 +6,17 @@ import dev.samovar.testing.MemcachedProcess;
 import dev.samovar.testing.RedisProcess;
 import dev.samovar.testing.Waiting;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.Statement;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
 
-/** Starts PostgreSQL and Redis, runs each part of the suite in a JVM of its own, prints the table and draws the chart. */
+/** Starts PostgreSQL and Redis, and runs each part of the suite in a JVM of its own. */
 public final class Launcher {
     private Launcher() {}
 
     public static void main(String[] arguments) throws Exception {
         System.out.println("| work; peer | Samovar | peer | ratio | spread of the ratio |\n|---|---|---|---|---|");
-        List<String> table = new ArrayList<>();
         try (RedisProcess redis = new RedisProcess();
                 EmbeddedPostgres postgres = EmbeddedPostgres.builder()
                         .setServerConfig("wal_level", "logical")
@@ -62,7 +58,7 @@ public final class Launcher {
                                         .filter(option -> !option.isEmpty())
                                         .toList());
                 Process suite = builder.start();
-                suite.inputReader(UTF_8).lines().peek(System.out::println).forEach(table::add);
+                suite.inputReader(UTF_8).lines().forEach(System.out::println);
                 if (memcached != null) {
                     memcached.close();
                 }
@@ -71,6 +67,5 @@ public final class Launcher {
                 }
             }
         }
-        Files.writeString(Path.of(arguments[0]).getParent().resolveSibling("performance.svg"), Chart.svg(table));
     }
 }
