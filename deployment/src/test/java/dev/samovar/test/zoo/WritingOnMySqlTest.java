@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Phaser;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.LongStream;
 import org.eclipse.microprofile.config.ConfigProvider;
 import org.junit.jupiter.api.Tag;
@@ -111,8 +112,13 @@ class WritingOnMySqlTest extends WaysOfWriting {
     }
 
     @Test
-    void whileASecondInstanceLivesWarmersRunUncachedAndOneLineSaysHowToMendThat() throws SQLException {
+    void whileASecondInstanceLivesEverythingRunsUncachedAndOneLineSaysHowToMendThat() throws SQLException {
         String application = ConfigProvider.getConfig().getValue("quarkus.application.name", String.class);
+        AtomicInteger runs = new AtomicInteger();
+        Warmer<Integer, Integer> byTime = samovar.fill(Definition.of("byTime", Integer.class, Integer.class)
+                .freshFor("1h")
+                .fill(key -> runs.incrementAndGet()));
+        assertThat(byTime.drink(0)).isEqualTo(byTime.drink(0));
         try (Logs logs = new Logs();
                 InstanceWatch second = new InstanceWatch(
                                 new OwnConnections(
@@ -127,6 +133,7 @@ class WritingOnMySqlTest extends WaysOfWriting {
             until(() -> samovar.warmer("kids").state(1L) == Warmer.State.COLD);
             tx(() -> Zoo.unseen("update Kid set name = 'by the second' where id in (1, 2)"));
             assertThat(samovar.<String>drink("kids", 1L)).contains("by the second");
+            assertThat(byTime.drink(0)).isLessThan(byTime.drink(0));
             assertThat(logs.warnings())
                     .singleElement()
                     .asString()
@@ -134,6 +141,10 @@ class WritingOnMySqlTest extends WaysOfWriting {
         }
         until(() -> samovar.warmer("kids").state(2L) != Warmer.State.COLD);
         assertThat(mirror.wrong()).isEmpty();
+        assertThat(byTime.drink(0))
+                .as("it may have been cleared elsewhere meanwhile")
+                .isGreaterThan(1)
+                .isEqualTo(byTime.drink(0));
     }
 
     @Test

@@ -73,7 +73,7 @@ public final class LocalNodes implements Nodes {
         public void looked(Set<Long> others) {
             if (!others.isEmpty() && !crowded) {
                 LOG.warn(
-                        "Another instance of this application uses the same database, and MySQL can't pass on its commits. So Samovar's warmers run uncached while it lives."
+                        "Another instance of this application uses the same database, and MySQL can't pass on its commits. So every cached method runs uncached while it lives."
                                 + REMEDY);
             } else if (others.isEmpty() && (crowded || !inTouch)) {
                 Futures.always(publish(Commit.ofLostChanges()), () -> {});
@@ -106,8 +106,10 @@ public final class LocalNodes implements Nodes {
 
     @Override
     public Trust trust(boolean forDatabase) {
+        // In a crowd, even a value that is cached by time may have been cleared on another instance.
         boolean current = !forDatabase
-                || (peers != null
+                ? !crowded
+                : (peers != null
                         ? peers.isCurrent() || peers.isBlind() || (single && !peers.isInTouch())
                         : blind || (inTouch ? !crowded : single));
         return current ? Trust.CURRENT : Trust.NONE;
