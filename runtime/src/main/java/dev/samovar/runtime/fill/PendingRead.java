@@ -282,13 +282,13 @@ final class PendingRead {
         Entry seen = seenStale;
         Entry stale = seen != null && !seen.isGone() ? seen : fallback();
         if (stale != null && policy.timeout().isZero()) {
-            serve(stale, CacheListener.Read.STALE);
+            serveFallback(stale);
             return false;
         }
         Semaphore permits = context.services.waiting();
         if (!permits.tryAcquire()) {
             if (stale != null) {
-                serve(stale, CacheListener.Read.STALE);
+                serveFallback(stale);
             } else {
                 runOwn();
             }
@@ -324,7 +324,7 @@ final class PendingRead {
             if (flight != null) {
                 flight.awaited = false;
             }
-            serve(stale, stale.isFresh(timers.nanos()) ? CacheListener.Read.MISS : CacheListener.Read.STALE);
+            serveFallback(stale);
         }
     }
 
@@ -351,7 +351,7 @@ final class PendingRead {
         } else if (entry != null && (match == null || match.position() > arrival)) {
             serve(entry, wasReady ? CacheListener.Read.HIT : CacheListener.Read.MISS);
         } else if (stale != null) {
-            serve(stale, CacheListener.Read.STALE);
+            serveFallback(stale);
         } else if (failure == null || !flight.onWorker || wasOvertaken(flight)) {
             // A caller's failure may be its own, as when it is interrupted.
             settle(() -> Turn.AGAIN);
@@ -367,6 +367,11 @@ final class PendingRead {
     /** A fill that fails has no read set, so any commit that this reader must see may have mended it. */
     private boolean wasOvertaken(Flight flight) {
         return context.spec.dependsOnEntities() && flight.since < arrival;
+    }
+
+    /** A fill may have landed just now, and then the value isn't stale. */
+    private void serveFallback(Entry entry) {
+        serve(entry, entry.isFresh(timers.nanos()) ? CacheListener.Read.MISS : CacheListener.Read.STALE);
     }
 
     private void serve(Entry entry, CacheListener.Read how) {
