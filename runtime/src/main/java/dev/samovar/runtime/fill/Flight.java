@@ -33,6 +33,8 @@ final class Flight {
     Priority priority = Priority.READER;
     /** Whether it runs only if its root exists and passes the filter. */
     boolean checksRoot;
+    /** Whether a fresh value makes it needless. */
+    boolean unlessFresh;
     /** Whether it stays out of batches, since one has failed. */
     boolean alone;
     /** Whether it only shows what a worker gets, and stores nothing. */

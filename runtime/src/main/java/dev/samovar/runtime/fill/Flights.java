@@ -73,14 +73,16 @@ public final class Flights {
         return flight;
     }
 
-    /** Queues the fill, unless the key has one. Returns the key's flight, or null if the queue takes no more. */
+    /** Queues the fill, unless the key has one. Returns the key's flight, or null if none is needed or the queue takes no more. */
     @Nullable
     Flight queue(Flight wanted) {
         Flight flight;
         synchronized (scheduler) {
             flight = wanted.trial ? null : current.get(wanted.key);
             if (flight == null) {
-                if (scheduler.isClosing() || (wanted.priority == Flight.Priority.REFILL && lane.isFull())) {
+                if (scheduler.isClosing()
+                        || (wanted.unlessFresh && context.isFresh(wanted.key))
+                        || (wanted.priority == Flight.Priority.REFILL && lane.isFull())) {
                     return null;
                 }
                 flight = wanted;

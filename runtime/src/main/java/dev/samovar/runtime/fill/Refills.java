@@ -106,10 +106,20 @@ public final class Refills {
         return flight;
     }
 
-    /** Fills a key in the background, whatever the budget. The result never fails. */
+    /** Fills a cold or stale key in the background, whatever the budget. The result never fails. */
     public CompletableFuture<?> request(EntryKey key, Repeat repeat, boolean checksRoot) {
         Flight wanted = flight(key, repeat, Flight.Priority.REFILL);
         wanted.checksRoot = checksRoot;
+        wanted.unlessFresh = true;
+        return queue(wanted);
+    }
+
+    /** As {@link #request}, for a key that is fresh. The result is the fill's {@link Outcome}, if it ran. */
+    CompletableFuture<?> recheck(EntryKey key, Repeat repeat) {
+        return queue(flight(key, repeat, Flight.Priority.REFILL));
+    }
+
+    private CompletableFuture<?> queue(Flight wanted) {
         Flight flight = context.flights.queue(wanted);
         return flight == null ? Futures.done() : flight.done;
     }

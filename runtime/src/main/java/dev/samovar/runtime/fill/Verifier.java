@@ -166,7 +166,7 @@ final class Verifier {
         if (repeat != null) {
             long since = services.log().position();
             services.inFlight()
-                    .track(context.refills.request(entry.key(), repeat, false).thenAccept(result -> {
+                    .track(context.refills.recheck(entry.key(), repeat).thenAccept(result -> {
                         if (result instanceof Outcome outcome && outcome.fill() != null) {
                             compare(entry, outcome, since);
                         }

@@ -112,10 +112,8 @@ public final class WarmAllJob {
         List<CompletableFuture<?>> fills = new ArrayList<>();
         context.services
                 .scheduler()
-                .together(() -> page.stream()
-                        .filter(call -> !context.isFresh(call.key()))
-                        .forEach(call -> fills.add(
-                                context.refills.request(call.key(), Repeat.of(call.arguments()), checksRoot))));
+                .together(() -> page.forEach(call ->
+                        fills.add(context.refills.request(call.key(), Repeat.of(call.arguments()), checksRoot))));
         return Futures.all(fills).thenApply(done -> page.size());
     }
 }
