@@ -85,8 +85,12 @@ class MemcachedFaultsTest {
         assertThat(KEYS).map(writer::show).containsOnly("cold");
         second.signal("CONT");
         writer.node.awaitRecovery();
+        reader.node.awaitRecovery();
         assertThat(KEYS).map(reader::show).containsOnly("stale old");
-        assertThat(logs.warnings()).singleElement().asString().contains("can't use its store");
+        // The reader polls the log, so it has had an outage too if the frozen server holds that.
+        assertThat(logs.warnings())
+                .hasSize(reader.node.nodes.errors() > 0 ? 2 : 1)
+                .allMatch(line -> line.contains("can't use its store"));
     }
 
     @Test
