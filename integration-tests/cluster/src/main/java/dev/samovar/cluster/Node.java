@@ -101,6 +101,12 @@ public class Node {
                 .join();
     }
 
+    @POST
+    @Path("evict/{id}")
+    public void evict(long id) {
+        engine().registry().named("shelf").handle().evict(id);
+    }
+
     @GET
     @Path("fills")
     public int fills() {

@@ -69,12 +69,20 @@ abstract class Faults extends LoadedNodes {
     void aWriteOnOneNodeIsReadOnTheNextAtOnceAndCostsOneFill() {
         awaitCaching();
         nodes.get(0).post("/move/3/3");
+        // A node's first fill in a caller runs twice, so each gets that behind it.
+        for (NodeProcess node : nodes) {
+            node.post("/evict/3");
+            node.get("/cached/3");
+            node.get("/learning/idle/0");
+        }
         nodes.forEach(node -> node.get("/cached/3"));
         nodes.forEach(node -> node.get("/learning/idle/0"));
         int before = fills();
         for (int i = 0; i < 20; i++) {
             nodes.get(i % nodes.size()).post("/rename/3/v" + i + ".");
             assertThat(nodes.get((i + 1) % nodes.size()).get("/cached/3")).contains("3v" + i + ".");
+            // A refill that the next commit overtakes may have a second beside it.
+            nodes.forEach(node -> node.get("/learning/idle/0"));
         }
         assertThat(fills() - before).isBetween(20, 20 * copies());
 
