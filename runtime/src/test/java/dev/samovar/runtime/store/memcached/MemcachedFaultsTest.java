@@ -85,7 +85,8 @@ class MemcachedFaultsTest {
         assertThat(KEYS).map(writer::show).containsOnly("cold");
         second.signal("CONT");
         writer.node.awaitRecovery();
-        reader.node.awaitRecovery();
+        until(() -> reader.node.nodes.outage().isEmpty()
+                && reader.node.nodes.catchUp().join());
         assertThat(KEYS).map(reader::show).containsOnly("stale old");
         // The reader polls the log, so it has had an outage too if the frozen server holds that.
         assertThat(logs.warnings())
