@@ -125,23 +125,49 @@ final class PendingRead {
 
     private void decide() {
         Entry entry = context.find(call);
-        SharedRegion.Lease known = lease;
         boolean sharesFill = manner.patient && !context.isSolitary();
         if (entry != null && entry.isFresh(timers.nanos())) {
             serve(entry, waiting ? CacheListener.Read.MISS : CacheListener.Read.HIT);
-        } else if (context.shared != null && known == null && !(sharesFill && runningFlight() != null)) {
-            look(context.shared, entry, sharesFill);
-        } else if (!sharesFill) {
-            runOwn();
-        } else if (known != null && !known.isHeld() && runningFlight() == null) {
-            poll();
+        } else if (sharesFill) {
+            share(entry);
+        } else if (context.shared != null && lease == null) {
+            look(context.shared, entry, false);
         } else {
-            join(entry);
+            runOwn();
+        }
+    }
+
+    /** With a shared store, a reader starts a fill only under its claim. */
+    private void share(@Nullable Entry old) {
+        Flight running = runningFlight();
+        if (running != null
+                && running.since != Commit.NOW
+                && context.services
+                                .log()
+                                .firstMatch(
+                                        old != null ? old.reads() : new Read[] {context.region.ownRead(call.key())},
+                                        running.since)
+                        != null) {
+            context.flights.overtake(running);
+            running = runningFlight();
+        }
+        SharedRegion.Lease known = lease;
+        if (running != null || context.shared == null || (known != null && known.isHeld())) {
+            arrival = arrival >= 0 ? arrival : context.services.log().position();
+            seenStale = fallback();
+            if (running != null) {
+                await(running);
+            } else {
+                fill();
+            }
+        } else if (known == null) {
+            look(context.shared, old, true);
+        } else {
+            poll();
         }
     }
 
     private void look(SharedEntries shared, @Nullable Entry stale, boolean claiming) {
-
         Futures.then(
                 shared.look(call, claiming, stale == null ? 0 : stale.markedAt()),
                 (looked, never) -> guarded(() -> {
@@ -169,20 +195,7 @@ final class PendingRead {
         }
     }
 
-    private void join(@Nullable Entry old) {
-        arrival = arrival >= 0 ? arrival : context.services.log().position();
-        Flight running = runningFlight();
-        if (running != null
-                && running.since != Commit.NOW
-                && context.services
-                                .log()
-                                .firstMatch(
-                                        old != null ? old.reads() : new Read[] {context.region.ownRead(call.key())},
-                                        running.since)
-                        != null) {
-            context.flights.overtake(running);
-        }
-        seenStale = fallback();
+    private void fill() {
         Repeat repeat =
                 manner.prefersWorker || (seenStale != null && !isQuickerHere()) ? Repeat.of(context, call) : null;
         Flight flight = repeat == null ? null : context.flights.queue(forWorker(repeat));
