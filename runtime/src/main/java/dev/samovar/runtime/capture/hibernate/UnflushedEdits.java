@@ -140,7 +140,8 @@ final class UnflushedEdits {
                             || (compares
                                     && role != null
                                     && collection.wasInitialized()
-                                    && role.isMutable()
+                                    // One that is immutable or read-only has no snapshot.
+                                    && entry.getSnapshot() != null
                                     && hasEditableElements(role)
                                     && !collection.equalsSnapshot(role));
                 },
