@@ -167,7 +167,7 @@ public final class InstanceWatch implements Presence {
     }
 
     private String mySqlName(int number) {
-        return "concat('" + channel + " ', md5(coalesce(database(), '')), ' " + number + "')";
+        return "concat('" + channel + " ', left(sha2(coalesce(database(), ''), 256), 32), ' " + number + "')";
     }
 
     private void watch(Connection opened) throws SQLException {
