@@ -15,6 +15,7 @@ import dev.samovar.runtime.fill.SharedServices;
 import dev.samovar.runtime.fill.Watches;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Threads;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -122,8 +123,15 @@ public final class RegisteredCache {
                 });
             }
         }
-        CompletableFuture<?> published = services.nodes().publish(Commit.of(WholeMarkCause.CHANGED, clearing));
-        services.inFlight().track(then == null ? published : published.thenRun(then));
+        // The mark and what follows it may each ask for a refill, and one is enough.
+        Runnable resume = services.scheduler().pause(Duration.ZERO);
+        CompletableFuture<?> published;
+        try {
+            published = services.nodes().publish(Commit.of(WholeMarkCause.CHANGED, clearing));
+            services.inFlight().track(then == null ? published : published.thenRun(then));
+        } finally {
+            resume.run();
+        }
         // An event loop can't wait. Its next read does, if the store is shared.
         if (Threads.mayBlock()) {
             Futures.succeeds(published, services.config().commitWait());
