@@ -55,9 +55,12 @@ public final class TestNode implements AutoCloseable {
 
     /** Waits until it has met a failure, and has got over it. */
     public void awaitRecovery() {
-        until(() -> nodes.errors() > 0
-                && nodes.outage().isEmpty()
-                && nodes.catchUp().join());
+        until(() -> nodes.errors() > 0);
+        awaitStore();
+    }
+
+    public void awaitStore() {
+        until(() -> nodes.outage().isEmpty() && nodes.catchUp().join());
     }
 
     @Override

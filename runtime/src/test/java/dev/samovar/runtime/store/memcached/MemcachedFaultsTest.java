@@ -85,8 +85,7 @@ class MemcachedFaultsTest {
         assertThat(KEYS).map(writer::show).containsOnly("cold");
         second.signal("CONT");
         writer.node.awaitRecovery();
-        until(() -> reader.node.nodes.outage().isEmpty()
-                && reader.node.nodes.catchUp().join());
+        reader.node.awaitStore();
         assertThat(KEYS).map(reader::show).containsOnly("stale old");
         // The reader polls the log, so it has had an outage too if the frozen server holds that.
         assertThat(logs.warnings())

@@ -122,6 +122,7 @@ class OutageTest extends RedisFixture {
 
         redis.send("CONFIG", "SET", "maxmemory", "0");
         writer.node.awaitRecovery();
+        reader.node.awaitStore();
         writer.fill(ONE, "new");
         assertThat(reader.show(ONE)).isEqualTo("fresh new");
     }
