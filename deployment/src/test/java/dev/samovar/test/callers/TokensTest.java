@@ -9,6 +9,7 @@ import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Events;
 import dev.samovar.test.support.Http;
 import dev.samovar.testing.Logs;
+import dev.samovar.testing.Waiting;
 import io.quarkus.builder.Version;
 import io.quarkus.test.QuarkusUnitTest;
 import jakarta.inject.Inject;
@@ -110,6 +111,16 @@ class TokensTest {
                     + headers.getHeaderString("Authorization").length()
                     + session.length();
         }
+
+        @GET
+        @Path("fragile")
+        @KeepWarm
+        public long fragile(@RestCookie String session) {
+            if (em.find(Sale.class, 100L) != null) {
+                throw new IllegalStateException("sold out");
+            }
+            return session.length();
+        }
     }
 
     private static String encoded(byte[] bytes) {
@@ -165,10 +176,11 @@ class TokensTest {
         java.util.logging.Logger ours = java.util.logging.Logger.getLogger("dev.samovar");
         ours.setLevel(Level.FINE);
         try (Logs logs = new Logs()) {
-            Stream.of("/bare", "/per-caller", "/raw")
+            Stream.of("/bare", "/per-caller", "/raw", "/fragile")
                     .forEach(route ->
                             Http.hit(route, "Authorization", "Bearer " + token, "Cookie", "session=hushcookie"));
             sell(100, "another");
+            Waiting.until(() -> logs.warnings().stream().anyMatch(line -> line.contains("the refill of")));
             Apps.idle();
 
             List<String> stored = redis.key().keys("*").stream()

@@ -165,6 +165,11 @@ public record CacheSpec(
         return (isKeptWarm() ? "Warmer" : "Cache") + " \"" + Text.forLog(name()) + "\" (" + origin() + "): " + sentence;
     }
 
+    /** Names a key in a message. An endpoint's isn't shown, since its arguments may be a cookie or a token. */
+    public String describe(EntryKey key) {
+        return isEndpoint() ? "a response" : "key " + key;
+    }
+
     public SamovarException fault(String sentence) {
         return new SamovarException(message(sentence));
     }

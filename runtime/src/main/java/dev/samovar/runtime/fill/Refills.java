@@ -160,7 +160,7 @@ public final class Refills {
             boolean retries = flight.failures < policy.retries() && retriesDue.get() < MAX_RETRIES_DUE;
             if (flight.failures == 0) {
                 LOG.warn(
-                        spec.message("the refill of key " + flight.key + " failed. "
+                        spec.message("the refill of " + spec.describe(flight.key) + " failed. "
                                 + (retries
                                         ? "It is retried up to " + policy.retries() + " times, and then"
                                         : "It is tried again")

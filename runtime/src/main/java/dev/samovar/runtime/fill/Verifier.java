@@ -189,7 +189,7 @@ final class Verifier {
                     context.logOnce(
                             Logger.Level.WARN,
                             "recheck",
-                            "the value of key " + old.key()
+                            "the value of " + context.spec.describe(old.key())
                                     + " has changed, though no commit showed that. It is repaired, and is re-checked more often from now on. Look for a write that Samovar can't see, or for a static field that the method reads.");
                     services.inFlight().track(context.refills.clear(old.key(), false));
                 }

@@ -137,7 +137,7 @@ final class WorkerFill {
                     spec.function());
             return call.key().with(List.of()).equals(flight.key.with(List.of())) ? call : null;
         } catch (RuntimeException e) {
-            LOG.debug(spec.message("a worker can't make the key " + flight.key), e);
+            LOG.debug(spec.message("a worker can't make the call for " + spec.describe(flight.key)), e);
             return null;
         }
     }
@@ -192,7 +192,7 @@ final class WorkerFill {
         for (Flight flight : job.flights) {
             context.refills.failed(
                     flight,
-                    Outcome.failed(spec.fault("the fill of key " + flight.key + " took longer than "
+                    Outcome.failed(spec.fault("the fill of " + spec.describe(flight.key) + " took longer than "
                             + context.policy.fillLimit().toMillis() + " ms. Make it quicker, or raise fill-limit.")));
         }
         context.services.scheduler().dispatch();
