@@ -49,7 +49,7 @@ class DevServiceTest extends ShopFixture {
         assertThat(category().get("feed"))
                 .asString()
                 .contains(
-                        "insert of a row in item → category 1, which read item (category_id, id, name, product_id): 1 row, and category_id = ?");
+                        "insert of a row in item → key 1, which read item (category_id, id, name, product_id): 1 row, and category_id = ?");
     }
 
     @Singleton

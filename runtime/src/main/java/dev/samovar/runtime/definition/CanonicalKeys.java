@@ -26,6 +26,7 @@ import java.util.UUID;
 import java.util.concurrent.Flow;
 import java.util.function.Function;
 import java.util.function.IntConsumer;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -40,6 +41,9 @@ public final class CanonicalKeys {
     private static final int MAX_PLAIN = 128;
 
     private static final int MAX_DEPTH = 64;
+
+    private static final Pattern PART =
+            Pattern.compile("_(?=[.)]|$)|\\.?\\)|\\.|\\w+?(?<length>\\d+)-|(?<kind>[^()-]+)\\(");
 
     /** A key that is no single small value. */
     public record Canonical(String text) {
@@ -174,6 +178,25 @@ public final class CanonicalKeys {
             return canonical.text();
         }
         return recent == null ? build(value) : recent.of(value, builder);
+    }
+
+    /** A canonical text for people, such as {@code (tea, 2)}. Different keys may look alike. */
+    static String readable(String text) {
+        StringBuilder out = new StringBuilder();
+        Matcher part = PART.matcher(text);
+        int at = 0;
+        while (part.region(at, text.length()).lookingAt()) {
+            at = part.end();
+            if (part.group("length") != null) {
+                at += Integer.parseInt(part.group("length"));
+                out.append(text, part.end(), at);
+            } else if (part.group("kind") != null) {
+                out.append(part.group("kind").replaceAll(".*[.$]|^List$", "")).append('(');
+            } else {
+                out.append(part.group().equals("_") ? "null" : part.group().equals(".") ? ", " : ")");
+            }
+        }
+        return out + text.substring(at);
     }
 
     private String build(@Nullable Object value) {

@@ -48,10 +48,12 @@ public record EntryKey(
                         count == 0 ? List.of() : new ArrayList<>(values.subList(0, count)));
     }
 
-    /** Safe to log: it shows no input. */
+    /** It shows no input. */
     @Override
     public String toString() {
         return Text.forLog(
-                subject + (variant == null ? "" : " " + variant) + (tenant == null ? "" : " of tenant " + tenant));
+                (subject instanceof CanonicalKeys.Canonical whole ? CanonicalKeys.readable(whole.text()) : subject)
+                        + (variant == null ? "" : " " + CanonicalKeys.readable(variant))
+                        + (tenant == null ? "" : " of tenant " + tenant));
     }
 }

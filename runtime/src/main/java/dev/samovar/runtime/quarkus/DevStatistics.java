@@ -58,7 +58,7 @@ public class DevStatistics implements OptionalExtensions.ListenerFactory {
 
         @Override
         public void marked(Object key, Object change, Object read) {
-            tell(change + " → " + name + " " + Text.forLog(key) + ", which read " + read);
+            tell(change + " → key " + Text.forLog(key) + ", which read " + read);
         }
 
         @Override

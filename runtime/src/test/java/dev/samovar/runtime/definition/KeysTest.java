@@ -31,6 +31,13 @@ class KeysTest {
     private final CanonicalKeys keys = new KeyFactory(spec, value -> null, new RecentTexts(), bean -> null).canonical();
 
     @Test
+    void aKeyIsShownAsPeopleWouldWriteIt() {
+        List<Object> arguments = Arrays.asList("a.b(Long9-", null, 20L, new Point(-1, Set.of()));
+        assertThat(EntryKey.of(null, keys.of(arguments))).hasToString("(a.b(Long9-, null, 20, Point(-1, Set()))");
+        assertThat(EntryKey.of(null, keys.of("x".repeat(200)))).hasToString(keys.text("x".repeat(200)));
+    }
+
+    @Test
     void differentValuesHaveDifferentKeys() {
         List<Object> values = Arrays.asList(
                 null,
