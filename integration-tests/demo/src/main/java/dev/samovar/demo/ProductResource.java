@@ -11,6 +11,7 @@ import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
 import java.math.BigDecimal;
 import java.util.List;
+import java.util.Locale;
 import org.jboss.resteasy.reactive.RestQuery;
 import org.jspecify.annotations.Nullable;
 
@@ -35,7 +36,8 @@ public class ProductResource {
     @GET
     @KeepWarm
     public List<Product> search(@RestQuery @DefaultValue("") String text, @RestQuery int page) {
-        return Product.find("locate(lower(?1), lower(name)) > 0", Sort.by("id"), text)
+        String pattern = "%" + text.toLowerCase(Locale.ROOT).replaceAll("[!%_]", "!$0") + "%";
+        return Product.find("lower(name) like ?1 escape '!'", Sort.by("id"), pattern)
                 .page(Math.max(0, page), PAGE_SIZE)
                 .list();
     }
