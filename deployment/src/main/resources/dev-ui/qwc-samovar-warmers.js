@@ -14,9 +14,9 @@ export class QwcSamovarWarmers extends LitElement {
     static styles = css`
         :host { display: block; padding: 0 16px; overflow: auto; }
         table { border-collapse: collapse; width: 100%; }
-        th, td { padding: 6px 12px; text-align: right; white-space: nowrap; border-bottom: 1px solid var(--lumo-contrast-10pct); }
+        th, td { padding: 6px 12px; text-align: right; border-bottom: 1px solid var(--lumo-contrast-10pct); }
         th:nth-child(-n + 2), td:nth-child(-n + 2) { text-align: left; }
-        tbody tr { cursor: pointer; }
+        tbody tr { cursor: pointer; white-space: nowrap; }
         tr.chosen { background: var(--lumo-primary-color-10pct); }
         .columns { display: grid; grid-template-columns: repeat(auto-fit, minmax(420px, 1fr)); gap: 24px; }
         code { font-size: 12px; overflow-wrap: anywhere; }

@@ -3,9 +3,9 @@ package dev.samovar.runtime.quarkus;
 import dev.samovar.runtime.change.Read;
 import dev.samovar.runtime.definition.CacheListener;
 import dev.samovar.runtime.definition.CacheSpec;
+import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.Uncached;
 import dev.samovar.runtime.definition.WholeMarkCause;
-import dev.samovar.runtime.support.Text;
 import jakarta.inject.Singleton;
 import java.time.LocalTime;
 import java.time.ZoneId;
@@ -58,7 +58,7 @@ public class DevStatistics implements OptionalExtensions.ListenerFactory {
 
         @Override
         public void marked(Object key, Object change, Object read) {
-            tell(change + " → key " + Text.forLog(key) + ", which read " + read);
+            tell(change + " → key " + EntryKey.expand(key) + ", which read " + read);
         }
 
         @Override
