@@ -26,7 +26,13 @@ import io.quarkus.hibernate.orm.runtime.RequestScopedSessionHolder;
 import io.quarkus.runtime.annotations.RegisterForReflection;
 import jakarta.persistence.Entity;
 import java.lang.reflect.Type;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.LinkedList;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
@@ -152,18 +158,34 @@ class NativeSteps {
     ReflectiveClassBuildItem requestSessions() {
         return ReflectiveClassBuildItem.builder(
                         RequestScopedSessionHolder.class.getName(),
-                        io.quarkus.hibernate.orm.runtime.RequestScopedStatelessSessionHolder.class.getName(),
-                        "sun.reflect.ReflectionFactory")
+                        io.quarkus.hibernate.orm.runtime.RequestScopedStatelessSessionHolder.class.getName())
                 .constructors(false)
                 .fields()
                 .methods()
                 .build();
     }
 
+    /** What a copy of a value is made with. */
+    @BuildStep
+    void blanks(BuildProducer<ReflectiveClassBuildItem> classes) {
+        classes.produce(ReflectiveClassBuildItem.builder("sun.misc.Unsafe", "sun.reflect.ReflectionFactory")
+                .constructors(false)
+                .fields()
+                .methods()
+                .build());
+        classes.produce(ReflectiveClassBuildItem.builder(
+                        ArrayList.class,
+                        LinkedList.class,
+                        HashSet.class,
+                        LinkedHashSet.class,
+                        HashMap.class,
+                        LinkedHashMap.class)
+                .build());
+    }
+
     @BuildStep
     void endpoints(Capabilities capabilities, BuildProducer<ReflectiveClassBuildItem> classes) {
         if (capabilities.isPresent(Capability.RESTEASY_REACTIVE)) {
-
             classes.produce(ReflectiveClassBuildItem.builder(
                             "org.jboss.resteasy.reactive.server.handlers.ResourceResponseFilterHandler",
                             RequestCopy.class.getName())

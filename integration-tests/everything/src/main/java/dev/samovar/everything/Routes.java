@@ -27,6 +27,12 @@ public class Routes {
     /** Each caller gets a copy. */
     public static class Basket {
         public List<String> labels = new ArrayList<>();
+        public Notes notes = new Notes();
+    }
+
+    /** A collection of the application's own. */
+    public static class Notes extends ArrayList<String> {
+        private static final long serialVersionUID = 1;
     }
 
     /** No native image knows its fields. */

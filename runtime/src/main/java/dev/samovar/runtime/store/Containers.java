@@ -2,7 +2,6 @@ package dev.samovar.runtime.store;
 
 import dev.samovar.runtime.definition.Scalars;
 import java.lang.reflect.Array;
-import java.lang.reflect.Constructor;
 import java.lang.reflect.Modifier;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -41,7 +40,6 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.hibernate.collection.spi.PersistentCollection;
 import org.jspecify.annotations.Nullable;
 
@@ -264,33 +262,5 @@ final class Containers {
             return Collections.unmodifiableSet(set);
         }
         return Collections.unmodifiableList((List<?>) own);
-    }
-
-    private static final ClassValue<Constructor<?>> BLANK_CONSTRUCTORS = new ClassValue<>() {
-        /** Serialization makes its objects in the same way. The class isn't named here, since javac warns of it. */
-        @Override
-        protected Constructor<?> computeValue(Class<?> type) {
-            try {
-                Class<?> base = Stream.<Class<?>>iterate(type, Class::getSuperclass)
-                        .filter(each -> each == Object.class || isExtensible(each))
-                        .findFirst()
-                        .orElseThrow();
-                Class<?> factory = Class.forName("sun.reflect.ReflectionFactory");
-                return (Constructor<?>) factory.getMethod(
-                                "newConstructorForSerialization", Class.class, Constructor.class)
-                        .invoke(factory.getMethod("getReflectionFactory").invoke(null), type, base.getConstructor());
-            } catch (ReflectiveOperationException e) {
-                throw new IllegalArgumentException("a " + type.getName() + " can't be copied", e);
-            }
-        }
-    };
-
-    /** An object of the class, made with none of the application's constructors. */
-    static Object blank(Class<?> type) {
-        try {
-            return BLANK_CONSTRUCTORS.get(type).newInstance();
-        } catch (ReflectiveOperationException e) {
-            throw new IllegalArgumentException("a " + type.getName() + " can't be copied", e);
-        }
     }
 }

@@ -323,7 +323,7 @@ public final class Frozen {
         Instantiator record = layout.record;
         Maker maker = made -> record != null
                 ? record.create(makeAll(parts, made))
-                : fill(slot.keep(Containers.blank(type), made), layout, makeAll(parts, made), makeAll(items, made));
+                : fill(slot.keep(Blanks.of(type), made), layout, makeAll(parts, made), makeAll(items, made));
         if (!layout.allFinal || !areShared(parts)) {
             return maker;
         }
