@@ -132,8 +132,9 @@ public final class CacheContext {
                 values.add(seen.value());
                 parts.add(seen.key());
             } catch (RuntimeException e) {
-                throw new NoKeyException(input.name() + " can't be one"
-                        + (e instanceof NoKeyException ? ", since " + e.getMessage() : ""));
+                throw new NoKeyException(
+                        Uncached.INPUT,
+                        input.name() + (e instanceof NoKeyException ? ", where " + e.getMessage() : ""));
             }
         }
         return new Call(key.with(parts), arguments, known, values, bean, body);

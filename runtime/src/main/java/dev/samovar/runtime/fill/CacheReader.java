@@ -11,7 +11,6 @@ import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.FillShape;
 import dev.samovar.runtime.definition.NoKeyException;
-import dev.samovar.runtime.definition.Uncached;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.Nodes;
 import dev.samovar.runtime.support.Futures;
@@ -117,7 +116,7 @@ public final class CacheReader {
                     ? null
                     : call;
         } catch (NoKeyException e) {
-            context.refused(Uncached.KEY, String.valueOf(e.getMessage()));
+            context.refused(e.reason(), String.valueOf(e.getMessage()));
             return null;
         }
     }
