@@ -7,7 +7,7 @@ public enum Uncached {
     LOCK("it takes a lock, which a hit would not", "Move the locking read out of the method"),
     WRITE("it writes, which a hit would skip", "Move the write to a method that isn't kept warm"),
     SEQUENCE("it draws from a sequence", "Move that out of the method"),
-    RANDOM("it draws a random number", "If one answer may be kept for a while, set freshFor"),
+    RANDOM("it draws a random number", "If one answer may be kept for a while, set freshFor with @Freshness"),
     SETTING(
             "it reads or changes a setting of its database connection",
             "Set what it reads inside the method, in a transaction of its own, with set_config(..., true)"),

@@ -267,7 +267,7 @@ final class FillRun {
                     Logger.Level.INFO,
                     "short",
                     "its values are fresh for one second, because it depends on " + shortenedBy
-                            + ". To keep them longer, set freshFor.");
+                            + ". To keep them longer, set freshFor with @Freshness.");
         }
         return refusal == null && !edited && !leftToWorker && !fill.isUnwanted() && context.switchedOff() == null;
     }
