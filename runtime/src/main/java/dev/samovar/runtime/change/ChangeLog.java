@@ -101,9 +101,8 @@ public final class ChangeLog {
     /** Marks what the commit matches. Call {@link Appended#announce} next. */
     public synchronized Appended append(Commit given) {
         Commit commit = given.since() >= position ? given : corrected(given);
-        long size = 64;
+        long size = commit.bytes();
         for (RowChange change : commit.changes()) {
-            size += 64 + change.before().bytes() + change.after().bytes();
             lastWrites.put(lastWrites.size() < MAX_TABLES ? change.table() : RowChange.EVERYTHING, position + 1);
         }
         Logged logged = new Logged(position + 1, commit, size);
@@ -197,6 +196,10 @@ public final class ChangeLog {
             lastWrites.putAll(known);
         }
         return gap;
+    }
+
+    public boolean wasEverWritten(String table) {
+        return lastWrites.containsKey(table);
     }
 
     /** For each table, the position of its last write. */

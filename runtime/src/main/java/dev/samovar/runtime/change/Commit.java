@@ -34,6 +34,15 @@ public record Commit(
                 RowChange.of(RowChange.EVERYTHING, RowChange.Kind.UPDATE));
     }
 
+    /** An estimate of the heap that it takes. */
+    public long bytes() {
+        long size = 64;
+        for (RowChange change : changes) {
+            size += 64 + change.before().bytes() + change.after().bytes();
+        }
+        return size;
+    }
+
     public Commit with(long position, List<RowChange> other) {
         return new Commit(position, other, handled, rowCounts, cause);
     }

@@ -32,7 +32,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class SharedLog {
     private static final char KIND = 'G';
-    private static final int MAX_KEPT_CHANGES = 10_000;
+    private static final int MAX_KEPT_COMMITS = 10_000;
+    private static final long MAX_KEPT_BYTES = 16 << 20;
     private static final int MAX_PER_EXCHANGE = 256;
 
     /** A position in the store's log. */
@@ -57,6 +58,7 @@ final class SharedLog {
 
     private List<Commit> waiting = new ArrayList<>();
     private @Nullable CompletableFuture<Boolean> next;
+    private long waitingBytes;
     private boolean exchanging;
     private long announced;
 
@@ -126,7 +128,8 @@ final class SharedLog {
     CompletableFuture<Boolean> append(Commit commit) {
         synchronized (this) {
             waiting.add(commit);
-            if (waiting.size() > MAX_KEPT_CHANGES) {
+            waitingBytes += commit.bytes();
+            if (waiting.size() > MAX_KEPT_COMMITS || (waiting.size() > 1 && waitingBytes > MAX_KEPT_BYTES)) {
                 Commit all = Commit.of(WholeMarkCause.RECOVERY)
                         .with(
                                 Commit.NOW,
@@ -134,6 +137,7 @@ final class SharedLog {
                                         .flatMap(each -> each.changes().stream())
                                         .toList()));
                 waiting = new ArrayList<>(List.of(all));
+                waitingBytes = all.bytes();
             }
         }
         return catchUp();
@@ -178,6 +182,7 @@ final class SharedLog {
                 sent = waiting;
                 result = requireNonNull(next);
                 waiting = new ArrayList<>();
+                waitingBytes = 0;
                 next = null;
             }
             CompletableFuture<Void> trip = Futures.done().thenCompose(start -> send(sent));
@@ -202,6 +207,7 @@ final class SharedLog {
         synchronized (this) {
             if (!succeeded) {
                 waiting.addAll(0, sent);
+                waitingBytes += sent.stream().mapToLong(Commit::bytes).sum();
             } else if (next == null && announced > log.position() - mapping.base) {
                 next = new CompletableFuture<>();
             }

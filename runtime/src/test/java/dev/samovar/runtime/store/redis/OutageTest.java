@@ -3,6 +3,7 @@ package dev.samovar.runtime.store.redis;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.samovar.runtime.change.RowChange;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.fill.RefreshScheduler;
 import dev.samovar.runtime.store.shared.LogStore;
@@ -88,6 +89,22 @@ class OutageTest extends RedisFixture {
         writer.fill(ONE, "old");
         redis.freeze();
         LongStream.range(2, 20_000).mapToObj(TestRegion::key).forEach(writer::mark);
+        redis.thaw();
+        writer.node.awaitRecovery();
+        assertThat(writer.show(ONE)).isEqualTo("stale old");
+    }
+
+    @Test
+    void aFewLargeKeptCommitsBecomeAWholeMarkToo() {
+        TestRegion writer = node(IMPATIENT);
+        writer.fill(ONE, "old");
+        redis.freeze();
+        RowChange[] others = LongStream.range(2, 5_000)
+                .mapToObj(id -> writer.region.clearing(TestRegion.key(id), false))
+                .toArray(RowChange[]::new);
+        for (int i = 0; i < 100; i++) {
+            writer.node.commit(others);
+        }
         redis.thaw();
         writer.node.awaitRecovery();
         assertThat(writer.show(ONE)).isEqualTo("stale old");
