@@ -111,6 +111,14 @@ public abstract class RegionContract {
         assertThat(values.show(ONE)).isEqualTo("cold");
     }
 
+    @Test
+    final void fetchingAStaleValueFromTheStoreDoesNotMakeItYounger() {
+        values.fill(ONE, "a");
+        values.mark(ONE);
+        clock.advance(Duration.ofMinutes(31));
+        assertThat(stored(ONE)).isEqualTo("cold");
+    }
+
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     final void aFillThatAMarkOvertookIsStaleButReplacesAnOlderValue(boolean whole) {

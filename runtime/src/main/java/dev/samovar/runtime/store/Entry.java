@@ -240,6 +240,11 @@ public final class Entry implements Dependent {
         return state != before;
     }
 
+    /** For one that was marked before this node had it, at a time that isn't known. */
+    void countStalenessFromFill() {
+        freshUntil = filledAt - freshUntil < 0 ? filledAt : freshUntil;
+    }
+
     /** Says that the log no longer watches it. */
     void retire() {
         state = (byte) Math.max(state, MARKED);

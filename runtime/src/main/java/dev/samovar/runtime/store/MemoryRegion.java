@@ -144,6 +144,9 @@ public final class MemoryRegion {
     }
 
     private boolean insert(Entry entry, boolean unmarked) {
+        if (!unmarked) {
+            entry.countStalenessFromFill();
+        }
         Entry present = entries.get(entry.key);
         boolean isOlder = present != null
                 && (unmarked
