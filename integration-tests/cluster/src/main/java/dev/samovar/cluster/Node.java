@@ -2,6 +2,8 @@ package dev.samovar.cluster;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.samovar.Cached;
+import dev.samovar.Evicts;
 import dev.samovar.KeepWarm;
 import dev.samovar.runtime.change.Commit;
 import dev.samovar.runtime.change.RowChange;
@@ -54,6 +56,22 @@ public class Node {
                 .toList()
                 .toString();
     }
+
+    @Cached(name = "byTime")
+    String byTime(long id) {
+        return truth(id);
+    }
+
+    @GET
+    @Path("by-time/{id}")
+    public String showByTime(long id) {
+        return byTime(id);
+    }
+
+    @POST
+    @Path("by-time")
+    @Evicts("byTime")
+    public void evictByTime() {}
 
     @GET
     @Path("live/{id}")

@@ -36,6 +36,18 @@ class DefaultStoreIT extends Faults {
     }
 
     @Test
+    void aNodeThatIsCutOffServesNoValueThatAnotherMayHaveEvicted() throws IOException {
+        awaitCaching();
+        nodes.get(1).post("/by-time");
+        nodes.get(0).get("/by-time/20");
+        link.cut();
+        nodes.get(1).post("/rename/60/evicted");
+        nodes.get(1).post("/by-time");
+        assertThat(nodes.get(0).get("/by-time/20")).contains("evicted");
+        link.mend();
+    }
+
+    @Test
     void aRollingDeployCostsTheOthersNoValue() throws IOException {
         awaitCaching();
         nodes.get(1).get("/learning/idle/0");

@@ -36,6 +36,8 @@ public record RowChange(
 
     public static final String TAGS = "=";
 
+    private static final String ENTRIES = "=cache ";
+
     public enum Kind {
         INSERT,
         UPDATE,
@@ -60,7 +62,11 @@ public record RowChange(
     }
 
     public static String entriesOf(String definition) {
-        return "=cache " + definition;
+        return ENTRIES + definition;
+    }
+
+    public static boolean isOfCachedCalls(String table) {
+        return table.startsWith(ENTRIES);
     }
 
     public static boolean isDatabaseTable(String table) {

@@ -10,6 +10,7 @@ import dev.samovar.runtime.capture.hibernate.CallerSessions;
 import dev.samovar.runtime.capture.hibernate.DeclaredReads;
 import dev.samovar.runtime.capture.hibernate.Roots;
 import dev.samovar.runtime.capture.hibernate.Tenants;
+import dev.samovar.runtime.change.Read;
 import dev.samovar.runtime.definition.CacheListener;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.EntryKey;
@@ -26,6 +27,7 @@ import dev.samovar.runtime.store.shared.SharedNodes;
 import dev.samovar.runtime.store.shared.SharedRegion;
 import io.quarkus.arc.ClientProxy;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -58,6 +60,7 @@ public final class CacheContext {
     final @Nullable SharedEntries shared;
 
     private final Set<String> logged = ConcurrentHashMap.newKeySet();
+    private final Set<String> clearedBy = ConcurrentHashMap.newKeySet();
     private volatile @Nullable Function<@Nullable Object, Entry.Rendered> renderer;
     private volatile Observation.@Nullable Refusal switchedOff;
     private volatile boolean solitary;
@@ -154,9 +157,24 @@ public final class CacheContext {
     /** Whether the log has all that could have marked a value. */
     public Nodes.Trust trust() {
         FeedTrust feed = services.feed();
-        return feed != null && spec.dependsOnEntities() && !feed.isLive()
-                ? Nodes.Trust.NONE
-                : services.nodes().trust(spec.dependsOnEntities());
+        if (feed != null && spec.dependsOnEntities() && !feed.isLive()) {
+            return Nodes.Trust.NONE;
+        }
+        Nodes.Trust trust = services.nodes().trust(true);
+        return trust != Nodes.Trust.NONE || mayBeMarkedElsewhere()
+                ? trust
+                : services.nodes().trust(false);
+    }
+
+    /** A method that is cached by time needs the other instances only once the application has been seen to clear it, or to change a tag. */
+    boolean mayBeMarkedElsewhere() {
+        return spec.dependsOnEntities() || clearedBy.stream().anyMatch(services.log()::wasEverWritten);
+    }
+
+    void noteReads(Read[] reads) {
+        if (!spec.dependsOnEntities()) {
+            Arrays.stream(reads).forEach(read -> clearedBy.add(read.shape().table()));
+        }
     }
 
     /** Whether the caller's transaction may see other rows than a cached value rests on. */

@@ -7,6 +7,7 @@ import dev.samovar.runtime.capture.Input;
 import dev.samovar.runtime.capture.Observation;
 import dev.samovar.runtime.capture.hibernate.Orm;
 import dev.samovar.runtime.change.Read;
+import dev.samovar.runtime.change.RowChange;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.Durations;
 import dev.samovar.runtime.definition.FillShape;
@@ -18,6 +19,7 @@ import dev.samovar.runtime.store.Frozen;
 import dev.samovar.runtime.support.Text;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -281,13 +283,13 @@ final class FillRun {
 
     private Entry entry(Call call, Frozen value, Read[] reads) {
         long now = context.services.timers().nanos();
-        // Every value has one read by which it can be cleared.
+        boolean unread = spec.isKeptWarm()
+                && Arrays.stream(reads)
+                        .allMatch(read -> RowChange.isOfCachedCalls(read.shape().table()));
         Duration chosen = fill.chosenLife();
         long until = chosen != null
                 ? startedAt + chosen.toNanos()
-                : now
-                        + (spec.isKeptWarm() && reads.length == 1 ? policy.freshForUnread() : policy.freshFor())
-                                .toNanos();
+                : now + (unread ? policy.freshForUnread() : policy.freshFor()).toNanos();
         Duration life = fill.life(policy.acceptsAge());
         if (life != null) {
             until = earlier(
@@ -295,7 +297,8 @@ final class FillRun {
                     (life == Observation.SHORT_LIFE ? now : startedAt)
                             + Durations.capped(life).toNanos());
         }
-        if (spec.dependsOnEntities() && context.services.nodes().isInDoubt()) {
+        context.noteReads(reads);
+        if (context.mayBeMarkedElsewhere() && context.services.nodes().isInDoubt()) {
             until = earlier(until, now + Observation.SHORT_LIFE.toNanos());
         }
         Repeat repeat = spec.isKeptWarm() ? Repeat.of(context, call) : null;

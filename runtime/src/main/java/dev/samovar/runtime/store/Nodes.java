@@ -35,7 +35,7 @@ public interface Nodes extends AutoCloseable {
         return publish(commit);
     }
 
-    /** @param forDatabase false for values that no commit to a database marks */
+    /** @param forDatabase false for values that nothing has marked so far, and that no commit to a database can */
     Trust trust(boolean forDatabase);
 
     /** Gives false if the other nodes' commits can't be had now. */
