@@ -3,6 +3,8 @@ package dev.samovar.runtime.fill;
 import dev.samovar.runtime.capture.CallerThread;
 import dev.samovar.runtime.capture.Observation;
 import dev.samovar.runtime.capture.Transactions;
+import dev.samovar.runtime.change.Columns;
+import dev.samovar.runtime.change.Read;
 import dev.samovar.runtime.change.RowChange;
 import dev.samovar.runtime.definition.CacheListener;
 import dev.samovar.runtime.definition.CacheSpec;
@@ -47,6 +49,9 @@ final class CallerFills {
         if (inline) {
             enterInline(asks);
         }
+        if (outer != null) {
+            passOnDeclarations(outer, asks);
+        }
         Runnable leave = outer == null ? () -> {} : outer.enterInline();
         try (FillScope scope = FillScope.inCaller(context)) {
             List<@Nullable Object> values = context.invoker.values(
@@ -62,6 +67,30 @@ final class CallerFills {
             if (inline) {
                 INLINE.get().remove(INLINE.get().size() - 1);
             }
+        }
+    }
+
+    /** Whatever would have ended a value of its own ends the outer one. */
+    private void passOnDeclarations(Observation outer, List<Ask> asks) {
+        if (context.policy.enabled()) {
+            outer.freshFor(context.policy.freshFor());
+            context.declared.alsoOn().forEach(read -> passOn(outer, read));
+            asks.forEach(ask -> passOn(outer, ownRead(ask)));
+        }
+    }
+
+    private Read ownRead(Ask ask) {
+        try {
+            return context.region.ownRead(CallerThread.current()
+                    .quietly(() -> context.keys.keyOf(context.tenant(), ask.bean(), ask.arguments())));
+        } catch (RuntimeException e) {
+            return Read.ofTable(RowChange.entriesOf(spec.name()), Columns.ALL);
+        }
+    }
+
+    private static void passOn(Observation outer, Read read) {
+        if (outer.tracksReads() || !RowChange.isDatabaseTable(read.shape().table())) {
+            outer.add(read.copy(read.shape().withEvicting(null).withUnless("")));
         }
     }
 
@@ -211,11 +240,7 @@ final class CallerFills {
             if (served.ranHere() || entry.isMarked()) {
                 outer.readsAsOf(entry.since());
             }
-            Arrays.stream(entry.reads())
-                    .filter(read -> outer.tracksReads()
-                            || !RowChange.isDatabaseTable(read.shape().table()))
-                    .forEach(read ->
-                            outer.add(read.copy(read.shape().withEvicting(null).withUnless(""))));
+            Arrays.stream(entry.reads()).forEach(read -> passOn(outer, read));
         }
     }
 }

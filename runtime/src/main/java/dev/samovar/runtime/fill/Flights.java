@@ -178,7 +178,7 @@ public final class Flights {
             end(flight, outcome.with(match));
             try {
                 if (entry != null && match != null && !context.isFresh(entry.key())) {
-                    context.refills.marked(entry, match);
+                    context.refills.landedStale(flight, entry, match);
                 }
             } finally {
                 inFlight.end();

@@ -91,6 +91,19 @@ public final class Refills {
         }
     }
 
+    /** A worker's value that a change from before its fill marks holds another's stale value. A second run at once would get the same. */
+    void landedStale(Flight flight, Entry entry, Match match) {
+        if (!flight.onWorker || match.evicts() || match.position() > flight.since) {
+            marked(entry, match);
+        } else if (mayRetry(flight)) {
+            retryLater(flight);
+        }
+    }
+
+    private boolean mayRetry(Flight flight) {
+        return flight.failures < policy.retries() && retriesDue.get() < MAX_RETRIES_DUE;
+    }
+
     private WholeMarkCause causeOf(Match match) {
         if (match.cause() != WholeMarkCause.STATEMENT || match.change().key() == RowChange.NO_KEY) {
             return match.cause();
@@ -157,7 +170,7 @@ public final class Refills {
                 && !flight.trial
                 && !flight.done.isDone()
                 && !services.scheduler().isClosed()) {
-            boolean retries = flight.failures < policy.retries() && retriesDue.get() < MAX_RETRIES_DUE;
+            boolean retries = mayRetry(flight);
             if (flight.failures == 0) {
                 LOG.warn(
                         spec.message("the refill of " + spec.describe(flight.key) + " failed. "
