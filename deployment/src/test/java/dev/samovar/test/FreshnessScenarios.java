@@ -29,6 +29,7 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -102,6 +103,16 @@ abstract class FreshnessScenarios {
         @Freshness(staleIfError = true)
         String forgiving(String item) {
             return price();
+        }
+
+        @Cached(name = "page")
+        @Freshness(freshFor = "1h")
+        String page(String item) throws IOException {
+            try {
+                return blocking(item);
+            } catch (IllegalStateException e) {
+                return "unavailable";
+            }
         }
 
         @Cached(name = "configured")
@@ -226,6 +237,32 @@ abstract class FreshnessScenarios {
         assertThat(Waiting.result(second)).isEqualTo("v2");
         slow.open();
         assertThat(Waiting.result(first)).isEqualTo("v1");
+    }
+
+    @Test
+    void aReaderGoesOnAtTheLimitThoughTwoFillsHang() {
+        Fills.Gate first = fills.hold("price");
+        Fills.Gate second = fills.hold("price");
+        List<CompletableFuture<String>> hanging = new ArrayList<>(List.of(call("BLOCKING")));
+        first.awaitReached();
+        hanging.add(call("BLOCKING"));
+        clock.expire(Duration.ofSeconds(30));
+        second.awaitReached();
+        CompletableFuture<String> third = call("BLOCKING");
+        clock.expire(Duration.ofSeconds(30));
+
+        assertThat(Waiting.result(third)).isEqualTo("v3");
+        assertThat(hanging).noneMatch(CompletableFuture::isDone);
+    }
+
+    @Test
+    void aValueThatWasBuiltAroundAFailedRefillIsShortLived() {
+        Waiting.result(call("BLOCKING"));
+        clock.advance(STALE);
+        fills.fail("price", new IllegalStateException());
+        assertThat(Waiting.result(read("page", false))).isEqualTo("unavailable");
+        clock.advance(Duration.ofSeconds(20));
+        assertThat(Waiting.result(read("page", false))).isEqualTo("v3");
     }
 
     @Test

@@ -27,6 +27,7 @@ import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.testing.Logs;
 import dev.samovar.testing.Waiting;
+import io.quarkus.arc.Lock;
 import io.quarkus.test.QuarkusUnitTest;
 import io.smallrye.mutiny.Uni;
 import io.smallrye.mutiny.infrastructure.Infrastructure;
@@ -34,6 +35,7 @@ import io.vertx.core.Vertx;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.context.RequestScoped;
 import jakarta.inject.Inject;
+import jakarta.inject.Singleton;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.Function;
@@ -121,14 +123,102 @@ class NestingTest extends ShopFixture {
             return Uni.createFrom().item(n + 1);
         }
 
+        static volatile String tax = "low";
+        static volatile boolean bankIsDown;
+
+        @KeepWarm(name = "tax", alsoOn = Note.class)
+        String tax(String country) {
+            return tax;
+        }
+
+        @KeepWarm
+        String taxed(long id) {
+            return product(id).name + " " + tax("de");
+        }
+
+        @Cached(name = "rate")
+        @Freshness(staleIfError = true)
+        String rate(String currency) {
+            if (bankIsDown) {
+                throw new IllegalStateException("The bank is down");
+            }
+            return "1.1";
+        }
+
+        @KeepWarm(name = "converted", entity = Product.class, onlyCached = true)
+        String converted(long id) {
+            return fills.of("converted", product(id).name + rate("EUR"));
+        }
+
         @Cached(name = "fibonacci")
         long fibonacci(int n) {
             return n < 2 ? n : fibonacci(n - 1) + fibonacci(n - 2);
         }
     }
 
+    @Lock
+    @ApplicationScoped
+    static class Locked {
+        @KeepWarm
+        String name(long id) {
+            return product(id).name;
+        }
+    }
+
+    @Singleton
+    static class Synchronized {
+        @KeepWarm
+        synchronized String name(long id) {
+            return product(id).name;
+        }
+
+        synchronized String afterARename(long id, String name) {
+            rename(id, name);
+            return name(id);
+        }
+    }
+
     @Inject
     Pages pages;
+
+    @Inject
+    Locked locked;
+
+    @Inject
+    Synchronized monitor;
+
+    /** A reader that waited in vain would take the stale value after 20 seconds. */
+    @Test
+    void aReaderThatHoldsALockDoesNotWaitForAFillThatNeedsIt() {
+        for (String name : List.of("first", "second", "third")) {
+            assertThat(monitor.afterARename(1, name)).isEqualTo(name);
+            assertThat(locked.name(1)).isEqualTo(name);
+            assertThat(locked.name(1)).isEqualTo(name);
+        }
+    }
+
+    @Test
+    void whatWouldMarkAnInnerWarmersValueMarksTheOuterOne() {
+        assertThat(pages.taxed(1)).isEqualTo("p1 low");
+        settle();
+        Pages.tax = "high";
+        tx(() -> Shop.add(new Note(), 1, "tax"));
+        assertThat(pages.taxed(1)).isEqualTo("p1 high");
+        settle();
+        Pages.tax = "none";
+        samovar.warmer("tax").evict("de");
+        assertThat(pages.taxed(1)).isEqualTo("p1 none");
+    }
+
+    @Test
+    void aRootThatHoldsAStaleValueIsNotRefilledWithoutEnd() {
+        pages.converted(1);
+        fills.settled();
+        Pages.bankIsDown = true;
+        samovar.warmer("rate").refill("EUR");
+        assertThat(fills.settled()).filteredOn("converted"::equals).hasSizeBetween(1, 5);
+        Pages.bankIsDown = false;
+    }
 
     @Test
     void anOuterValueIsNeverBuiltFromAStaleInnerOne() {

@@ -166,6 +166,11 @@ public final class Observation {
         usedDatabase = true;
     }
 
+    /** The one on which it began. */
+    public Thread thread() {
+        return thread;
+    }
+
     public boolean isOnItsThread() {
         return Thread.currentThread() == thread;
     }

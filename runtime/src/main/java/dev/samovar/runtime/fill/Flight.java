@@ -5,6 +5,7 @@ import dev.samovar.runtime.change.Commit;
 import dev.samovar.runtime.change.Match;
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.store.shared.SharedRegion;
+import dev.samovar.runtime.support.JavaLocks;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -20,6 +21,9 @@ final class Flight {
         /** After a change that has marked values wholesale. These start at {@code sweep-rate}. */
         SWEEP
     }
+
+    /** How many fills that wait for each other are followed. */
+    static final int MAX_NESTING = 1000;
 
     final EntryKey key;
     final CompletableFuture<Outcome> done = new CompletableFuture<>();
@@ -76,6 +80,18 @@ final class Flight {
     boolean isStarved() {
         Observation fill = observation;
         return !running || held || (fill != null && fill.awaitsConnection());
+    }
+
+    /** Whether its fill, or one that this waits for, needs a lock that the thread holds. */
+    boolean isBlockedBy(Thread owner) {
+        Observation fill = observation;
+        for (int depth = 0; fill != null && !fill.isClosed() && depth < MAX_NESTING; depth++) {
+            if (JavaLocks.isBlockedBy(fill.thread(), owner)) {
+                return true;
+            }
+            fill = fill.awaited() instanceof Flight inner ? inner.observation : null;
+        }
+        return false;
     }
 
     /** A flight for the same work, which hasn't begun. */

@@ -37,6 +37,7 @@ final class PendingRead {
     private static final Duration MIN_PATIENCE = Duration.ofMillis(50);
 
     private static final long MAX_POLL_MILLIS = 50;
+    private static final long FIRST_LOOK_AT_LOCKS_MILLIS = 5;
 
     /** What the caller does next. With no part set, it starts again, since its key may have grown or its flight has come to nothing.
      *
@@ -69,11 +70,13 @@ final class PendingRead {
     private final @Nullable Observation outer;
     private final @Nullable Object trace;
     private final Map<String, Object> logContext;
+    private final Thread reader = Thread.currentThread();
     private final AtomicBoolean settled = new AtomicBoolean();
     private volatile SharedRegion.@Nullable Lease lease;
     private volatile @Nullable Flight awaited;
     private volatile @Nullable Entry seenStale;
     private volatile boolean waiting;
+    private volatile Runnable cancelLockWatch = () -> {};
     private volatile long arrival = -1;
     private int polls;
 
@@ -259,15 +262,28 @@ final class PendingRead {
             if (wasReady && manner.holdsConnection) {
                 Futures.always(turn, context.services.realTime().after(MIN_PATIENCE, this::runOwn));
             }
+            watchLocks(flight, FIRST_LOOK_AT_LOCKS_MILLIS);
             Futures.then(flight.done, (outcome, never) -> guarded(() -> ended(flight, outcome, wasReady)));
         }
+    }
+
+    /** A reader that holds a lock which the fill needs would wait in vain. */
+    private void watchLocks(Flight flight, long millis) {
+        cancelLockWatch = context.services.realTime().after(Duration.ofMillis(millis), () -> {
+            Flight working = flight.held ? context.verifier.trial() : flight;
+            if (working != null && working.isBlockedBy(reader)) {
+                guarded(this::runOwn);
+            } else if (!settled.get()) {
+                watchLocks(flight, Math.min(MAX_POLL_MILLIS, 2 * millis));
+            }
+        });
     }
 
     /** Each fill says what it waits for before it looks, so of two that close a cycle at once, at least one sees it. */
     private static @Nullable List<String> cycle(Observation waiter, Flight first) {
         waiter.awaits(first);
         List<String> names = new ArrayList<>();
-        for (Flight flight = first; flight != null && names.size() < 1000; ) {
+        for (Flight flight = first; flight != null && names.size() < Flight.MAX_NESTING; ) {
             Observation fill = flight.observation;
             if (fill == null || fill.isClosed()) {
                 return null;
@@ -348,7 +364,11 @@ final class PendingRead {
             runOwn();
         } else if (!flight.onWorker) {
             context.flights.overtake(flight);
-            settle(() -> Turn.AGAIN);
+            if (context.flights.of(call.key()) == flight) {
+                runOwn();
+            } else {
+                settle(() -> Turn.AGAIN);
+            }
         }
     }
 
@@ -412,9 +432,13 @@ final class PendingRead {
         boolean first = settled.compareAndSet(false, true);
         if (first) {
             Turn chosen = next.get();
+            cancelLockWatch.run();
             releaseLease();
             if (outer != null) {
                 outer.awaits(chosen.flight);
+                if (chosen.failure != null) {
+                    outer.freshFor(Observation.SHORT_LIFE);
+                }
             }
             turn.complete(chosen);
             placed.complete(null);

@@ -39,6 +39,7 @@ final class Verifier {
     /** Null unless a trial is under way. */
     private @Nullable List<Held> held;
 
+    private volatile @Nullable Flight latestTrial;
     private boolean suspect;
     private int failedTrials;
 
@@ -49,6 +50,12 @@ final class Verifier {
                 List.of(MAX_GRACE, services.config().commitWait().multipliedBy(2)));
         this.trusted = !context.spec.isKeptWarm();
         this.interval = context.policy.recheckAfter().toNanos();
+    }
+
+    /** What the held flights wait for. */
+    @Nullable
+    Flight trial() {
+        return latestTrial;
     }
 
     boolean isTrusted() {
@@ -92,6 +99,7 @@ final class Verifier {
         Flight trial = new Flight(requireNonNull(first.entry()).key());
         trial.repeat = repeat;
         trial.trial = true;
+        latestTrial = trial;
         if (context.flights.queue(trial) == null) {
             endTrial(false);
         } else {
@@ -149,6 +157,7 @@ final class Verifier {
         synchronized (this) {
             all = requireNonNull(held);
             held = null;
+            latestTrial = null;
         }
         all.forEach(each -> context.flights.land(each.flight, stores ? each.outcome : each.outcome.unstored()));
     }
