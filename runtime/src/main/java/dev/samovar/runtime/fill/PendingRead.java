@@ -262,19 +262,24 @@ final class PendingRead {
             if (wasReady && manner.holdsConnection) {
                 Futures.always(turn, context.services.realTime().after(MIN_PATIENCE, this::runOwn));
             }
-            watchLocks(flight, FIRST_LOOK_AT_LOCKS_MILLIS);
+            // A watch takes no stale value, and has no thread of its own.
+            if (manner.takesStale) {
+                watchLocks(flight, FIRST_LOOK_AT_LOCKS_MILLIS, false);
+            }
             Futures.then(flight.done, (outcome, never) -> guarded(() -> ended(flight, outcome, wasReady)));
         }
     }
 
-    /** A reader that holds a lock which the fill needs would wait in vain. */
-    private void watchLocks(Flight flight, long millis) {
+    /** A reader that holds a lock which the fill needs would wait in vain. One look isn't enough, since any thread blocks now and then. */
+    private void watchLocks(Flight flight, long millis, boolean wasBlocked) {
         cancelLockWatch = context.services.realTime().after(Duration.ofMillis(millis), () -> {
             Flight working = flight.held ? context.verifier.trial() : flight;
-            if (working != null && working.isBlockedBy(reader)) {
+            boolean blocked = working != null && working.isBlockedBy(reader);
+            if (blocked && wasBlocked) {
                 guarded(this::runOwn);
             } else if (!settled.get()) {
-                watchLocks(flight, Math.min(MAX_POLL_MILLIS, 2 * millis));
+                watchLocks(
+                        flight, blocked ? FIRST_LOOK_AT_LOCKS_MILLIS : Math.min(MAX_POLL_MILLIS, 2 * millis), blocked);
             }
         });
     }

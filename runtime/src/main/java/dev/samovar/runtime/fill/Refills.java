@@ -85,6 +85,8 @@ public final class Refills {
                         context.region.all().size())) {
             Flight flight = flight(entry.key(), repeat, wholesale ? Flight.Priority.SWEEP : Flight.Priority.REFILL);
             flight.checksRoot = root != null && (match.evicts() || (root.filter() != null && !(cleared && !wholesale)));
+            // A reader may have been quicker than this news.
+            flight.unlessFresh = true;
             flight.cause = match;
             flight.causedAt = services.timers().nanos();
             context.flights.queue(flight);
