@@ -26,12 +26,14 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.sql.PreparedStatement;
 import java.sql.Statement;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
+import java.util.Arrays;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.Supplier;
@@ -59,7 +61,7 @@ class PlainSqlTest {
         String url = Servers.postgres(DATABASE);
         return Servers.once("samovar.test.shopkeeper", () -> {
             Servers.execute(url, """
-create role shopkeeper login; grant all on schema public to shopkeeper; set role shopkeeper;
+create extension tablefunc; create role shopkeeper login; grant all on schema public to shopkeeper; set role shopkeeper;
 create table Product (id bigint primary key, name varchar, price int, category_id bigint, ends timestamptz);
 create table category (id bigint primary key, total int);
 create table item (id bigint primary key, category_id bigint, price int);
@@ -74,6 +76,11 @@ create function json_build_rating(bigint) returns bigint language sql as 'select
 create function rating(Product) returns bigint language sql as 'select sum(stars) from review where product_id = $1.id';
 create function add_up() returns trigger language plpgsql as 'begin update category set total = total + new.price where id = new.category_id; return new; end';
 create trigger add_up after insert on item for each row execute function add_up();
+create table stats (product_id bigint primary key references Product, views int);
+create materialized view totals as select count(*) as stars from review;
+create function refresh_totals() returns void language plpgsql as 'begin refresh materialized view totals; end';
+create table visit (product_id bigint);
+create rule counts as on insert to visit do also update category set total = total + 1;
 insert into Product values (1, 'tea', 50, 1, null), (2, 'mate', 250, 1, null);
 insert into category values (1, 0);
 insert into stock values (1, 'north'), (2, 'south');
@@ -104,7 +111,7 @@ create policy members on shelf using (shop in (select shop from membership))""")
 
         @KeepWarm(name = "query")
         String query(String sql) {
-            return em.createNativeQuery(sql).getResultList().toString();
+            return Arrays.deepToString(em.createNativeQuery(sql).getResultList().toArray());
         }
 
         @KeepWarm
@@ -123,6 +130,25 @@ create policy members on shelf using (shop in (select shop from membership))""")
             return em.createQuery("select name from Product where ends > ?1", String.class)
                     .setParameter(1, Instant.now())
                     .getResultList();
+        }
+
+        @KeepWarm
+        boolean exists(String name) {
+            return em.unwrap(Session.class).doReturningWork(connection -> {
+                try (PreparedStatement query = connection.prepareStatement("select id from Product where name = ?")) {
+                    query.setString(1, name);
+                    return query.executeQuery().isBeforeFirst();
+                }
+            });
+        }
+
+        @KeepWarm
+        long firstItem() {
+            try (Stream<?> rows = em.createNativeQuery(
+                            "select i.id, c.id as c from item i left join category c on c.id = i.category_id where i.id > 7 order by c.total")
+                    .getResultStream()) {
+                return (Long) ((Object[]) rows.findFirst().orElseThrow())[0];
+            }
         }
 
         @KeepWarm(name = "today")
@@ -288,6 +314,10 @@ select p.rating from Product p where p.id = 1           | insert into review val
 select sum(price)/100. from Product                     | update Product set price = price + 1 where id = 1
 select total from category where id = 1                 | insert into item values (1, 1, 30)
 select name from Product where id = 1                   | update cheap set name = concat(name, '!') where id = 1
+select p.id + 0, p.id, s.views from Product p left join stats s on s.product_id = p.id where p.id = 1 | insert into stats select 1, 7
+select stars from totals                                | insert into review values (2, 1); select refresh_totals()
+select total + 0 from category where id = 1             | insert into visit values (1)
+select a from crosstab('select 1, 1, price from Product where id = 2') as t(id int, a int) | update Product set price = price + 1 where id = 2
 select name from cheap                                  | update Product set name = concat(name, '?') where id = 1
 """)
     void aValueFollowsWhatTheDatabaseReadsAndWritesForIt(String query, String write) {
@@ -295,8 +325,33 @@ select name from cheap                                  | update Product set nam
         run(write);
         assertThat(reads.query(query))
                 .isNotEqualTo(before)
-                .isEqualTo(
-                        inTx(() -> em.createNativeQuery(query).getResultList().toString()));
+                .isEqualTo(inTx(() -> Arrays.deepToString(
+                        em.createNativeQuery(query).getResultList().toArray())));
+    }
+
+    @Test
+    void aResultThatIsOnlyPeekedAtStillDependsOnItsRows() {
+        run("insert into Product (id, name) values (8, 'peeked')");
+        assertThat(reads.exists("peeked")).isTrue();
+        Apps.idle();
+        run("delete from Product where id = 8");
+        assertThat(reads.exists("peeked")).isFalse();
+    }
+
+    @Test
+    void aRowThatWasNotReadMayMoveAheadByTheRightSideOfAJoin() {
+        run("insert into category values (8, 10), (9, 20); insert into item values (8, 8, 0), (9, 9, 0)");
+        assertThat(reads.firstItem()).isEqualTo(8);
+        Apps.idle();
+        run("update category set total = 5 where id = 9");
+        assertThat(reads.firstItem()).isEqualTo(9);
+    }
+
+    @Test
+    void theCatalogIsNotAskedAheadOfSetTransaction() {
+        run("create table unknown_so_far (id int)");
+        run("set transaction isolation level repeatable read");
+        assertThat(cached("select count(*) from unknown_so_far")).isEqualTo("[0]");
     }
 
     @ParameterizedTest

@@ -44,7 +44,7 @@ public final class ObservedDatabase implements AutoCloseable {
         for (String definition : definitions) {
             execute(definition);
         }
-        this.schema = new Catalog(SqlDialect.ofUrl(connection.getMetaData().getURL())).on(() -> connection);
+        this.schema = new Catalog(SqlDialect.ofUrl(connection.getMetaData().getURL()), () -> true).on(() -> connection);
     }
 
     /** Three products in two categories, on H2. */
@@ -103,6 +103,7 @@ public final class ObservedDatabase implements AutoCloseable {
                 }
                 result.rows.add(row);
             }
+            run.end(statement);
         }
         run.addReadsTo(result.reads);
         return result;

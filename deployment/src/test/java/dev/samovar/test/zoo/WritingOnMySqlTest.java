@@ -8,15 +8,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.samovar.Definition;
 import dev.samovar.Warmer;
 import dev.samovar.runtime.capture.jdbc.OwnConnections;
+import dev.samovar.runtime.change.RowChange;
 import dev.samovar.runtime.store.instances.InstanceWatch;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.MySql;
 import dev.samovar.test.support.Transactions;
 import dev.samovar.testing.Logs;
+import dev.samovar.testing.ObservedDatabase;
 import dev.samovar.testing.Waiting;
 import io.agroal.api.AgroalDataSource;
 import io.quarkus.arc.Arc;
 import io.quarkus.test.QuarkusUnitTest;
+import java.sql.Connection;
+import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.List;
@@ -41,6 +45,23 @@ class WritingOnMySqlTest extends WaysOfWriting {
                 "drop procedure if exists rename_kids",
                 "create procedure rename_kids() update Kid set name = concat(name, 1)"));
         return "call rename_kids()";
+    }
+
+    @Test
+    void aUserWhoMayNotSeeTheTriggersIsTakenToFireOne() throws SQLException {
+        String insert = "insert into review (id) values (1)";
+        try (Connection root = MySql.connect()) {
+            ObservedDatabase all = new ObservedDatabase(
+                    root,
+                    "create table review (id int primary key)",
+                    "create user if not exists clerk@localhost, clerk@'127.0.0.1'",
+                    "grant select, insert on " + root.getCatalog() + ".* to clerk@localhost, clerk@'127.0.0.1'");
+            String url = root.getMetaData().getURL().replaceFirst("\\?.*", "");
+            try (ObservedDatabase few = new ObservedDatabase(DriverManager.getConnection(url, "clerk", ""))) {
+                assertThat(all.changesOf(insert)).map(RowChange::table).containsOnly("review");
+                assertThat(few.changesOf(insert)).map(RowChange::table).contains(RowChange.ALL_TABLES);
+            }
+        }
     }
 
     @Test

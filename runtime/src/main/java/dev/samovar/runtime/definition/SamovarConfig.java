@@ -100,6 +100,10 @@ public interface SamovarConfig {
     @WithDefault("true")
     boolean watchCounters();
 
+    /** Whether a write marks everything where MySQL or MariaDB may hide its table's triggers, for want of the `TRIGGER` privilege. */
+    @WithDefault("true")
+    boolean assumeHiddenTriggers();
+
     /** A JDBC URL for the connections by which instances find each other, in place of the data source's. It must not lead through a pooler. */
     Optional<String> directUrl();
 

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -18,10 +19,13 @@ public final class Catalog {
     private record Name(String schema, String name) {}
 
     private final SqlDialect dialect;
+    private final BooleanSupplier assumesHiddenTriggers;
     private final Map<Name, Table> tables = new ConcurrentHashMap<>();
     private volatile CatalogReader.@Nullable Listing listing;
 
-    public Catalog(SqlDialect dialect) {
+    /** @param assumesHiddenTriggers is asked when the database won't list a table's triggers */
+    public Catalog(SqlDialect dialect, BooleanSupplier assumesHiddenTriggers) {
+        this.assumesHiddenTriggers = assumesHiddenTriggers;
         this.dialect = dialect;
     }
 
@@ -36,7 +40,7 @@ public final class Catalog {
             private CatalogReader.Listing listing() {
                 CatalogReader.Listing known = listing;
                 if (known == null) {
-                    known = new CatalogReader(dialect, connection.get()).listing();
+                    known = new CatalogReader(dialect, connection.get(), assumesHiddenTriggers).listing();
                     listing = known;
                 }
                 return known;
@@ -54,7 +58,8 @@ public final class Catalog {
                     if (!tableNames().contains(name)) {
                         listing = null;
                     }
-                    known = new CatalogReader(dialect, connection.get()).table(listing(), schema, name);
+                    known = new CatalogReader(dialect, connection.get(), assumesHiddenTriggers)
+                            .table(listing(), schema, name);
                     if (tables.size() < MAX_TABLES) {
                         tables.put(new Name(schema, name), known);
                     }
@@ -71,7 +76,7 @@ public final class Catalog {
 
     /** Reads again all that is known, and tells whether another program has changed any of it. */
     public boolean isOutdated(Connection connection) {
-        CatalogReader reader = new CatalogReader(dialect, connection);
+        CatalogReader reader = new CatalogReader(dialect, connection, assumesHiddenTriggers);
         CatalogReader.Listing before = listing;
         CatalogReader.Listing now = reader.listing();
         listing = now;

@@ -17,6 +17,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.BooleanSupplier;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -28,12 +29,20 @@ final class CatalogReader {
     private static final Pattern KNOWN_COLLATION = Pattern.compile(
             ".*_bin|(utf8(mb[34])?|ascii|latin1)_(general|unicode(_520)?|0900|uca1400)(_nopad)?(_a[is])?_c[is]|latin1_swedish_ci");
 
-    /** A function that is compiled in reads no table, but a volatile one may give a new answer each time. */
+    /** Stands for the source of a function that may read any table, and writes none. An empty source may also write any. */
+    private static final String READS_ANYTHING = "'execute'";
+
+    /**
+     * A function that is compiled in reads no table, but a volatile one may give a new answer each time. A stable one that returns rows,
+     * such as {@code crosstab}, runs a query.
+     */
     private static final String POSTGRES_ROUTINES = """
-            select lower(proname), case when lanname in ('c', 'internal') then 'random()' when lanname not in ('sql', 'plpgsql') then '' \
+            select lower(proname), case when lanname in ('c', 'internal') and provolatile = 'v' then 'random()' \
+            when lanname not in ('sql', 'plpgsql') then case when provolatile = 'v' then '' else %s end \
             when prosrc = '' then pg_get_functiondef(p.oid) else prosrc end \
             from pg_proc p join pg_language l on l.oid = prolang join pg_namespace n on n.oid = pronamespace \
-            where nspname not in ('pg_catalog', 'information_schema') and (lanname not in ('c', 'internal') or provolatile = 'v') order by p.oid""";
+            where nspname not in ('pg_catalog', 'information_schema') \
+            and (lanname not in ('c', 'internal') or provolatile = 'v' or (provolatile = 's' and proretset)) order by p.oid""".formatted(READS_ANYTHING);
 
     /** The table's roots, and everything that descends from them. */
     private static final String POSTGRES_FAMILY = """
@@ -64,8 +73,10 @@ final class CatalogReader {
 
     private final SqlDialect dialect;
     private final Connection connection;
+    private final BooleanSupplier assumesHiddenTriggers;
 
-    CatalogReader(SqlDialect dialect, Connection connection) {
+    CatalogReader(SqlDialect dialect, Connection connection, BooleanSupplier assumesHiddenTriggers) {
+        this.assumesHiddenTriggers = assumesHiddenTriggers;
         this.dialect = dialect;
         this.connection = connection;
     }
@@ -90,8 +101,12 @@ final class CatalogReader {
                 case POSTGRESQL -> query(POSTGRES_ROUTINES);
                 case MYSQL ->
                     query(
-                            "select routine_name, routine_definition from information_schema.routines where routine_schema <> 'sys' order by 1, 2");
-                case H2 -> query("select routine_name, '' from information_schema.routines order by 1");
+                            "select routine_name, coalesce(routine_definition, case when sql_data_access in ('NO SQL', 'READS SQL DATA') then "
+                                    + READS_ANYTHING
+                                    + " end) from information_schema.routines where routine_schema <> 'sys' order by 1, 2");
+                case H2 ->
+                    query("select routine_name, case when is_deterministic = 'YES' then " + READS_ANYTHING
+                            + " end from information_schema.routines order by 1");
                 case UNTESTED -> List.<String[]>of();
             }) {
                 listing.routines
@@ -320,6 +335,12 @@ final class CatalogReader {
     }
 
     private List<Table.Trigger> triggers(Listed table) throws SQLException {
+        if (dialect == SqlDialect.MYSQL
+                && !TriggerGrants.cover(
+                        query("show grants").stream().map(row -> row[0]).toList(), table.place(), table.name)
+                && assumesHiddenTriggers.getAsBoolean()) {
+            return List.of(new Table.Trigger(Set.of(RowChange.Kind.values()), true, null));
+        }
         String standard =
                 " from information_schema.triggers where event_object_schema = ? and event_object_table = ? order by trigger_name, 1";
         List<String[]> rows = switch (dialect) {

@@ -144,8 +144,9 @@ final class Consequences {
 
     private Set<String> writtenBy(String source) {
         Set<String> words = SqlNames.wordsOf(source);
-        return words.contains("execute") || words.contains("call")
+        Effects effects = Effects.ofRoutine(source, schema);
+        return words.contains("execute") || words.contains("call") || effects.callsUnknown
                 ? Set.of(RowChange.ALL_TABLES)
-                : Effects.ofRoutine(source, schema).writtenByRoutines;
+                : effects.writtenByRoutines;
     }
 }

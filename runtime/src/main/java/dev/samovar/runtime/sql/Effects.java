@@ -51,6 +51,10 @@ public final class Effects {
     /** After these a verb is part of a clause, as in "for update" or "then insert". */
     private static final Set<String> BEFORE_CLAUSES = Token.words("for key do on or");
 
+    /** Writes in a routine that no verb begins, or whose verb looks like part of a clause. */
+    private static final Pattern OTHER_WRITES =
+            Pattern.compile("(?i)\\b(do\\s+(insert|update|delete|replace)|refresh\\s+materialized|copy)\\s");
+
     /** On a database that can't list its functions, any other may read every table. */
     private static final Set<String> STANDARD_CALLS = Token.words("""
             select from where and or not in on join exists any all as by values over using when then else union count min max sum avg \
@@ -67,6 +71,9 @@ public final class Effects {
     final Set<String> readByRoutines = new HashSet<>();
 
     final Set<String> writtenByRoutines = new HashSet<>();
+
+    /** Whether it calls a function that may write, and whose source can't be read. */
+    boolean callsUnknown;
 
     /** How many words of the SQL itself begin a write. */
     int verbs;
@@ -112,6 +119,12 @@ public final class Effects {
 
     private Effects scan(String sql, @Nullable List<Token> exact, Schema schema) {
         List<Token> tokens = exact != null ? exact : Lexer.crudeTokens(sql);
+        // "set transaction" fails after any query, and so after one of the catalog.
+        if (Token.at(tokens, 0).is("set")
+                && Token.at(tokens, 1).is("transaction")
+                && Token.split(tokens, ";").stream().skip(1).allMatch(List::isEmpty)) {
+            return this;
+        }
         Set<String> tables = schema.tableNames();
         for (int i = 0; i < tokens.size(); i++) {
             Token token = tokens.get(i);
@@ -180,6 +193,7 @@ public final class Effects {
         if (!Token.at(tokens, at + 1).is("(") || schema.tableNames().contains(name)) {
             return;
         }
+        callsUnknown |= schema.routines(name).contains("");
         Token argument = Token.at(tokens, at + 2);
         String setting =
                 argument.kind() == Token.Kind.STRING && Token.at(tokens, at + 3).isOneOf(Set.of(",", ")"))
@@ -214,7 +228,10 @@ public final class Effects {
         readByRoutines.addAll(body.named);
         readByRoutines.addAll(body.readByRoutines);
         writtenByRoutines.addAll(body.writtenByRoutines);
-        if (body.verbs > 0 || (words.contains("execute") && !Collections.disjoint(words, VERBS))) {
+        callsUnknown |= body.callsUnknown;
+        if (body.verbs > 0
+                || OTHER_WRITES.matcher(source).find()
+                || (words.contains("execute") && !Collections.disjoint(words, VERBS))) {
             writtenByRoutines.addAll(body.named);
         }
     }

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param wholeTables those that count with all rows and columns: behind views, policies and functions, or in SQL that wasn't understood
  * @param slots the columns of the result that a run keeps. Only a batch fill needs those from {@code ordinarySlots} on.
+ * @param needsAllRows whether the right side of an outer join orders the result, so that a row which wasn't read may move ahead
  * @param anchor null unless the query asks for the rows that belong to a list of keys
  */
 public record QueryPlan(
@@ -22,7 +23,8 @@ public record QueryPlan(
         Operand limit,
         Operand offset,
         @Nullable Anchor anchor,
-        List<Lookup> lookups) {
+        List<Lookup> lookups,
+        boolean needsAllRows) {
     /**
      * A column of the result.
      *

@@ -66,7 +66,8 @@ final class QueryPlanner {
                     Operand.OTHER,
                     NO_OFFSET,
                     null,
-                    List.of());
+                    List.of(),
+                    false);
             named.addAll(effects.named.isEmpty() ? Set.of(RowChange.ALL_TABLES) : effects.named);
         }
         addWhole(plan, named, schema, opened);
@@ -151,7 +152,9 @@ final class QueryPlanner {
                 block == null ? Operand.OTHER : Operand.of(block.limit()),
                 block == null || !skips ? NO_OFFSET : Operand.of(block.offset()),
                 limited ? null : anchor(),
-                lookups);
+                lookups,
+                analysis.sources.stream()
+                        .anyMatch(source -> source.scope.kind == Scope.Kind.OPTIONAL && !source.ordering.isEmpty()));
     }
 
     /**
@@ -218,7 +221,14 @@ final class QueryPlanner {
                                                 .get(0)
                                                 .references()
                                                 .get(other.column())));
-        boolean single = source.tables.size() == 1;
+        // A key that an outer join takes from its left side doesn't show whether the row was found.
+        boolean mayClose = listed
+                && source.tables.size() == 1
+                && (scope.kind != Scope.Kind.OPTIONAL
+                        || isReferredTo
+                        || key.stream()
+                                .allMatch(column ->
+                                        requireNonNull(showing(column)).source().scope == scope));
         return new Occurrence(
                 table,
                 source.namesSchema,
@@ -233,8 +243,8 @@ final class QueryPlanner {
                                 .mapToInt(column -> slot(requireNonNull(showing(column))))
                                 .toArray()
                         : null,
-                listed && single ? pins(source, table) : List.of(),
-                listed && single ? drivers(source, table) : null,
+                mayClose ? pins(source, table) : List.of(),
+                mayClose ? drivers(source, table) : null,
                 followers(source, table),
                 link(source, table),
                 order(source, table),

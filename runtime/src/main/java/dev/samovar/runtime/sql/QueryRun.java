@@ -7,6 +7,7 @@ import dev.samovar.runtime.change.Read;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -42,6 +43,7 @@ public final class QueryRun {
     private int results;
     private int rows;
     private boolean watched;
+    private boolean ended;
     private @Nullable List<@Nullable Object> anchorValues;
 
     /** @param forBatch whether the rows must be traced to the keys of a batch fill */
@@ -78,7 +80,7 @@ public final class QueryRun {
     public void addRow(ResultSet result) {
         rows++;
         try {
-            for (int i = 0; i < width && knowsRows(); i++) {
+            for (int i = 0; i < width && watched && rows <= maxRows; i++) {
                 QueryPlan.Slot slot = plan.slots().get(i);
                 cells.add(
                         slot.position() > 0
@@ -88,6 +90,16 @@ public final class QueryRun {
         } catch (SQLException e) {
             watched = false;
         }
+    }
+
+    /** Says that the application has read past the last row. */
+    public void end(Statement statement) throws SQLException {
+        ended = plan.needsAllRows() && (statement.getMaxRows() == 0 || rows < statement.getMaxRows());
+    }
+
+    /** Says that the application has learned of rows in another way than by reading them. */
+    public void forgetRows() {
+        watched = false;
     }
 
     public int rows() {
@@ -108,7 +120,7 @@ public final class QueryRun {
     }
 
     boolean knowsRows() {
-        return watched && rows <= maxRows;
+        return watched && rows <= maxRows && (ended || !plan.needsAllRows());
     }
 
     @Nullable
@@ -164,6 +176,7 @@ public final class QueryRun {
         narrow.anchorValues = values;
         narrow.found = found;
         narrow.watched = true;
+        narrow.ended = ended;
         narrow.rows = theirRows.size();
         theirRows.forEach(row -> narrow.cells.addAll(cells.subList(row * width, (row + 1) * width)));
         return narrow;

@@ -62,7 +62,8 @@ public final class SqlStatement {
                     cascades ? Set.of(RowChange.ALL_TABLES) : withTargets(tokens), RowChange.Kind.ANY, schema));
         }
         wideWrites.addAll(Consequences.ofWrites(effects.writtenByRoutines, RowChange.Kind.ANY, schema));
-        counted &= wideWrites.isEmpty();
+        isCall |= effects.callsUnknown && !redefines;
+        counted &= wideWrites.isEmpty() && !isCall;
     }
 
     /** A quick test for SQL that ran before the catalog could be asked. */
@@ -195,13 +196,14 @@ public final class SqlStatement {
         return queries;
     }
 
-    /** Whether it calls a procedure or is of an unknown kind, and so may write any table. */
+    /** Whether it calls a procedure or a function that can't be read, or is of an unknown kind, and so may write any table. */
     public boolean isCall() {
         return isCall;
     }
 
-    public boolean mayWrite() {
-        return isCall || redefines || !writes.isEmpty() || !wideWrites.isEmpty();
+    /** Apart from what {@link #isCall} may write. */
+    public boolean namesWrites() {
+        return redefines || !writes.isEmpty() || !wideWrites.isEmpty();
     }
 
     /** Whether a row count of zero proves that it wrote nothing. */

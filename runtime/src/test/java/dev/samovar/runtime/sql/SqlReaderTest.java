@@ -2,9 +2,12 @@ package dev.samovar.runtime.sql;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.samovar.runtime.change.RowChange;
 import dev.samovar.testing.ObservedDatabase;
+import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -63,6 +66,33 @@ class SqlReaderTest {
         assertThat(before.isMarkedBy(shop.changesOf(changing)))
                 .as("by the change: %s", before.reads())
                 .isTrue();
+    }
+
+    @Test
+    void aFunctionThatCannotBeReadMayWriteUnlessItIsDeclaredNotTo() throws SQLException {
+        try (ObservedDatabase functions = new ObservedDatabase(
+                DriverManager.getConnection("jdbc:h2:mem:"),
+                "create alias reserve for 'java.lang.Long.signum'",
+                "create alias sign_of deterministic for 'java.lang.Long.signum'")) {
+            assertThat(functions.changesOf("select reserve(1)"))
+                    .containsExactly(RowChange.of(RowChange.ALL_TABLES, RowChange.Kind.ANY));
+            assertThat(functions.changesOf("select sign_of(1)")).isEmpty();
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            GRANT ALL PRIVILEGES ON *.* TO `app`@`%` WITH GRANT OPTION  | true
+            GRANT SELECT, TRIGGER ON `my\\_shop`.* TO `app`@`%`         | true
+            GRANT TRIGGER ON `my%`.* TO `app`@`%`                       | true
+            GRANT TRIGGER ON `my_shop`.`product` TO `app`@`%`           | true
+            GRANT TRIGGER ON `my_shop`.`note` TO `app`@`%`              | false
+            GRANT ALL PRIVILEGES ON `other`.* TO `app`@`%`              | false
+            GRANT SELECT (`TRIGGER`) ON `my_shop`.`product` TO `app`@`%` | false
+            GRANT SELECT, INSERT, UPDATE ON *.* TO `app`@`%`            | false
+            """)
+    void onlyAGrantOfTriggerShowsATablesTriggers(String grant, boolean shows) {
+        assertThat(TriggerGrants.cover(List.of(grant), "my_shop", "product")).isEqualTo(shows);
     }
 
     @Test

@@ -60,9 +60,9 @@ final class Execution {
             SqlStatement statement = connection.database.statement(sql, connection.connection);
             // A procedure that a warmer asks for rows is taken to be a read. As a write, it would mark that warmer on
             // each of its fills.
-            boolean isWrite = statement.isCall()
-                    ? asUpdate || fill == null || !fill.spec().isKeptWarm()
-                    : statement.mayWrite();
+            boolean isWrite = statement.namesWrites()
+                    || (statement.isCall()
+                            && (asUpdate || fill == null || !fill.spec().isKeptWarm()));
             QueryRun run = fill == null ? null : observe(fill, statement, isWrite, parameters);
             hold(statement, work, engine.transactions());
             commits |= statement.commits() && (isWrite || !statement.isCall());

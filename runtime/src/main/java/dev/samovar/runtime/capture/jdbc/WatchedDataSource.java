@@ -24,11 +24,11 @@ public abstract class WatchedDataSource implements AgroalDataSource {
     }
 
     public static AgroalDataSource wrap(AgroalDataSource target, Wrappers wrappers) {
-        boolean wanted = ConfigProvider.getConfig()
-                .unwrap(SmallRyeConfig.class)
-                .getConfigMapping(SamovarConfig.class)
-                .watchJdbc();
-        return wanted ? wrappers.dataSource(target, databaseOf(target, wrappers)) : target;
+        return config().watchJdbc() ? wrappers.dataSource(target, databaseOf(target, wrappers)) : target;
+    }
+
+    static SamovarConfig config() {
+        return ConfigProvider.getConfig().unwrap(SmallRyeConfig.class).getConfigMapping(SamovarConfig.class);
     }
 
     /** The one that its connections report to, or a new one if the pool isn't watched. */

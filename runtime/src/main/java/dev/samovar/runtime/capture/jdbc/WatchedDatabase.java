@@ -50,12 +50,22 @@ public final class WatchedDatabase {
     /** The cache's upkeep costs less than waking a thread for it. */
     private Knowledge nothingKnown() {
         return new Knowledge(
-                new Catalog(dialect),
+                new Catalog(dialect, this::assumesHiddenTriggers),
                 Caffeine.newBuilder()
                         .maximumWeight(MAX_REMEMBERED)
                         .weigher((String sql, SqlStatement statement) -> 200 + sql.length())
                         .executor(Runnable::run)
                         .build());
+    }
+
+    private boolean assumesHiddenTriggers() {
+        boolean assumes = WatchedDataSource.config().assumeHiddenTriggers();
+        if (assumes) {
+            warnOnce(
+                    "Samovar can't see the database's triggers, so each write marks every value stale. Grant TRIGGER on the schema to the application's user, or if no trigger writes, set quarkus.samovar.assume-hidden-triggers=false.",
+                    null);
+        }
+        return assumes;
     }
 
     public SqlDialect dialect() {
@@ -83,7 +93,7 @@ public final class WatchedDatabase {
         if (statement == null) {
             statement = new SqlStatement(sql, current.catalog.on(() -> connection));
             if (statement.redefines()) {
-                return new SqlStatement(sql, new Catalog(dialect).on(() -> connection));
+                return new SqlStatement(sql, new Catalog(dialect, this::assumesHiddenTriggers).on(() -> connection));
             }
             current.statements.put(sql, statement);
         }

@@ -58,8 +58,58 @@ public abstract class WatchedResults implements ResultSet {
         boolean more = target.next();
         if (read != null && more) {
             read.addRow(target);
+        } else if (read != null) {
+            read.end(statement);
         }
         return more;
+    }
+
+    private void forgetRows() {
+        if (read != null) {
+            read.forgetRows();
+        }
+    }
+
+    @Override
+    public boolean isBeforeFirst() throws SQLException {
+        forgetRows();
+        return target.isBeforeFirst();
+    }
+
+    @Override
+    public boolean isAfterLast() throws SQLException {
+        forgetRows();
+        return target.isAfterLast();
+    }
+
+    @Override
+    public boolean isLast() throws SQLException {
+        forgetRows();
+        return target.isLast();
+    }
+
+    @Override
+    public boolean first() throws SQLException {
+        forgetRows();
+        return target.first();
+    }
+
+    @Override
+    public boolean last() throws SQLException {
+        forgetRows();
+        return target.last();
+    }
+
+    @Override
+    public boolean absolute(int row) throws SQLException {
+        forgetRows();
+        return target.absolute(row);
+    }
+
+    @Override
+    public boolean relative(int row) throws SQLException {
+        forgetRows();
+        return target.relative(row);
     }
 
     @Override
