@@ -2,6 +2,7 @@ package dev.samovar.runtime.definition;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.samovar.runtime.support.Likeness;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.ClientProxy;
@@ -16,13 +17,20 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.SortedMap;
+import java.util.SortedSet;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Flow;
 import java.util.function.Function;
 import java.util.function.IntConsumer;
@@ -35,6 +43,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Turns arguments into keys by value. The canonical text tags each value with its type and its length, so different
  * values never have the same text, and it sorts sets and maps, so equal values have the same text on any node.
+ * Where a set or map keeps an order of its own, a digest of that follows the text.
  */
 public final class CanonicalKeys {
 
@@ -51,6 +60,12 @@ public final class CanonicalKeys {
         public String toString() {
             return text;
         }
+    }
+
+    /** A text while it is written, and the orders that sorting has taken out of it. */
+    private static final class Out {
+        final StringBuilder text = new StringBuilder(MAX_PLAIN);
+        String order = "";
     }
 
     /** Recognises entities. */
@@ -196,36 +211,38 @@ public final class CanonicalKeys {
                 out.append(part.group().equals("_") ? "null" : part.group().equals(".") ? ", " : ")");
             }
         }
-        return out + text.substring(at);
+        return out + withoutOrder(text.substring(at));
     }
 
     private String build(@Nullable Object value) {
-        StringBuilder text = new StringBuilder(MAX_PLAIN);
-        write(value, text, 0);
-        if (text.length() <= MAX_PLAIN) {
-            return text.toString();
+        Out out = new Out();
+        write(value, out, 0);
+        String order = out.order.isEmpty() ? "" : "~" + Text.digest(out.order);
+        if (out.text.length() <= MAX_PLAIN) {
+            return out.text + order;
         }
-        digested.accept(text.length());
-        return "#" + Text.digest(text.toString());
+        digested.accept(out.text.length());
+        return "#" + Text.digest(out.text.toString()) + order;
     }
 
-    private void write(@Nullable Object value, StringBuilder out, int depth) {
+    private void write(@Nullable Object value, Out out, int depth) {
         if (depth > MAX_DEPTH) {
             throw new NoKeyException("it is cyclic, or nested more than " + MAX_DEPTH + " levels deep");
         }
         if (value == null) {
-            out.append('_');
+            out.text.append('_');
             return;
         }
         write(value, KINDS.get(value.getClass()), out, depth);
     }
 
-    private void write(Object value, Kind kind, StringBuilder out, int depth) {
+    private void write(Object value, Kind kind, Out out, int depth) {
         Class<?> type = value.getClass();
         switch (kind) {
             case SCALAR -> {
                 String text = Scalars.format(value);
-                out.append(requireNonNull(Scalars.family(type)).getSimpleName())
+                out.text
+                        .append(requireNonNull(Scalars.family(type)).getSimpleName())
                         .append(text.length())
                         .append('-')
                         .append(text);
@@ -236,8 +253,8 @@ public final class CanonicalKeys {
             case CLASS -> sequence("Class", List.of(((Class<?>) value).getName()), out, depth);
             case OPTIONAL -> sequence("Optional", ((Optional<?>) value).stream().toList(), out, depth);
             case JSON -> sequence("Json", List.of(value.toString()), out, depth);
-            case SET -> unordered("Set", (Set<?>) value, out, depth);
-            case MAP -> unordered("Map", ((Map<?, ?>) value).entrySet(), out, depth);
+            case SET -> unordered("Set", (Set<?>) value, keepsOrder(value), out, depth);
+            case MAP -> unordered("Map", ((Map<?, ?>) value).entrySet(), keepsOrder(value), out, depth);
             case ENTRY ->
                 sequence(
                         "Entry",
@@ -247,7 +264,8 @@ public final class CanonicalKeys {
             case LIST -> sequence("List", (Collection<?>) value, out, depth);
             case COLLECTION -> sequence("Collection", (Collection<?>) value, out, depth);
             case BYTES ->
-                out.append("Bytes(")
+                out.text
+                        .append("Bytes(")
                         .append(HexFormat.of().formatHex((byte[]) value))
                         .append(')');
             case ARRAY ->
@@ -267,29 +285,54 @@ public final class CanonicalKeys {
         }
     }
 
-    private void sequence(String tag, Collection<?> items, StringBuilder out, int depth) {
-        out.append(tag).append('(');
+    private void sequence(String tag, Collection<?> items, Out out, int depth) {
+        out.text.append(tag).append('(');
         for (Object item : items) {
             write(item, out, depth + 1);
-            out.append('.');
+            out.text.append('.');
         }
-        out.append(')');
+        out.text.append(')');
     }
 
-    private void unordered(String tag, Collection<?> items, StringBuilder out, int depth) {
+    private void unordered(String tag, Collection<?> items, boolean keepsOrder, Out out, int depth) {
         String[] texts = new String[items.size()];
         int count = 0;
-        int start = out.append(tag).append('(').length();
+        int start = out.text.append(tag).append('(').length();
         for (Object item : items) {
             write(item, out, depth + 1);
-            texts[count++] = out.substring(start);
-            out.setLength(start);
+            texts[count++] = out.text.substring(start);
+            out.text.setLength(start);
         }
+        String[] given = keepsOrder ? texts.clone() : texts;
         Arrays.sort(texts);
-        for (int i = 0; i < count; i++) {
-            out.append(i == 0 ? "" : ".").append(texts[i]);
+        if (keepsOrder && !Arrays.equals(given, texts)) {
+            out.order += start + String.join(".", given);
         }
-        out.append(')');
+        for (int i = 0; i < count; i++) {
+            out.text.append(i == 0 ? "" : ".").append(texts[i]);
+        }
+        out.text.append(')');
+    }
+
+    private static boolean keepsOrder(Object setOrMap) {
+        return mayKeepOrder(setOrMap.getClass())
+                && (!(setOrMap instanceof SortedSet || setOrMap instanceof SortedMap)
+                        || Likeness.comparatorOf(setOrMap) != null);
+    }
+
+    /** False for the classes of sets and maps whose items say all about their order. */
+    static boolean mayKeepOrder(Class<?> type) {
+        return type != HashSet.class
+                && type != HashMap.class
+                && type != ConcurrentHashMap.class
+                && type != EnumMap.class
+                && !EnumSet.class.isAssignableFrom(type)
+                && !type.getName().startsWith("java.util.ImmutableCollections");
+    }
+
+    /** The part of a text that equal values have in common. Clearing a key goes by that. */
+    public static String withoutOrder(String text) {
+        return text.endsWith(")") || text.lastIndexOf('~') < 0 ? text : text.substring(0, text.lastIndexOf('~'));
     }
 
     private List<@Nullable Object> state(Object value) {

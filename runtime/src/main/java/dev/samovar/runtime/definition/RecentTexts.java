@@ -5,6 +5,7 @@ import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Field;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -22,7 +23,7 @@ public final class RecentTexts {
     private static final int MAX_ITEMS = 8;
     private static final int MAX_DEPTH = 3;
 
-    /** @param type a record's class, {@code List} or {@code Set} */
+    /** @param type a record's class, {@code List}, {@code Set}, or {@code LinkedHashSet} for any set that may keep an order */
     private record Copy(Class<?> type, @Nullable Object[] parts) {}
 
     private record Remembered(int hash, @Nullable Object copy, String text) {}
@@ -47,7 +48,7 @@ public final class RecentTexts {
                 return OTHER;
             }
             if (Set.class.isAssignableFrom(type)) {
-                return new Shape(Set.class, OTHER.fields);
+                return new Shape(CanonicalKeys.mayKeepOrder(type) ? LinkedHashSet.class : Set.class, OTHER.fields);
             }
             if (List.class.isAssignableFrom(type)) {
                 return new Shape(List.class, OTHER.fields);
@@ -83,7 +84,7 @@ public final class RecentTexts {
             return value;
         }
         Shape shape = SHAPES.get(value.getClass());
-        boolean isCollection = shape.type == List.class || shape.type == Set.class;
+        boolean isCollection = shape.type == List.class || shape.type == Set.class || shape.type == LinkedHashSet.class;
         if (shape == OTHER
                 || depth >= MAX_DEPTH
                 || (isCollection ? ((Collection<?>) value).size() : shape.fields.length) > MAX_ITEMS) {

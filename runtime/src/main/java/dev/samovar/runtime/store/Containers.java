@@ -1,6 +1,7 @@
 package dev.samovar.runtime.store;
 
 import dev.samovar.runtime.definition.Scalars;
+import dev.samovar.runtime.support.Likeness;
 import java.lang.reflect.Array;
 import java.lang.reflect.Modifier;
 import java.nio.ByteBuffer;
@@ -201,12 +202,13 @@ final class Containers {
             none.clear();
             return none::clone;
         }
-        if (value instanceof TreeMap || (isView && value instanceof SortedMap)) {
-            Comparator<?> order = ((SortedMap<?, ?>) value).comparator();
+        Comparator<?> order =
+                isView || value instanceof TreeMap || value instanceof TreeSet ? Likeness.comparatorOf(value) : null;
+        if (value instanceof TreeMap
+                || (isView && value instanceof Map && (order != null || value instanceof SortedMap))) {
             return () -> new TreeMap<>(order);
         }
-        if (value instanceof TreeSet || (isView && value instanceof SortedSet)) {
-            Comparator<?> order = ((SortedSet<?>) value).comparator();
+        if (value instanceof TreeSet || (isView && (order != null || value instanceof SortedSet))) {
             return () -> new TreeSet<>(order);
         }
         if (value instanceof HashMap || (isView && value instanceof Map)) {

@@ -7,6 +7,7 @@ import dev.samovar.runtime.change.Values;
 import dev.samovar.runtime.definition.Instantiator;
 import dev.samovar.runtime.definition.Scalars;
 import dev.samovar.runtime.definition.endpoint.StoredResponse;
+import dev.samovar.runtime.support.Likeness;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.ClientProxy;
 import java.lang.reflect.Field;
@@ -234,6 +235,9 @@ public final class Frozen {
             return (Maker) made -> cloner.apply(own);
         }
         Layout layout = LAYOUTS.get(type).orElse(null);
+        if (layout != null && !hashes && Likeness.isConstant(value)) {
+            return value;
+        }
         Containers.Kind container = layout == null || Containers.extendsOne(type) ? Containers.kindOf(value) : null;
         if (container != null && layout == null) {
             return container(value, container, depth);

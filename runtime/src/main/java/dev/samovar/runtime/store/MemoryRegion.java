@@ -120,12 +120,9 @@ public final class MemoryRegion {
     }
 
     private static long hash(@Nullable Object part) {
-        return Values.exactHash(
-                part instanceof Long
-                        ? part
-                        : part instanceof String || part instanceof CanonicalKeys.Canonical
-                                ? part.toString()
-                                : new CanonicalKeys(value -> null).text(part));
+        return part instanceof Long || part instanceof String
+                ? Values.exactHash(part)
+                : Values.exactHash(CanonicalKeys.withoutOrder(new CanonicalKeys(value -> null).text(part)));
     }
 
     /**

@@ -81,10 +81,22 @@ class KeysTest {
 
     @Test
     void equalValuesHaveOneKey() {
-        assertThat(keys.of(new LinkedHashSet<>(List.of(2, 1)))).isEqualTo(keys.of(new TreeSet<>(List.of(1, 2))));
+        assertThat(keys.of(new HashSet<>(List.of(10, 2)))).isEqualTo(keys.of(new TreeSet<>(List.of(2, 10))));
         assertThat(keys.of(new Point(1, new int[] {2}))).isEqualTo(keys.of(new Point(1, new int[] {2})));
-        assertThat(keys.of(new TreeMap<>(Map.of("a", 1, "b", 2)).descendingMap()))
-                .isEqualTo(keys.of(Map.of("a", 1, "b", 2)));
+        assertThat(keys.of(new TreeMap<>(Map.of("a", 1, "b", 2)))).isEqualTo(keys.of(Map.of("a", 1, "b", 2)));
+    }
+
+    @Test
+    void anOrderOfItsOwnMakesAnotherKeyThatIsClearedWithTheFirst() {
+        Map.<Object, Object>of(
+                        new LinkedHashSet<>(List.of(2, 1)),
+                        new TreeSet<>(List.of(1, 2)),
+                        new TreeMap<>(Map.of("a", 1, "b", 2)).descendingMap(),
+                        Map.of("a", 1, "b", 2))
+                .forEach((ordered, equal) -> {
+                    assertThat(keys.of(ordered)).isNotEqualTo(keys.of(equal));
+                    assertThat(CanonicalKeys.withoutOrder(keys.text(ordered))).isEqualTo(keys.text(equal));
+                });
     }
 
     @Test

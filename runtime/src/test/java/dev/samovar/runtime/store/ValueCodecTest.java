@@ -32,6 +32,7 @@ import java.time.ZonedDateTime;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.Currency;
 import java.util.Date;
 import java.util.List;
@@ -234,6 +235,12 @@ class ValueCodecTest {
         }
     }
 
+    static class Plan {
+        static final Plan FREE = new Plan();
+
+        int seats;
+    }
+
     static class Hiding {
         transient List<String> items;
     }
@@ -243,6 +250,10 @@ class ValueCodecTest {
         ValueCodec maps = new ValueCodec(new TypeLiteral<Map<String, Long>>() {}.getType(), List.of());
         assertThatThrownBy(() -> maps.encode(new TreeMap<>(String.CASE_INSENSITIVE_ORDER)))
                 .hasMessageContaining("comparator");
+        assertThatThrownBy(() -> maps.encode(Collections.unmodifiableMap(new TreeMap<>(String.CASE_INSENSITIVE_ORDER))))
+                .hasMessageContaining("comparator");
+        assertThatThrownBy(() -> new ValueCodec(Plan.class, List.of()).encode(Plan.FREE))
+                .hasMessageContaining("constant");
         assertThat(maps.decode(maps.encode(new TreeMap<>(Map.of("a", 1L, "b", 2L)).descendingMap())))
                 .hasToString("{b=2, a=1}");
         assertThatThrownBy(() -> new ValueCodec(Hiding.class, List.of())).hasMessageContaining("transient field items");

@@ -1,5 +1,6 @@
 package dev.samovar.runtime.store.codec;
 
+import dev.samovar.runtime.support.Likeness;
 import java.lang.reflect.Array;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -43,9 +44,7 @@ final class CollectionCodecs {
         }
         return TypeCodec.of(
                 (value, out, depth) -> {
-                    if (value instanceof SortedSet<?> set) {
-                        checkOrder(set.comparator(), SortedSet.class.isAssignableFrom(declared));
-                    }
+                    checkOrder(Likeness.comparatorOf(value), SortedSet.class.isAssignableFrom(declared));
                     Object[] items = ((Collection<?>) value).toArray();
                     out.flag(value instanceof Set).number(items.length);
                     for (Object item : items) {
@@ -71,9 +70,7 @@ final class CollectionCodecs {
         boolean sorted = SortedMap.class.isAssignableFrom(declared);
         return TypeCodec.of(
                 (value, out, depth) -> {
-                    if (value instanceof SortedMap<?, ?> map) {
-                        checkOrder(map.comparator(), sorted);
-                    }
+                    checkOrder(Likeness.comparatorOf(value), sorted);
                     out.number(((Map<?, ?>) value).size());
                     for (Map.Entry<?, ?> entry : ((Map<?, ?>) value).entrySet()) {
                         key.writeNullable(entry.getKey(), out, depth);

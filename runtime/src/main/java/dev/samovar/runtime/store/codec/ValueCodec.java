@@ -2,8 +2,10 @@ package dev.samovar.runtime.store.codec;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.samovar.runtime.definition.CanonicalKeys;
 import dev.samovar.runtime.definition.Instantiator;
 import dev.samovar.runtime.definition.Scalars;
+import dev.samovar.runtime.support.Likeness;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Types;
 import dev.samovar.spi.Codec;
@@ -201,11 +203,16 @@ public final class ValueCodec {
             throw refusal(
                     type, path, "has neither a constructor without parameters nor one whose parameters are its fields");
         }
+        boolean comparesIdentity = !CanonicalKeys.comparesFields(raw);
         return TypeCodec.of(
                 (value, out, depth) -> {
                     if (value.getClass() != raw) {
                         throw new IllegalArgumentException(path + " is declared as " + raw.getName() + " but holds a "
                                 + value.getClass().getName() + "; seal the declared class");
+                    }
+                    if (comparesIdentity && Likeness.isConstant(value)) {
+                        throw new IllegalArgumentException(path
+                                + " holds a constant, which no copy would equal; make its class an enum or a record");
                     }
                     for (int i = 0; i < fields.size(); i++) {
                         members.get(i).writeNullable(fields.get(i).get(value), out, depth);
