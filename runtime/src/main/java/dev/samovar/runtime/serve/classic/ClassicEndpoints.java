@@ -63,7 +63,7 @@ public class ClassicEndpoints implements CacheInterceptor.Endpoints {
         ClassicCall live = new ClassicCall(context, request, method, call);
         Served served = cache.reader()
                 .read(new Ask(call.getTarget(), List.of(live), cache.spec().function()));
-        if (served.entry() == null || !(served.value() instanceof StoredResponse response)) {
+        if (!(served.value() instanceof StoredResponse response)) {
             return live.result;
         }
         request.setAttribute(

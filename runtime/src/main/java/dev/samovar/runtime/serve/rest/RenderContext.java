@@ -140,7 +140,7 @@ final class RenderContext extends ResteasyReactiveRequestContext {
             if (live == null && entity instanceof Closeable unread) {
                 unread.close();
             }
-        } else if (kind == HandlerKind.WRITER
+        } else if (getResponse() != null
                 && getResponse().isCreated()
                 && !Reply.isStorable(
                         getResponse().get().getStatus(), getResponse().get().getStringHeaders())) {

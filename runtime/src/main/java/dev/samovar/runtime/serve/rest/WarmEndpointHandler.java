@@ -281,10 +281,11 @@ final class WarmEndpointHandler implements ServerRestHandler {
             }
             return;
         }
-        if (served.value() instanceof StoredResponse response
-                && (served.entry() != null || LiveStreams.isWanted(request))) {
+        if (served.value() instanceof StoredResponse response) {
+            // Even if it wasn't stored, since a second rendering may not find what the first has used up.
             send(
                     request,
+                    call,
                     new Reply(response, served, context().services.timers().nanos()));
         } else if (LiveStreams.isWanted(request)) {
             LiveStreams.refuse(request, context().spec);
@@ -295,7 +296,7 @@ final class WarmEndpointHandler implements ServerRestHandler {
         }
     }
 
-    private void send(ResteasyReactiveRequestContext request, Reply reply) {
+    private void send(ResteasyReactiveRequestContext request, EndpointCalls.Live call, Reply reply) {
         Object[] parameters = request.getParameters();
         EncodedMediaType negotiated = request.getResponseContentType();
         Consumer<String> entityMissed = filter -> {
@@ -303,7 +304,10 @@ final class WarmEndpointHandler implements ServerRestHandler {
             request.restart(request.getTarget());
             request.setPosition(position(request));
             System.arraycopy(parameters, 0, request.getParameters(), 0, parameters.length);
-            request.setResult(null).setResponse(null).setEntityWriter(null).setResponseContentType(negotiated);
+            request.setResult(LiveStreams.isWanted(request) ? null : call.result)
+                    .setResponse(null)
+                    .setEntityWriter(null)
+                    .setResponseContentType(negotiated);
             request.setGenericReturnType(null).setAllAnnotations(null);
         };
         if (LiveStreams.isWanted(request) && reply.stored().status() == 200) {
