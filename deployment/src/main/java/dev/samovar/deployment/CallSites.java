@@ -1,5 +1,6 @@
 package dev.samovar.deployment;
 
+import dev.samovar.runtime.capture.CallerState;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -13,6 +14,7 @@ import java.util.stream.Stream;
 import org.jboss.jandex.AnnotationInstance;
 import org.jboss.jandex.AnnotationTarget;
 import org.jboss.jandex.ClassInfo;
+import org.jboss.jandex.DotName;
 import org.jboss.jandex.IndexView;
 import org.jboss.jandex.MethodInfo;
 import org.jspecify.annotations.Nullable;
@@ -35,7 +37,7 @@ final class CallSites {
     private static final Pattern TASK =
             Pattern.compile("\\(Ljava/(?:lang|util/concurrent|util/function)/(Runnable|Callable|Supplier);.*");
     private static final Pattern EXECUTORS = Pattern.compile(
-            "java/util/concurrent/(.*Executor(Service)?|ForkJoinPool|CompletableFuture)|java/lang/Thread(\\$Builder.*)?");
+            "java/util/concurrent/(.*Executor(Service)?|ForkJoinPool|CompletableFuture)|java/lang/Thread(\\$Builder.*)?|io/vertx/(mutiny/)?core/(Vertx|Context|WorkerExecutor)");
     private static final Pattern ENTITY_READS = Pattern.compile(
             "jakarta/ws/rs/(container/ContainerResponseContext\\.getEntity(Class|Type)?|ext/WriterInterceptorContext\\.get(Entity|Type|GenericType))");
 
@@ -128,6 +130,13 @@ final class CallSites {
                         .forEach(client -> addRestClient(client, index));
             }
         }
+        DotName security = DotName.createSimple("jakarta.ws.rs.core.SecurityContext");
+        Stream.concat(
+                        index.getAllKnownImplementations(security).stream(),
+                        index.getAllKnownSubinterfaces(security).stream())
+                .filter(type -> !CallerState.isFramework(type.name().toString()))
+                .forEach(type ->
+                        declared.put(internal(type), hook("RestHooks", "ownSecurityContext", Replaces.NOTHING, "")));
         for (AnnotationInstance cached : index.getAnnotations("io.quarkus.cache.CacheResult")) {
             if (cached.target().kind() == AnnotationTarget.Kind.METHOD) {
                 MethodInfo method = cached.target().asMethod();
@@ -191,7 +200,7 @@ final class CallSites {
                     Replaces.NOTHING,
                     caller.replace('/', '.'));
         }
-        Matcher task = owner.startsWith("java/")
+        Matcher task = (owner.startsWith("java/") || owner.startsWith("io/vertx/"))
                         && descriptor.startsWith("(Ljava/")
                         && EXECUTORS.matcher(owner).matches()
                         && !name.matches("schedule.+|<init>")
@@ -202,7 +211,8 @@ final class CallSites {
         }
         if ((name.matches("parallel(Stream)?") && owner.startsWith("java/util/"))
                 || (owner.equals("java/lang/Thread") && name.equals("start"))
-                || (name.matches("invoke(All|Any)") && EXECUTORS.matcher(owner).matches())) {
+                || (name.matches("invoke(All|Any)|executeBlocking.*|runOnContext|setTimer")
+                        && EXECUTORS.matcher(owner).matches())) {
             return hook(JAVA, "otherThreads", Replaces.NOTHING, name);
         }
         for (Rule rule : rulesByOwner.computeIfAbsent(

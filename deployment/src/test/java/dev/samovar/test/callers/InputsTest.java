@@ -7,46 +7,65 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.samovar.Cached;
 import dev.samovar.Freshness;
 import dev.samovar.KeepWarm;
+import dev.samovar.KeyIgnore;
 import dev.samovar.runtime.quarkus.Engine;
+import dev.samovar.runtime.serve.RegisteredCache;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Http;
 import dev.samovar.testing.Logs;
 import dev.samovar.testing.Waiting;
+import io.quarkus.qute.TemplateInstance;
 import io.quarkus.security.identity.SecurityIdentity;
 import io.quarkus.test.QuarkusUnitTest;
+import io.smallrye.common.annotation.Blocking;
+import io.smallrye.mutiny.Uni;
+import jakarta.enterprise.context.RequestScoped;
+import jakarta.enterprise.inject.Produces;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.NameBinding;
 import jakarta.ws.rs.Path;
+import jakarta.ws.rs.container.ContainerRequestContext;
 import jakarta.ws.rs.container.ContainerResponseContext;
 import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.HttpHeaders;
+import jakarta.ws.rs.core.MultivaluedHashMap;
+import jakarta.ws.rs.core.MultivaluedMap;
 import jakarta.ws.rs.core.Request;
 import jakarta.ws.rs.core.Response;
+import jakarta.ws.rs.core.SecurityContext;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.net.http.HttpResponse;
+import java.security.Principal;
 import java.text.SimpleDateFormat;
 import java.time.Instant;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Date;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jboss.logging.MDC;
+import org.jboss.resteasy.reactive.server.ServerRequestFilter;
 import org.jboss.resteasy.reactive.server.ServerResponseFilter;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Bare annotations on methods that read their caller. */
 class InputsTest {
@@ -211,6 +230,237 @@ class InputsTest {
         @KeepWarm
         String report(int number) {
             return fills.of("report " + number, "report");
+        }
+    }
+
+    public interface Pricing {
+        String price();
+    }
+
+    /** What a filter has chosen for the request, in ways that no plain field shows. */
+    @RequestScoped
+    public static class Incoming {
+        private MultivaluedMap<String, String> headers;
+
+        void keep(MultivaluedMap<String, String> given) {
+            headers = given;
+        }
+
+        String customer() {
+            return headers.getFirst("Customer");
+        }
+    }
+
+    public static class Choices {
+        @Inject
+        Incoming incoming;
+
+        @Inject
+        Pricing pricing;
+
+        @Produces
+        @RequestScoped
+        Pricing choose(HttpHeaders headers) {
+            String customer = headers.getHeaderString("Customer");
+            if (customer.equals("firm")) {
+                return new Net();
+            }
+            if (customer.equals("person")) {
+                return new Gross();
+            }
+            return new Pricing() {
+                @Override
+                public String price() {
+                    return customer;
+                }
+            };
+        }
+
+        @ServerRequestFilter
+        void enter(ContainerRequestContext request) {
+            String customer = request.getHeaderString("Customer");
+            if (customer != null) {
+                incoming.keep(new MultivaluedHashMap<>(Map.of("Customer", customer)));
+                pricing.price();
+                request.setSecurityContext(new CustomersContext(customer));
+            }
+        }
+    }
+
+    static class Net implements Pricing {
+        @Override
+        public String price() {
+            return "firm";
+        }
+    }
+
+    static class Gross implements Pricing {
+        @Override
+        public String price() {
+            return "person";
+        }
+    }
+
+    public record CustomersContext(String customer) implements SecurityContext {
+        @Override
+        public Principal getUserPrincipal() {
+            return null;
+        }
+
+        @Override
+        public boolean isUserInRole(String role) {
+            return false;
+        }
+
+        @Override
+        public boolean isSecure() {
+            return false;
+        }
+
+        @Override
+        public String getAuthenticationScheme() {
+            return null;
+        }
+    }
+
+    /** No trial stands behind a {@code @Cached} method. */
+    @Path("customer")
+    public static class Customers {
+        @Inject
+        Incoming incoming;
+
+        @Inject
+        Pricing pricing;
+
+        @Inject
+        Visits.Visit visit;
+
+        @Inject
+        io.vertx.mutiny.core.Vertx vertx;
+
+        @Inject
+        io.quarkus.qute.Engine qute;
+
+        @GET
+        @Path("{way}")
+        public String customer(String way, @Context ContainerRequestContext request) {
+            return switch (way) {
+                case "map" -> ofMap();
+                case "produced" -> ofProducer();
+                case "cast" -> ofContext(request.getSecurityContext());
+                case "blocking" -> onWorker().await().indefinitely();
+                default -> onWorkerAsUni().await().indefinitely();
+            };
+        }
+
+        @Cached
+        String ofMap() {
+            return incoming.customer();
+        }
+
+        @Cached
+        String ofProducer() {
+            return pricing.price();
+        }
+
+        @Cached
+        String ofContext(@KeyIgnore SecurityContext security) {
+            return ((CustomersContext) security).customer();
+        }
+
+        @Cached
+        Uni<String> onWorker() {
+            return vertx.executeBlocking(() -> incoming.customer());
+        }
+
+        @Cached
+        Uni<String> onWorkerAsUni() {
+            return Uni.createFrom()
+                    .emitter(emitter ->
+                            vertx.getDelegate().runOnContext(nothing -> emitter.complete(incoming.customer())));
+        }
+
+        @Cached
+        Uni<String> ofSubscriber() {
+            return Uni.createFrom().context(context -> Uni.createFrom().item(context.getOrElse("shop", () -> "none")));
+        }
+
+        @Cached
+        String columns(Set<String> names) {
+            return String.join(",", names);
+        }
+
+        @Cached
+        Map<String, Plan> plans() {
+            Map<String, Plan> plans = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+            plans.put("FREE", Plan.FREE);
+            return Collections.unmodifiableMap(plans);
+        }
+
+        /** Its template draws the random number, so only rendering shows that it can't be stored. */
+        @GET
+        @Path("page/once")
+        @Blocking
+        @KeepWarm
+        public TemplateInstance page() {
+            return qute.parse("{#for item in items}{item}{/for}")
+                    .data("items", Stream.of("a", "b").filter(item -> Math.random() < 2));
+        }
+    }
+
+    public static class Plan {
+        static final Plan FREE = new Plan();
+
+        int seats = 1;
+    }
+
+    @Inject
+    Customers customers;
+
+    @ParameterizedTest
+    @ValueSource(strings = {"map", "produced", "cast", "blocking", "context"})
+    void whatAFilterHasChosenIsInTheKey(String way) {
+        for (String customer : List.of("firm", "person", "ann", "bob", "firm", "ann")) {
+            assertThat(Http.get("/customer/" + way, "Customer", customer).body())
+                    .isEqualTo(customer);
+        }
+    }
+
+    @Test
+    void aUniKeepsItsSubscribersContext() {
+        assertThat(customers.ofSubscriber().await().indefinitely()).isEqualTo("none");
+        for (String shop : List.of("north", "south")) {
+            assertThat(customers
+                            .ofSubscriber()
+                            .awaitUsing(io.smallrye.mutiny.Context.of("shop", shop))
+                            .indefinitely())
+                    .isEqualTo(shop);
+        }
+    }
+
+    @Test
+    void theOrderOfAnArgumentCountsButNotForClearingIt() {
+        for (List<String> names : List.of(List.of("a", "b", "c"), List.of("c", "a", "b"), List.of("b", "a", "c"))) {
+            assertThat(customers.columns(new LinkedHashSet<>(names))).isEqualTo(String.join(",", names));
+        }
+        RegisteredCache columns = engine.registry().named(Customers.class.getName() + "#columns");
+        assertThat(columns.context().region.all()).hasSize(3);
+        columns.handle().evict(Set.of("a", "b", "c"));
+        assertThat(columns.context().region.all()).isEmpty();
+    }
+
+    @Test
+    void aHitKeepsAHiddenComparatorAndAConstant() {
+        assertThat(List.of(customers.plans(), customers.plans()))
+                .allSatisfy(plans -> assertThat(plans.get("free")).isSameAs(Plan.FREE));
+    }
+
+    @Test
+    void aResponseThatIsNotStoredIsRenderedOnce() {
+        for (int i = 0; i < 2; i++) {
+            HttpResponse<String> response = Http.get("/customer/page/once");
+            assertThat(response.body()).isEqualTo("ab");
+            assertThat(Http.header(response, "Cache-Status")).isEqualTo("Samovar; fwd=bypass");
         }
     }
 

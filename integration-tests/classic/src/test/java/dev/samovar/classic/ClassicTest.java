@@ -21,10 +21,13 @@ import jakarta.ws.rs.Path;
 import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.QueryParam;
+import jakarta.ws.rs.container.ContainerRequestContext;
+import jakarta.ws.rs.container.ContainerRequestFilter;
 import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
+import jakarta.ws.rs.ext.Provider;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -33,6 +36,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.eclipse.microprofile.config.ConfigProvider;
+import org.jboss.resteasy.core.ResteasyContext;
 import org.jboss.shrinkwrap.api.asset.StringAsset;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -113,6 +117,14 @@ class ClassicTest {
         }
 
         @GET
+        @Path("me")
+        @Produces(MediaType.TEXT_PLAIN)
+        @KeepWarm
+        public String me(@Context Reader reader) {
+            return reader.name();
+        }
+
+        @GET
         @Path("counted")
         @Transactional
         @KeepWarm
@@ -120,6 +132,16 @@ class ClassicTest {
             Book book = em.find(Book.class, 1L);
             book.title += "+";
             return book.title.length();
+        }
+    }
+
+    public record Reader(String name) {}
+
+    @Provider
+    public static class Login implements ContainerRequestFilter {
+        @Override
+        public void filter(ContainerRequestContext request) {
+            ResteasyContext.pushContext(Reader.class, new Reader(request.getHeaderString("Reader")));
         }
     }
 
@@ -166,6 +188,17 @@ class ClassicTest {
                 HttpResponse<String> response =
                         get("/language?suffix=" + call.charAt(2), "Language", call.substring(0, 2));
                 assertThat(response.body()).isEqualTo(call);
+                assertThat(response.headers().firstValue("Cache-Status")).contains("Samovar; " + status);
+            }
+        }
+    }
+
+    @Test
+    void aContextObjectOfTheApplicationsOwnIsInTheKey() {
+        for (String status : List.of("fwd=miss", "hit")) {
+            for (String reader : List.of("ann", "bob")) {
+                HttpResponse<String> response = get("/me", "Reader", reader);
+                assertThat(response.body()).isEqualTo(reader);
                 assertThat(response.headers().firstValue("Cache-Status")).contains("Samovar; " + status);
             }
         }

@@ -4,6 +4,7 @@ import dev.samovar.runtime.definition.NoKeyException;
 import dev.samovar.runtime.definition.Uncached;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.Arc;
+import io.quarkus.arc.ClientProxy;
 import io.quarkus.arc.InjectableBean;
 import io.quarkus.arc.InjectableContext;
 import io.quarkus.arc.InjectableInstance;
@@ -73,8 +74,14 @@ public final class BeanHooks {
         public @Nullable Object read() {
             InjectableContext context = Arc.container().getActiveContext(bean.getScope());
             Object instance = context == null ? null : context.get(bean);
-            List<@Nullable Object> state = instance == null ? List.of() : CallerState.of(instance);
-            return state.isEmpty() ? null : state;
+            if (instance == null) {
+                return null;
+            }
+            List<@Nullable Object> state = instance instanceof ClientProxy ? List.of() : CallerState.of(instance);
+            // A producer may have chosen one of several classes or beans for this caller.
+            return bean.getKind() != InjectableBean.Kind.CLASS
+                    ? List.of(CallerState.nameOf(instance), state)
+                    : state.isEmpty() ? null : state;
         }
     }
 
@@ -169,7 +176,7 @@ public final class BeanHooks {
         return IntStream.range(0, before.size())
                 .anyMatch(i -> !Objects.equals(before.get(i), after.get(i))
                         && (before.get(i) != null
-                                || !isOnlyItsOwn(CallerState.fieldsOf(bean).get(i))));
+                                || !isOnlyItsOwn(BeanFields.of(bean).get(i).field())));
     }
 
     private static boolean isOnlyItsOwn(Field field) {

@@ -1,19 +1,12 @@
 package dev.samovar.runtime.capture;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.samovar.runtime.definition.CanonicalKeys;
 import dev.samovar.runtime.definition.NoKeyException;
 import dev.samovar.runtime.definition.Scalars;
 import dev.samovar.runtime.support.Types;
-import io.quarkus.arc.Arc;
 import io.quarkus.arc.ClientProxy;
-import jakarta.enterprise.inject.Any;
-import jakarta.enterprise.inject.spi.Bean;
 import jakarta.inject.Inject;
-import jakarta.inject.Singleton;
 import jakarta.persistence.Entity;
-import java.lang.reflect.Field;
 import java.lang.reflect.Proxy;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -36,20 +29,6 @@ public final class CallerState {
             "(io\\.(quarkus|smallrye|vertx|opentelemetry|micrometer|agroal)|org\\.(jboss|hibernate|slf4j|eclipse\\.microprofile)|com\\.fasterxml|jakarta)\\..*|dev\\.samovar\\.runtime\\.(?!.*Test\\$).*");
     private static final int MAX_DEPTH = 8;
 
-    private static final ClassValue<List<Field>> BEAN_FIELDS = new ClassValue<>() {
-        @Override
-        protected List<Field> computeValue(Class<?> type) {
-            List<Field> fields =
-                    Types.keyFields(type.getName().endsWith("_Subclass") ? type.getSuperclass() : type).stream()
-                            .filter(field -> !field.isSynthetic()
-                                    && !field.getType().getSimpleName().matches("Log(ger)?")
-                                    && !isService(field.getType()))
-                            .toList();
-            fields.forEach(field -> field.setAccessible(true));
-            return fields;
-        }
-    };
-
     private final Set<Object> entities = Collections.newSetFromMap(new IdentityHashMap<>(2));
 
     private CallerState() {}
@@ -62,18 +41,6 @@ public final class CallerState {
         return FRAMEWORK.matcher(className).matches();
     }
 
-    /** Whether all callers share the bean of this type, or it is a part of the framework that holds no data of its own. */
-    private static boolean isService(Class<?> type) {
-        if (Types.isJdk(type) || type.isArray() || type.isEnum()) {
-            return false;
-        }
-        Set<Bean<?>> beans = Arc.container().beanManager().getBeans(type, Any.Literal.INSTANCE);
-        return (!beans.isEmpty() && beans.stream().allMatch(bean -> bean.getScope() == Singleton.class))
-                || (type.isInterface()
-                        && isFramework(type)
-                        && !type.getName().matches("jakarta\\.json\\..*|.*(Token|Principal|Identity|ClaimValue)"));
-    }
-
     /** @throws NoKeyException if it has no content that could be compared */
     public static Object keyOf(Object value) {
         return CanonicalKeys.isOwnKey(value) || value instanceof Boolean
@@ -81,12 +48,24 @@ public final class CallerState {
                 : new CanonicalKeys(new CallerState()::contentOfEntity).of(value);
     }
 
-    /** The fields in which a bean can hold its caller's state. */
-    static List<Field> fieldsOf(Object bean) {
-        return BEAN_FIELDS.get(bean.getClass());
+    /** What counts of an object that the REST stack hands to a method as its context. Null if its calls are observed, or all share it. */
+    public static @Nullable Object ofContext(Class<?> declared, @Nullable Object value) {
+        return value == null
+                        || value instanceof ClientProxy
+                        || isFramework(declared)
+                        || BeanFields.isService(declared, true)
+                ? null
+                : of(value);
     }
 
-    /** Their values, for {@link #keyOf}. A bean that is reached through a proxy is left out, since it is an input by itself. */
+    /** Which of several services it is. */
+    static String nameOf(Object service) {
+        return service instanceof ClientProxy proxy
+                ? proxy.arc_bean().getIdentifier()
+                : service.getClass().getName();
+    }
+
+    /** The values of its {@link BeanFields}, for {@link #keyOf}. A bean that is reached through a proxy is an input by itself. */
     public static List<@Nullable Object> of(Object bean) {
         return of(bean, 0);
     }
@@ -101,16 +80,18 @@ public final class CallerState {
             state.add(bean);
             return state;
         }
-        for (Field field : fieldsOf(bean)) {
-            Object value = Types.read(field, bean);
-            boolean isDependent = value != null
+        for (BeanFields.Part part : BeanFields.of(bean)) {
+            Object value = Types.read(part.field(), bean);
+            if (value instanceof ClientProxy || (value != null && part.service())) {
+                state.add(part.injected() ? null : nameOf(value));
+            } else if (value != null
                     && depth < MAX_DEPTH
-                    && field.isAnnotationPresent(Inject.class)
-                    && !isFramework(value.getClass());
-            state.add(
-                    value instanceof ClientProxy
-                            ? null
-                            : isDependent ? of(requireNonNull(value), depth + 1) : loaded(value));
+                    && part.field().isAnnotationPresent(Inject.class)
+                    && !isFramework(value.getClass())) {
+                state.add(of(value, depth + 1));
+            } else {
+                state.add(loaded(value));
+            }
         }
         return state;
     }

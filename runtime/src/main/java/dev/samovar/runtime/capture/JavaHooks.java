@@ -70,6 +70,7 @@ public final class JavaHooks {
         Observation fill = Observation.current();
         if (fill != null) {
             fill.changesAfter(Observation.SHORT_LIFE, "work on another thread");
+            fill.followRequest();
         }
     }
 

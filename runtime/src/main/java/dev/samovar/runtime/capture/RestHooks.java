@@ -55,7 +55,8 @@ public final class RestHooks {
         METHOD,
         PROPERTY,
         PRINCIPAL,
-        ROLE
+        ROLE,
+        SECURITY_CONTEXT
     }
 
     /** @param key a header's, property's or role's name, or empty */
@@ -69,8 +70,7 @@ public final class RestHooks {
         public @Nullable Object read() {
             HttpHeaders headers = requests.headers();
             UriInfo uri = requests.uri();
-            SecurityContext security =
-                    part == Part.PRINCIPAL || part == Part.ROLE ? requests.ownSecurityContext() : null;
+            SecurityContext security = !isInCopy() ? requests.ownSecurityContext() : null;
             return headers == null || uri == null
                     ? null
                     : switch (part) {
@@ -95,6 +95,7 @@ public final class RestHooks {
                                     : Arrays.asList(
                                             security.getAuthenticationScheme(), describe(security.getUserPrincipal()));
                         case ROLE -> security == null ? null : security.isUserInRole(key);
+                        case SECURITY_CONTEXT -> security == null ? null : CallerState.of(security);
                     };
         }
 
@@ -112,7 +113,10 @@ public final class RestHooks {
 
         @Override
         public boolean isInCopy() {
-            return part != Part.PROPERTY && part != Part.PRINCIPAL && part != Part.ROLE;
+            return part != Part.PROPERTY
+                    && part != Part.PRINCIPAL
+                    && part != Part.ROLE
+                    && part != Part.SECURITY_CONTEXT;
         }
 
         @Override
@@ -178,6 +182,14 @@ public final class RestHooks {
             default -> fill.refuse(Uncached.INPUT, "the request's " + method);
         }
         return CallerThread.current().quietly(() -> ClientProxy.unwrap(receiver));
+    }
+
+    /** For the methods of a {@code SecurityContext} that the application has written, and casts to. */
+    public static void ownSecurityContext(@Nullable Object receiver, String method, @Nullable Object argument) {
+        Observation fill = Observation.current();
+        if (fill != null) {
+            saw(fill, Part.SECURITY_CONTEXT, null);
+        }
     }
 
     /** For a REST client that passes headers of the request on, or asks a factory for its own. */

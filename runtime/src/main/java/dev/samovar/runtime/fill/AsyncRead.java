@@ -113,11 +113,13 @@ final class AsyncRead {
             Supplier<CompletableFuture<?>> start =
                     method != null ? method : () -> context.invoker.start(ask.arguments(), ask.body());
             caller();
-            follow(flight != null ? reader.fills.start(requireNonNull(call), flight, start) : uncached(start.get()));
+            follow(flight != null ? reader.fills.start(requireNonNull(call), flight, start) : uncached(start));
         }
     }
 
-    private static CompletableFuture<Served> uncached(CompletableFuture<?> running) {
+    private CompletableFuture<Served> uncached(Supplier<CompletableFuture<?>> start) {
+        reader.fills.passOnDeclarations(outer, List.of(ask));
+        CompletableFuture<?> running = start.get();
         CompletableFuture<Served> served = running.thenApply(Served::uncached);
         Futures.always(served, () -> running.cancel(false));
         return served;

@@ -11,6 +11,7 @@ import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.FillShape;
 import dev.samovar.runtime.definition.NoKeyException;
+import dev.samovar.runtime.definition.Uncached;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.Nodes;
 import dev.samovar.runtime.support.Futures;
@@ -167,6 +168,22 @@ public final class CacheReader {
     /** Runs the method as if it had no annotation, but for the scope that a fill has. */
     public Served uncached(Ask ask) {
         return fills.uncached(List.of(ask)).get(0);
+    }
+
+    /** For a subscriber that brings a Mutiny context, of which nothing tells what the method reads. */
+    @SuppressWarnings("unchecked")
+    public Uni<@Nullable Object> uncachedUni(Ask ask, @Nullable Supplier<Runnable> threadLocals) {
+        context.refused(Uncached.INPUT, "its subscriber's Mutiny context");
+        context.listener.read(CacheListener.Read.BYPASS);
+        fills.passOnDeclarations(CallerThread.current().observation(), List.of(ask));
+        Runnable leave = threadLocals == null ? () -> {} : threadLocals.get();
+        try {
+            return (Uni<@Nullable Object>) requireNonNull(ask.body().call(ask.arguments()));
+        } catch (Exception e) {
+            return Uni.createFrom().failure(e);
+        } finally {
+            leave.run();
+        }
     }
 
     public Served read(Ask ask) {

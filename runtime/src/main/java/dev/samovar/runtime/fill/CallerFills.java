@@ -49,9 +49,7 @@ final class CallerFills {
         if (inline) {
             enterInline(asks);
         }
-        if (outer != null) {
-            passOnDeclarations(outer, asks);
-        }
+        passOnDeclarations(outer, asks);
         Runnable leave = outer == null ? () -> {} : outer.enterInline();
         try (FillScope scope = FillScope.inCaller(context)) {
             List<@Nullable Object> values = context.invoker.values(
@@ -71,8 +69,8 @@ final class CallerFills {
     }
 
     /** Whatever would have ended a value of its own ends the outer one. */
-    private void passOnDeclarations(Observation outer, List<Ask> asks) {
-        if (context.policy.enabled()) {
+    void passOnDeclarations(@Nullable Observation outer, List<Ask> asks) {
+        if (outer != null && context.policy.enabled()) {
             outer.freshFor(context.policy.freshFor());
             context.declared.alsoOn().forEach(read -> passOn(outer, read));
             asks.forEach(ask -> passOn(outer, ownRead(ask)));

@@ -117,7 +117,10 @@ public class CacheInterceptor {
     /** Uncached, the method would have been called now, and so with the thread-locals of now. */
     private static Uni<@Nullable Object> readAsync(CacheReader reader, @Nullable Object key, Ask ask) {
         Supplier<Runnable> threadLocals = key != null && reader.peek(key) != null ? null : ThreadHooks.carry();
-        return Uni.createFrom().deferred(() -> {
+        return Uni.createFrom().context(subscribers -> {
+            if (!subscribers.isEmpty()) {
+                return reader.uncachedUni(ask, threadLocals);
+            }
             Entry hit = key == null ? null : reader.quickHit(key);
             return hit != null
                     ? Uni.createFrom().item(hit.value())

@@ -1,6 +1,7 @@
 package dev.samovar.runtime.serve.classic;
 
 import dev.samovar.Fill;
+import dev.samovar.runtime.capture.CallerState;
 import dev.samovar.runtime.definition.Uncached;
 import dev.samovar.runtime.definition.endpoint.EndpointCall;
 import dev.samovar.runtime.definition.endpoint.StoredResponse;
@@ -24,6 +25,7 @@ import java.lang.reflect.Type;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 import org.jboss.resteasy.core.ResourceMethodInvoker;
 import org.jboss.resteasy.core.ResteasyContext;
@@ -57,6 +59,9 @@ final class ClassicCall implements EndpointCall {
                         value != null && parameters[i].isAnnotationPresent(BeanParam.class)
                                 ? Responses.stateOf(value)
                                 : value);
+            } else {
+                Optional.ofNullable(CallerState.ofContext(parameters[i].getType(), value))
+                        .ifPresent(keyParts::add);
             }
         }
         if (Responses.hasOwnInstances(context.spec)) {
