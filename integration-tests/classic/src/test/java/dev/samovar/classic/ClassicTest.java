@@ -120,8 +120,8 @@ class ClassicTest {
         @Path("me")
         @Produces(MediaType.TEXT_PLAIN)
         @KeepWarm
-        public String me(@Context Reader reader) {
-            return reader.name();
+        public Response me(@Context Reader reader) {
+            return Response.ok(reader.name()).build();
         }
 
         @GET
