@@ -51,9 +51,7 @@ public final class Effects {
     /** After these a verb is part of a clause, as in "for update" or "then insert". */
     private static final Set<String> BEFORE_CLAUSES = Token.words("for key do on or");
 
-    /** Writes in a routine that no verb begins, or whose verb looks like part of a clause. */
-    private static final Pattern OTHER_WRITES =
-            Pattern.compile("(?i)\\b(do\\s+(insert|update|delete|replace)|refresh\\s+materialized|copy)\\s");
+    private static final Set<String> BEFORE_STATEMENTS = Token.words("; begin then else loop");
 
     /** On a database that can't list its functions, any other may read every table. */
     private static final Set<String> STANDARD_CALLS = Token.words("""
@@ -74,6 +72,9 @@ public final class Effects {
 
     /** Whether it calls a function that may write, and whose source can't be read. */
     boolean callsUnknown;
+
+    /** Whether it has what is a write in a routine, though no verb begins it or its verb looks like part of a clause. */
+    private boolean writesInRoutine;
 
     /** How many words of the SQL itself begin a write. */
     int verbs;
@@ -178,6 +179,9 @@ public final class Effects {
         // Followed by a bracket, "replace", "insert" and "truncate" are functions. In MariaDB's "set statement ... for
         // update", the verb is one.
         boolean function = after.is("(") && !token.is("update") && !token.is("delete");
+        writesInRoutine |= (token.isOneOf(VERBS) && before.is("do"))
+                || (token.is("refresh") && after.is("materialized"))
+                || (token.is("copy") && (at == 0 || before.isOneOf(BEFORE_STATEMENTS)));
         if (token.isOneOf(VERBS)
                 && !function
                 && (!before.isOneOf(BEFORE_CLAUSES) || Token.at(tokens, 0).is("set"))) {
@@ -230,7 +234,7 @@ public final class Effects {
         writtenByRoutines.addAll(body.writtenByRoutines);
         callsUnknown |= body.callsUnknown;
         if (body.verbs > 0
-                || OTHER_WRITES.matcher(source).find()
+                || body.writesInRoutine
                 || (words.contains("execute") && !Collections.disjoint(words, VERBS))) {
             writtenByRoutines.addAll(body.named);
         }

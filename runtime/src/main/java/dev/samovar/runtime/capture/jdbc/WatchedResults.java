@@ -89,6 +89,12 @@ public abstract class WatchedResults implements ResultSet {
     }
 
     @Override
+    public boolean previous() throws SQLException {
+        forgetRows();
+        return target.previous();
+    }
+
+    @Override
     public boolean first() throws SQLException {
         forgetRows();
         return target.first();
