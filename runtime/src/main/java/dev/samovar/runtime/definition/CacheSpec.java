@@ -165,9 +165,9 @@ public record CacheSpec(
         return (isKeptWarm() ? "Warmer" : "Cache") + " \"" + Text.forLog(name()) + "\" (" + origin() + "): " + sentence;
     }
 
-    /** Names a key in a message. An endpoint's isn't shown, since its arguments may be a cookie or a token. */
+    /** Names a key in a message. Only a number is shown, since any other argument may be a password or a token. */
     public String describe(EntryKey key) {
-        return isEndpoint() ? "a response" : "key " + key;
+        return isEndpoint() ? "a response" : key.subject() instanceof Number id ? "key " + id : "a key";
     }
 
     public SamovarException fault(String sentence) {

@@ -159,8 +159,8 @@ public final class Refills {
                 context.logOnce(
                         Logger.Level.WARN,
                         "filter",
-                        "its filter failed for key " + Text.forLog(keys.get(0)) + ", so the root is refilled: "
-                                + Text.forLog(e));
+                        "its filter failed for " + spec.describe(EntryKey.of(tenant, keys.get(0)))
+                                + ", so the root is refilled: " + Text.forLog(e));
             }
             return Set.of();
         }

@@ -86,7 +86,7 @@ public final class SharedRegion {
                 version.isEmpty() ? null : new FirstFormat(spec, keys, nodes.names, codec, nodes.settings.codecs());
     }
 
-    /** Inputs reach the store only inside a digest. The braces keep an entry and its claim on one master of a Redis cluster. */
+    /** Inputs, and arguments other than a number, reach the store only inside a digest. The braces keep an entry and its claim on one master of a Redis cluster. */
     private String addressOf(EntryKey key, List<String> inputs) {
         Map<String, Object> values = new HashMap<>();
         for (int i = 0; i < key.inputs().size(); i++) {
@@ -95,7 +95,8 @@ public final class SharedRegion {
             }
         }
         String slot = KeyNames.slot(key.tenant(), null, keys.text(key.subject()));
-        boolean plain = key.group() == null && key.variant() == null && values.isEmpty() && !spec.isEndpoint();
+        boolean plain =
+                key.subject() instanceof Number && key.group() == null && key.variant() == null && values.isEmpty();
         return prefix + "{"
                 + (plain
                         ? slot
