@@ -103,11 +103,19 @@ final class Verifier {
         if (context.flights.queue(trial) == null) {
             endTrial(false);
         } else {
-            Futures.then(trial.done, (second, never) -> judge(first, second));
+            Futures.then(trial.done, (second, never) -> {
+                boolean stores = false;
+                try {
+                    stores = judge(first, second);
+                } finally {
+                    endTrial(stores);
+                }
+            });
         }
     }
 
-    private void judge(Outcome first, Outcome second) {
+    /** Tells whether the held values may be stored. */
+    private boolean judge(Outcome first, Outcome second) {
         Entry mine = requireNonNull(first.entry());
         Entry theirs = second.entry();
         boolean agrees = theirs != null
@@ -135,7 +143,7 @@ final class Verifier {
             });
         }
         trusted = agrees;
-        endTrial(agrees || cannotRun);
+        return agrees || cannotRun;
     }
 
     /** The caller's session may have spared it queries, or have changed which rows were loaded together. */
@@ -144,7 +152,7 @@ final class Verifier {
         Set<Long> theirs = new HashSet<>();
         caller.queries().forEach(query -> query.addFingerprintsTo(mine));
         worker.queries().forEach(query -> query.addFingerprintsTo(theirs));
-        return !caller.otherReads().isEmpty() || theirs.containsAll(mine);
+        return caller.otherReads().size() > worker.otherReads().size() || theirs.containsAll(mine);
     }
 
     private boolean isExplained(Entry one, @Nullable Entry other, long since) {

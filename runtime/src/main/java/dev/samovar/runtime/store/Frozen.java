@@ -235,7 +235,11 @@ public final class Frozen {
             return (Maker) made -> cloner.apply(own);
         }
         Layout layout = LAYOUTS.get(type).orElse(null);
-        if (layout != null && !hashes && Likeness.isConstant(value)) {
+        String constant = layout == null ? null : Likeness.constantName(value);
+        if (constant != null) {
+            if (hashes) {
+                add(type.getName() + "." + constant);
+            }
             return value;
         }
         Containers.Kind container = layout == null || Containers.extendsOne(type) ? Containers.kindOf(value) : null;

@@ -31,10 +31,14 @@ public final class Likeness {
 
     private Likeness() {}
 
-    /** Whether it is a constant of its own class, such as {@code Plan.FREE}, which callers may compare by {@code ==}. */
-    public static boolean isConstant(Object value) {
-        List<Field> constants = CONSTANTS.get(value.getClass());
-        return !constants.isEmpty() && constants.stream().anyMatch(field -> Types.read(field, value) == value);
+    /** Its name if it is a constant of its own class, such as {@code Plan.FREE}, which callers may compare by {@code ==}. Otherwise null. */
+    public static @Nullable String constantName(Object value) {
+        for (Field constant : CONSTANTS.get(value.getClass())) {
+            if (Types.read(constant, value) == value) {
+                return constant.getName();
+            }
+        }
+        return null;
     }
 
     /** The comparator of a sorted set or map, also through a view that hides it. Null for the natural order, or none. */

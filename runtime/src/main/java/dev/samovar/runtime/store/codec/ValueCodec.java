@@ -210,7 +210,7 @@ public final class ValueCodec {
                         throw new IllegalArgumentException(path + " is declared as " + raw.getName() + " but holds a "
                                 + value.getClass().getName() + "; seal the declared class");
                     }
-                    if (comparesIdentity && Likeness.isConstant(value)) {
+                    if (comparesIdentity && Likeness.constantName(value) != null) {
                         throw new IllegalArgumentException(path
                                 + " holds a constant, which no copy would equal; make its class an enum or a record");
                     }
