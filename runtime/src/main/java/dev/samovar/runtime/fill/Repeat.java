@@ -22,6 +22,12 @@ public record Repeat(List<@Nullable Object> arguments, List<Supplier<Runnable>> 
     /** What an entry holds if no worker can fill it. */
     private static final Object NEVER = new Object();
 
+    /** Enough for an identity with its parsed token. */
+    private static final long BYTES_PER_GIVER = 3000;
+
+    /** For an entity, or what else is no plain data. */
+    private static final long UNWEIGHED = 1000;
+
     public static Repeat of(List<@Nullable Object> arguments) {
         return new Repeat(arguments, List.of());
     }
@@ -78,6 +84,23 @@ public record Repeat(List<@Nullable Object> arguments, List<Supplier<Runnable>> 
 
     @Override
     public long bytes() {
-        return 64 + 48L * arguments.size() + 400L * givers.size();
+        return 64
+                + arguments.stream().mapToLong(Repeat::bytesOf).sum()
+                + BYTES_PER_GIVER * (givers.size() - (isOfEndpoint() ? 1 : 0));
+    }
+
+    /** One of its givers is then the request itself. */
+    private boolean isOfEndpoint() {
+        return !arguments.isEmpty() && arguments.get(0) instanceof EndpointCall;
+    }
+
+    private static long bytesOf(@Nullable Object argument) {
+        try {
+            return argument instanceof EndpointCall request
+                    ? request.bytes()
+                    : Frozen.of(argument).bytes() + 8;
+        } catch (RuntimeException noData) {
+            return UNWEIGHED;
+        }
     }
 }

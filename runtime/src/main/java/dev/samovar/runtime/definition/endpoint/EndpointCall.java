@@ -24,6 +24,11 @@ public interface EndpointCall {
         return List.of();
     }
 
+    /** An estimate of the heap that a copy takes. */
+    default long bytes() {
+        return 0;
+    }
+
     /** Makes a copy this thread's request, until the result is run. */
     default Runnable enter() {
         return () -> {};

@@ -37,6 +37,17 @@ final class CopiedRequest implements ServerHttpRequest {
         });
     }
 
+    /** The path and the query count twice, since the parameters hold them again. */
+    long bytes() {
+        return 400
+                + 2L * (path.length() + (query == null ? 0 : query.length()))
+                + headers.stream()
+                        .mapToLong(header -> 120
+                                + header.getKey().length()
+                                + header.getValue().length())
+                        .sum();
+    }
+
     private static @Nullable String first(List<String> values) {
         return values.isEmpty() ? null : values.get(0);
     }

@@ -100,6 +100,11 @@ final class EndpointCalls {
         }
 
         @Override
+        public long bytes() {
+            return request.bytes();
+        }
+
+        @Override
         public Runnable enter() {
             CurrentRequestManager.set(endpoint.contextOf(request));
             return () -> {};
