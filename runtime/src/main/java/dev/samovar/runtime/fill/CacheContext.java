@@ -59,6 +59,12 @@ public final class CacheContext {
     final Verifier verifier;
     final @Nullable SharedEntries shared;
 
+    /** Whether a fill has taken a connection from the pool itself, so that what the pool's interceptors read is among the inputs. */
+    volatile boolean hasTakenConnection;
+
+    /** Whether the method has failed in the transaction that a warmer with a root is given. */
+    volatile boolean refusesTransaction;
+
     private final Set<String> logged = ConcurrentHashMap.newKeySet();
     private final Set<String> clearedBy = ConcurrentHashMap.newKeySet();
     private volatile @Nullable Function<@Nullable Object, Entry.Rendered> renderer;

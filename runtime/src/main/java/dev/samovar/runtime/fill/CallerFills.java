@@ -46,12 +46,14 @@ final class CallerFills {
     List<Served> uncached(List<Ask> asks) {
         Observation outer = CallerThread.current().observation();
         boolean inline = spec.isKeptWarm() && !spec.isEndpoint() && outer != null;
+        passOnDeclarations(outer, asks);
         if (inline) {
             enterInline(asks);
         }
-        passOnDeclarations(outer, asks);
         Runnable leave = outer == null ? () -> {} : outer.enterInline();
-        try (FillScope scope = FillScope.inCaller(context)) {
+        FillScope scope = null;
+        try (FillScope opened = FillScope.inCaller(context)) {
+            scope = opened;
             List<@Nullable Object> values = context.invoker.values(
                     asks.stream().map(Ask::arguments).toList(), asks.get(0).body());
             if (scope.ownsSessions() || Transactions.isActive()) {
@@ -59,13 +61,16 @@ final class CallerFills {
             }
             return values.stream().map(Served::uncached).toList();
         } catch (Exception e) {
-            throw Futures.rethrow(e);
+            if (scope == null || !scope.isToBlameFor(e)) {
+                throw Futures.rethrow(e);
+            }
         } finally {
             leave.run();
             if (inline) {
                 INLINE.get().remove(INLINE.get().size() - 1);
             }
         }
+        return uncached(asks);
     }
 
     /** Whatever would have ended a value of its own ends the outer one. */
@@ -130,9 +135,11 @@ final class CallerFills {
         Tracing.Span span = span();
         FillRun run;
         List<Outcome> outcomes;
+        boolean again;
         try (FillScope scope = FillScope.inCaller(context)) {
             run = begin(calls, flights, scope, since);
             outcomes = run.run();
+            again = scope.isToBlameFor(outcomes.get(0).failure());
         } catch (RuntimeException | Error e) {
             flights.forEach(flight -> context.flights.end(flight, Outcome.NOTHING));
             span.close();
@@ -143,6 +150,9 @@ final class CallerFills {
             span.failed(failure);
         }
         span.close();
+        if (again) {
+            return lead(calls, flights);
+        }
         Observation outer = CallerThread.current().observation();
         List<Served> served = IntStream.range(0, flights.size())
                 .mapToObj(i -> end(run, flights.get(i), outcomes.get(i), outer))

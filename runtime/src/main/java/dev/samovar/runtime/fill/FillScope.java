@@ -14,13 +14,20 @@ import jakarta.transaction.TransactionManager;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /** What a fill is given beyond what its thread has: a request scope, and perhaps a tenant, inputs and a transaction. */
 final class FillScope implements AutoCloseable {
     private static final Logger LOG = Logger.getLogger(FillScope.class);
+
+    /** What Agroal, Narayana and Quarkus say to a second resource, a JDBC commit, a second begin and a time-out. */
+    private static final Pattern TRANSACTION_FAULT = Pattern.compile(
+            "(?i)enlist|(existing|part in a|already associated with a) transaction|transaction (is )?already|@TransactionConfiguration");
 
     private interface Step {
         void run() throws Exception;
@@ -32,10 +39,12 @@ final class FillScope implements AutoCloseable {
     private final Deque<Step> undo = new ArrayDeque<>(4);
 
     private InjectableContext.@Nullable ContextState request;
+    private final boolean given;
     private boolean transactional;
 
     private FillScope(CacheContext context) {
         this.context = context;
+        this.given = isGivenTransaction(context);
         this.transactions = context.services.orm().transactions().manager();
     }
 
@@ -43,8 +52,7 @@ final class FillScope implements AutoCloseable {
     static FillScope inCaller(CacheContext context) {
         Orm orm = context.services.orm();
         Input filters = orm.sessions().filters();
-        boolean needsTransaction = context.spec.root() != null
-                && !context.spec.isEndpoint()
+        boolean needsTransaction = isGivenTransaction(context)
                 && Threads.mayBlock()
                 && orm.transactions().jta() == null
                 && (filters == null || filters.read() == null)
@@ -53,11 +61,29 @@ final class FillScope implements AutoCloseable {
     }
 
     static FillScope onWorker(CacheContext context, @Nullable String tenant, List<Supplier<Runnable>> givers) {
-        return of(context, tenant)
-                .open(
-                        givers,
-                        (context.spec.root() != null && !context.spec.isEndpoint())
-                                || context.wasCalledInTransaction());
+        return of(context, tenant).open(givers, isGivenTransaction(context) || context.wasCalledInTransaction());
+    }
+
+    private static boolean isGivenTransaction(CacheContext context) {
+        return context.spec.root() != null && !context.spec.isEndpoint() && !context.refusesTransaction;
+    }
+
+    /**
+     * Whether the method has failed because it was given a transaction, as one does that uses two data sources or begins its own. It is
+     * given none from now on, and should be run again.
+     */
+    boolean isToBlameFor(@Nullable Throwable failure) {
+        boolean blamed = transactional
+                && given
+                && Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+                        .limit(16)
+                        .anyMatch(cause -> TRANSACTION_FAULT
+                                .matcher(String.valueOf(cause.getMessage()))
+                                .find());
+        if (blamed) {
+            context.refusesTransaction = true;
+        }
+        return blamed;
     }
 
     /** For Samovar's own queries, and the user's functions that go with them. */

@@ -118,10 +118,14 @@ final class WorkerFill {
             }
             FillRun run = new FillRun(context, calls, scope, since, false);
             batch.forEach(flight -> flight.observation = run.observation());
-            return run.run();
+            List<Outcome> outcomes = run.run();
+            if (!scope.isToBlameFor(outcomes.get(0).failure())) {
+                return outcomes;
+            }
         } catch (RuntimeException e) {
             return Collections.nCopies(batch.size(), Outcome.failed(e));
         }
+        return fill(batch);
     }
 
     /** Returns null if the arguments give another key here, as when their caller has changed them since. */
