@@ -1,9 +1,11 @@
 package dev.samovar.test;
 
 import static dev.samovar.test.support.Transactions.inTx;
+import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.samovar.Cached;
 import dev.samovar.KeepWarm;
 import dev.samovar.KeyState;
@@ -13,6 +15,8 @@ import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.testing.Logs;
 import dev.samovar.testing.Waiting;
+import io.quarkus.narayana.jta.QuarkusTransaction;
+import io.quarkus.narayana.jta.runtime.TransactionConfiguration;
 import io.quarkus.test.QuarkusUnitTest;
 import io.smallrye.mutiny.Uni;
 import jakarta.annotation.PostConstruct;
@@ -28,6 +32,7 @@ import jakarta.transaction.Transactional;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -116,6 +121,53 @@ class OwnTransactionsTest {
         @KeepWarm
         public boolean twoSourcesWarm() throws SQLException {
             return both();
+        }
+
+        @KeepWarm(entity = Shop.Product.class, onlyCached = true)
+        public String twoSourcesRooted(long id) throws SQLException {
+            return Shop.product(id).name + both();
+        }
+
+        @KeepWarm(entity = Shop.Product.class, onlyCached = true)
+        @Transactional
+        @TransactionConfiguration(timeout = 120)
+        public String patient(long id) {
+            return Shop.product(id).name + true;
+        }
+
+        @KeepWarm(entity = Shop.Product.class, onlyCached = true)
+        public String beginning(long id) {
+            QuarkusTransaction.begin();
+            try {
+                return Shop.product(id).name + true;
+            } finally {
+                QuarkusTransaction.commit();
+            }
+        }
+
+        @KeepWarm(entity = Shop.Product.class, onlyCached = true)
+        public String committing(long id) throws SQLException {
+            try (Connection connection = main.getConnection()) {
+                connection.setAutoCommit(false);
+                connection.commit();
+            }
+            return Shop.product(id).name + true;
+        }
+
+        @KeepWarm
+        @Transactional(Transactional.TxType.NOT_SUPPORTED)
+        public String outside(int call) {
+            return Shop.product(3).name;
+        }
+
+        @KeepWarm
+        public String name(long id) {
+            return Shop.product(id).name;
+        }
+
+        @Cached
+        public String label(Shop.Product product) {
+            return product.name;
         }
 
         @Cached
@@ -269,6 +321,57 @@ class OwnTransactionsTest {
     void twoDataSourcesNeedNoXa() throws SQLException {
         assertThat(List.of(methods.twoSources(), methods.twoSourcesUncached(), methods.twoSourcesWarm()))
                 .containsOnly(true);
+    }
+
+    @Test
+    void aWarmerWithAnEntityIsGivenNoTransactionThatBreaksIt() throws SQLException {
+        for (String name : List.of("p1", "renamed")) {
+            Shop.rename(1, name);
+            assertThat(List.of(
+                            methods.twoSourcesRooted(1),
+                            methods.patient(1),
+                            methods.beginning(1),
+                            methods.committing(1)))
+                    .containsOnly(name + true);
+            Apps.idle();
+        }
+    }
+
+    @Test
+    @ActivateRequestContext
+    void whatTheRequestsSessionHoldsCountsInsideATransactionToo() {
+        for (int call = 0; call < 2; call++) {
+            int key = call;
+            assertThat(inTx(() -> methods.outside(key))).isEqualTo("p3");
+            Apps.idle();
+        }
+        Shop.rename(3, "renamed");
+        assertThat(Waiting.result(Waiting.inThread(() -> methods.outside(1)))).isEqualTo("renamed");
+    }
+
+    @Test
+    void aMergeIsAnEdit() {
+        Shop.Product detached = inTx(() -> Shop.product(2));
+        detached.name = "merged";
+        methods.name(2);
+        Apps.idle();
+        tx(() -> {
+            Shop.product(2);
+            assertThat(methods.name(2)).isEqualTo("p2");
+            Shop.em().merge(detached);
+            assertThat(methods.name(2)).isEqualTo("merged");
+        });
+    }
+
+    @Test
+    void aDetachedArgumentThatDiffersFromItsRowIsNotAnsweredFromThatRow() {
+        Shop.Product edited = inTx(() -> Shop.product(2));
+        assertThat(methods.label(edited)).isEqualTo("p2");
+        Apps.idle();
+        edited.name = "edited";
+        Shop.Product posted = new ObjectMapper().convertValue(Map.of("id", 2, "name", "posted"), Shop.Product.class);
+
+        assertThat(List.of(methods.label(edited), methods.label(posted))).containsExactly("edited", "posted");
     }
 
     @Test

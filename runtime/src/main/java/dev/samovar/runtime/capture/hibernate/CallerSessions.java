@@ -214,6 +214,11 @@ public final class CallerSessions {
      */
     public boolean addHeldTo(Observation fill) {
         Transaction transaction = transactions.jta();
+        // A method that suspends the transaction reads the request's session.
+        return addHeldTo(fill, transaction) && (transaction == null || addHeldTo(fill, null));
+    }
+
+    private boolean addHeldTo(Observation fill, @Nullable Transaction transaction) {
         UnitOfWork work = transaction == null ? null : transactions.of(transaction);
         if (work != null) {
             fill.readsAsOf(work.since());

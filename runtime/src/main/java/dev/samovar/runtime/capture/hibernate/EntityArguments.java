@@ -7,6 +7,7 @@ import dev.samovar.runtime.definition.CanonicalKeys;
 import dev.samovar.runtime.definition.Instantiator;
 import dev.samovar.runtime.definition.NoKeyException;
 import dev.samovar.runtime.definition.endpoint.EndpointCall;
+import dev.samovar.runtime.support.Threads;
 import dev.samovar.runtime.support.Types;
 import java.lang.reflect.Type;
 import java.util.ArrayDeque;
@@ -68,11 +69,31 @@ public final class EntityArguments implements CanonicalKeys.Entities {
                         entity.getIdentifierMapping().getUnsavedStrategy().isUnsaved(id))) {
             throw new NoKeyException("the entity " + entity.getMappedClass().getSimpleName() + " has no id yet");
         }
-        if (sessions.isEdited(value)) {
+        if (sessions.isEdited(value)
+                || (Hibernate.isInitialized(value)
+                        && !sessions.manages(value)
+                        && differsFromItsRow(unit, entity, Hibernate.unproxy(value), id))) {
             throw new NoKeyException("the entity " + entity.getMappedClass().getSimpleName() + " has unsaved changes");
         }
         return Arrays.asList(
                 entity.getRootEntityName(), id, entity.isVersioned() ? versionOf(unit, entity, value, id) : null);
+    }
+
+    /** It takes a query only for a detached entity that was edited or never loaded, as one from a request's body. */
+    private static boolean differsFromItsRow(OrmUnit unit, EntityPersister entity, Object detached, Object id) {
+        if (!HibernateInternals.mayDifferFromItsRow(detached, entity)) {
+            return false;
+        }
+        if (!Threads.mayBlock()) {
+            return true;
+        }
+        try (StatelessSession opened = unit.factory().openStatelessSession()) {
+            SharedSessionContractImplementor session = (SharedSessionContractImplementor) opened;
+            Object[] row = entity.getDatabaseSnapshot(id, session);
+            return row == null || entity.findModified(row, entity.getValues(detached), detached, session) != null;
+        } catch (RuntimeException notComparable) {
+            return true;
+        }
     }
 
     private static @Nullable Object versionOf(OrmUnit unit, EntityPersister entity, Object value, Object id) {

@@ -12,6 +12,9 @@ import org.hibernate.event.spi.AbstractDatabaseOperationEvent;
 import org.hibernate.event.spi.EventType;
 import org.hibernate.event.spi.LoadEvent;
 import org.hibernate.event.spi.LoadEventListener;
+import org.hibernate.event.spi.MergeContext;
+import org.hibernate.event.spi.MergeEvent;
+import org.hibernate.event.spi.MergeEventListener;
 import org.hibernate.event.spi.PostDeleteEvent;
 import org.hibernate.event.spi.PostDeleteEventListener;
 import org.hibernate.event.spi.PostInsertEvent;
@@ -33,6 +36,7 @@ import org.jspecify.annotations.Nullable;
 /** Tells the JDBC wrappers which entity Hibernate is writing, from the event before its statements to the event after them. */
 final class EntityListener
         implements LoadEventListener,
+                MergeEventListener,
                 PreInsertEventListener,
                 PreUpdateEventListener,
                 PreUpsertEventListener,
@@ -53,6 +57,7 @@ final class EntityListener
     void install() {
         EventListenerRegistry registry = unit.factory().getEventListenerRegistry();
         registry.prependListeners(EventType.LOAD, this);
+        registry.appendListeners(EventType.MERGE, this);
         registry.appendListeners(EventType.PRE_INSERT, this);
         registry.appendListeners(EventType.PRE_UPDATE, this);
         registry.appendListeners(EventType.PRE_UPSERT, this);
@@ -69,6 +74,17 @@ final class EntityListener
         if (fill != null) {
             fill.usedSession();
         }
+    }
+
+    /** A merge sets fields by reflection, which no entity reports. */
+    @Override
+    public void onMerge(MergeEvent event) {
+        CallerThread.current().mayHaveEdited();
+    }
+
+    @Override
+    public void onMerge(MergeEvent event, MergeContext copied) {
+        onMerge(event);
     }
 
     @Override

@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.Map;
 import org.hibernate.boot.internal.SessionFactoryOptionsBuilder;
 import org.hibernate.context.spi.CurrentTenantIdentifierResolver;
+import org.hibernate.engine.spi.PersistentAttributeInterceptable;
 import org.hibernate.engine.spi.PrimeAmongSecondarySupertypes;
 import org.hibernate.engine.spi.SelfDirtinessTracker;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
@@ -40,6 +41,13 @@ public final class HibernateInternals {
         PrimeAmongSecondarySupertypes enhanced = (PrimeAmongSecondarySupertypes) entity;
         return enhanced.asManagedEntity().$$_hibernate_useTracker()
                 && !enhanced.asSelfDirtinessTracker().$$_hibernate_hasDirtyAttributes();
+    }
+
+    /** For a detached entity: whether it was edited, or was never in a session, as one from a request's body. */
+    static boolean mayDifferFromItsRow(Object entity, EntityPersister persister) {
+        return tracksAnEdit(entity, persister)
+                || (entity instanceof PersistentAttributeInterceptable enhanced
+                        && enhanced.$$_hibernate_getInterceptor() == null);
     }
 
     /** The tracker also reports a collection that was merely loaded. */
