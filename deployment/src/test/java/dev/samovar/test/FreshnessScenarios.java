@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.samovar.Cached;
+import dev.samovar.Fill;
 import dev.samovar.Freshness;
 import dev.samovar.KeyIgnore;
 import dev.samovar.Samovar;
@@ -29,6 +30,7 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.io.IOException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -113,6 +115,13 @@ abstract class FreshnessScenarios {
             } catch (IllegalStateException e) {
                 return "unavailable";
             }
+        }
+
+        @Cached(name = "token")
+        @Freshness(timeout = "0")
+        String token(String item) {
+            Fill.freshUntil(Instant.now().plusSeconds(60));
+            return price();
         }
 
         @Cached(name = "configured")
@@ -240,6 +249,13 @@ abstract class FreshnessScenarios {
     }
 
     @Test
+    void aValueThatHasChosenItsEndIsNotServedPastIt() {
+        assertThat(Waiting.result(read("token", false))).isEqualTo("v1");
+        clock.advance(STALE);
+        assertThat(Waiting.result(read("token", false))).isEqualTo("v2");
+    }
+
+    @Test
     void aReaderGoesOnAtTheLimitThoughTwoFillsHang() {
         Fills.Gate first = fills.hold("price");
         Fills.Gate second = fills.hold("price");
@@ -274,7 +290,8 @@ abstract class FreshnessScenarios {
 
         assertThatThrownBy(() -> Waiting.result(read))
                 .isInstanceOf(SamovarException.class)
-                .hasMessageContainingAll("tea", "30000 ms", "fill-limit");
+                .hasMessageContainingAll("BLOCKING", "30000 ms", "fill-limit")
+                .hasMessageNotContaining("tea");
         assertThat(Waiting.result(read("BLOCKING", true))).isEqualTo("v2");
     }
 

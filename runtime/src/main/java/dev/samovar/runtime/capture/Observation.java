@@ -3,6 +3,7 @@ package dev.samovar.runtime.capture;
 import dev.samovar.runtime.change.Columns;
 import dev.samovar.runtime.change.Commit;
 import dev.samovar.runtime.change.Read;
+import dev.samovar.runtime.change.RowChange;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.Durations;
 import dev.samovar.runtime.definition.NoKeyException;
@@ -22,6 +23,7 @@ import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -72,6 +74,7 @@ public final class Observation {
     private int inlineCalls;
     private boolean unstored;
     private boolean usedDatabase;
+    private volatile Map<?, @Nullable String> tenants = Map.of();
     private volatile boolean refill;
     private volatile boolean closed;
     private volatile boolean awaitsConnection;
@@ -153,6 +156,18 @@ public final class Observation {
         return refill;
     }
 
+    /** @param byUnit the tenant that its key has, for each persistence unit */
+    public void keyHasTenants(Map<?, @Nullable String> byUnit) {
+        tenants = byUnit;
+    }
+
+    /** A worker is held to the key's tenant, so it couldn't repeat a call that switches to another. */
+    public void usesTenant(Object unit, @Nullable Object tenant) {
+        if (!Objects.equals(tenants.get(unit), tenant)) {
+            refuse(Uncached.SETTING, "the tenant");
+        }
+    }
+
     public void awaitsConnection(boolean waits) {
         awaitsConnection = waits;
     }
@@ -207,6 +222,7 @@ public final class Observation {
     /** As {@link #freshFor}, where the method itself says so, and thereby accepts that age. A method that it calls speaks only for itself. */
     public synchronized void chooseLife(Duration time) {
         freshFor(time);
+        reads.add(Read.ofTable(RowChange.CHOSEN_END, Columns.ALL));
         chosenLife = inlineCalls > 0 ? chosenLife : shorter(chosenLife, time);
     }
 

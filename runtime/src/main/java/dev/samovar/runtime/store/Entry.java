@@ -3,6 +3,7 @@ package dev.samovar.runtime.store;
 import dev.samovar.runtime.change.Dependent;
 import dev.samovar.runtime.change.Match;
 import dev.samovar.runtime.change.Read;
+import dev.samovar.runtime.change.RowChange;
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.support.Text;
 import dev.samovar.runtime.support.Timers;
@@ -41,6 +42,7 @@ public final class Entry implements Dependent {
     private final long since;
     private final long filledAt;
     private final short inputs;
+    private final boolean mayGoStale;
     private final @Nullable Object call;
     private volatile byte state = FRESH;
 
@@ -84,6 +86,8 @@ public final class Entry implements Dependent {
         this.dueAt = life.recheckAt;
         this.freshUntil = life.freshUntil;
         this.inputs = (short) inputs;
+        this.mayGoStale =
+                Arrays.stream(reads).noneMatch(read -> read.shape().table().equals(RowChange.CHOSEN_END));
         this.call = call;
         this.bytes = (int) Math.min(
                 Integer.MAX_VALUE / 2,
@@ -167,7 +171,7 @@ public final class Entry implements Dependent {
 
     /** Whether it may be served while its refill is slow. */
     public boolean isFallback(long now, Duration staleFor) {
-        return state != GONE && now - freshUntil < staleFor.toNanos();
+        return state != GONE && now - freshUntil < (mayGoStale ? staleFor.toNanos() : 0);
     }
 
     /** Tells whether its re-check is due, and if so puts the next one off. */
