@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.samovar.Cached;
 import dev.samovar.Definition;
 import dev.samovar.Samovar;
 import dev.samovar.Warmer;
@@ -15,6 +16,7 @@ import io.quarkus.hibernate.orm.PersistenceUnitExtension;
 import io.quarkus.hibernate.orm.runtime.tenant.TenantResolver;
 import jakarta.enterprise.context.RequestScoped;
 import jakarta.inject.Inject;
+import jakarta.inject.Singleton;
 import jakarta.persistence.EntityManager;
 import java.util.List;
 import java.util.function.Function;
@@ -26,6 +28,9 @@ abstract class TenantScenarios {
     @RequestScoped
     @PersistenceUnitExtension
     static class Resolver implements TenantResolver {
+        @Inject
+        Hosts hosts;
+
         private String tenant;
 
         void set(String chosen) {
@@ -44,7 +49,16 @@ abstract class TenantScenarios {
 
         @Override
         public String resolveTenantId() {
-            return requireNonNull(tenant, "a background thread has no tenant");
+            return hosts.tenantOf(requireNonNull(tenant, "a background thread has no tenant"));
+        }
+    }
+
+    /** A resolver may use a cached method. */
+    @Singleton
+    static class Hosts {
+        @Cached
+        String tenantOf(String host) {
+            return host;
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.samovar.test.tenants;
 
+import static dev.samovar.test.support.Transactions.inTx;
 import static dev.samovar.test.support.Transactions.tx;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -10,6 +11,7 @@ import dev.samovar.test.shop.Shop;
 import dev.samovar.test.support.Apps;
 import io.quarkus.test.QuarkusUnitTest;
 import java.util.stream.Stream;
+import org.hibernate.Session;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -52,5 +54,29 @@ class TenantsByDatabaseTest extends TenantScenarios {
         });
         assertThat(fills.settled()).containsExactly("store 1");
         assertThat(stores.drink(1L)).isEqualTo("first");
+        stores.evictAll();
+        assertThat(stores.drink(1L)).as("a miss of a caller with no tenant").isEqualTo("first");
+    }
+
+    @Test
+    void aCallThatSwitchesTheTenantIsNeverLeftToAWorker() {
+        Warmer<String, String> others =
+                samovar.fill(Definition.of("others", String.class, String.class).fill(tenant -> {
+                    resolver.set(tenant);
+                    try {
+                        return inTx(() -> em.unwrap(Session.class)
+                                .getTenantIdentifierValue()
+                                .toString());
+                    } finally {
+                        resolver.set("a");
+                    }
+                }));
+        for (int i = 0; i < 2; i++) {
+            assertThat(as("a", () -> others.drink("b"))).isEqualTo("b");
+            as("a", () -> {
+                others.refill("b");
+                return fills.settled();
+            });
+        }
     }
 }

@@ -118,6 +118,12 @@ public final class Transactions {
         return work;
     }
 
+    /** Whether the current transaction has a connection that an interceptor of the application's has prepared, perhaps for its caller. */
+    public boolean holdsPreparedConnection() {
+        UnitOfWork work = current();
+        return work != null && work.hasPreparedConnection;
+    }
+
     /** For a transaction that JTA doesn't know. The caller must finish it. */
     public UnitOfWork own() {
         return new UnitOfWork(this, log.position(), null);

@@ -34,6 +34,7 @@ public final class UnitOfWork {
     private boolean listening;
     private boolean survivesRollback;
     private boolean usedOrmCache;
+    boolean hasPreparedConnection;
     private @Nullable Object sessions;
 
     UnitOfWork(Transactions transactions, long since, @Nullable Transaction jta) {
@@ -131,6 +132,11 @@ public final class UnitOfWork {
     /** Says that its sessions may hold rows that were read before it began. */
     public void usedOrmCache() {
         usedOrmCache = true;
+    }
+
+    /** See {@link Transactions#holdsPreparedConnection}. */
+    public void tookPreparedConnection() {
+        hasPreparedConnection = true;
     }
 
     public boolean hasUsedOrmCache() {

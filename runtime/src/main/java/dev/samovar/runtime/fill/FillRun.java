@@ -49,6 +49,9 @@ final class FillRun {
     /** A method that depends on entities is observed only where its sessions have no edits. Of any other that isn't known. */
     private final long cleanAt;
 
+    /** Whether the pool's interceptors have run before this fill, and no fill has yet shown what they read. */
+    private final boolean borrowsConnection;
+
     private boolean leftToWorker;
 
     /** @param since where the log stood before the scope was opened */
@@ -69,6 +72,11 @@ final class FillRun {
                 outer);
         this.cleanAt = spec.dependsOnEntities() ? CallerThread.current().edits() : -1;
         fill.readsAsOf(since);
+        if (orm.tenants().exist()) {
+            fill.keyHasTenants(orm.tenants().byUnit(calls.get(0).key().tenant()));
+        }
+        this.borrowsConnection =
+                inCaller && !context.hasTakenConnection && orm.transactions().holdsPreparedConnection();
         if (context.region.get(calls.get(0).key().compact()) != null) {
             fill.setRefill();
         }
@@ -168,6 +176,10 @@ final class FillRun {
 
     private void close(boolean succeeded) {
         fill.close();
+        if (!borrowsConnection && fill.usedDatabase() && !context.hasTakenConnection) {
+            context.inputs.completed(calls.get(0), fill.inputs());
+            context.hasTakenConnection = true;
+        }
         context.tookNanos(System.nanoTime() - realStart);
         context.listener.filled(succeeded, context.services.timers().nanos() - startedAt);
         if (outer != null && outer.tracksReads()) {
@@ -241,6 +253,7 @@ final class FillRun {
 
     private boolean isStorable() {
         boolean here = fill.isOnItsThread();
+        leftToWorker |= borrowsConnection && fill.usedDatabase();
         fill.checkSideEffects();
         boolean edited = here
                 && (spec.dependsOnEntities()

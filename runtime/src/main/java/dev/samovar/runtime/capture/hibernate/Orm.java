@@ -24,7 +24,7 @@ public record Orm(
     /** For a transaction that will be rolled back. Its sessions keep no snapshots, and leave Hibernate's caches alone. */
     public void makeSessionsReadOnly() {
         for (OrmUnit unit : units) {
-            if (!unit.hasTenants() || Tenants.current(unit) != null) {
+            if (!unit.hasTenants() || Tenants.resolve(unit, true) != null) {
                 SessionImplementor session = unit.session();
                 session.setCacheMode(CacheMode.IGNORE);
                 session.setProperty(SpecHints.HINT_SPEC_CACHE_RETRIEVE_MODE, CacheRetrieveMode.BYPASS);

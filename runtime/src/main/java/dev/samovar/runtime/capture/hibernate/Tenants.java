@@ -2,6 +2,7 @@ package dev.samovar.runtime.capture.hibernate;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.samovar.runtime.capture.Observation;
 import dev.samovar.runtime.support.Types;
 import java.lang.reflect.AccessibleObject;
 import java.net.URLDecoder;
@@ -10,6 +11,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -21,6 +23,9 @@ import org.jspecify.annotations.Nullable;
 /** Lets a fill run for its entry's tenant, on a thread where the application's resolver knows of none. */
 public final class Tenants {
     private static final ThreadLocal<@Nullable Map<OrmUnit, @Nullable String>> FILLING = new ThreadLocal<>();
+
+    /** Set while the application's resolver runs. A cached method that it calls has no tenant yet. */
+    private static final ThreadLocal<Boolean> RESOLVING = ThreadLocal.withInitial(() -> false);
 
     /** The units that have tenants. */
     private final List<OrmUnit> units;
@@ -39,7 +44,18 @@ public final class Tenants {
             @Override
             public @Nullable Object resolveCurrentTenantIdentifier() {
                 Map<OrmUnit, @Nullable String> filling = FILLING.get();
-                return filling == null ? application.resolveCurrentTenantIdentifier() : filling.get(unit);
+                if (filling != null) {
+                    return filling.get(unit);
+                }
+                boolean nested = RESOLVING.get();
+                RESOLVING.set(true);
+                try {
+                    Object tenant = application.resolveCurrentTenantIdentifier();
+                    Optional.ofNullable(Observation.current()).ifPresent(fill -> fill.usesTenant(unit, tenant));
+                    return tenant;
+                } finally {
+                    RESOLVING.set(nested);
+                }
             }
 
             @Override
@@ -93,9 +109,9 @@ public final class Tenants {
                         .collect(Collectors.joining(","));
     }
 
-    private static @Nullable String resolve(OrmUnit unit, boolean optional) {
+    static @Nullable String resolve(OrmUnit unit, boolean optional) {
         try {
-            return current(unit);
+            return RESOLVING.get() ? null : current(unit);
         } catch (RuntimeException e) {
             if (optional) {
                 return null;
@@ -110,10 +126,8 @@ public final class Tenants {
                         unit.tenancy() == OrmUnit.Tenancy.DISCRIMINATOR && unit.seesAllTenants(resolve(unit, true)));
     }
 
-    /**
-     * Makes this thread run for the tenant, until the result is run.
-     */
-    public Runnable enter(@Nullable String tenant) {
+    /** The reverse of {@link #current(boolean)}. */
+    public Map<OrmUnit, @Nullable String> byUnit(@Nullable String tenant) {
         Map<OrmUnit, @Nullable String> chosen = new HashMap<>();
         if (units.size() == 1) {
             chosen.put(units.get(0), tenant);
@@ -123,8 +137,13 @@ public final class Tenants {
                     .filter(i -> !parts[i].isEmpty())
                     .forEach(i -> chosen.put(units.get(i), URLDecoder.decode(parts[i].substring(1), UTF_8)));
         }
+        return chosen;
+    }
+
+    /** Makes this thread run for the tenant, until the result is run. */
+    public Runnable enter(@Nullable String tenant) {
         Map<OrmUnit, @Nullable String> outer = FILLING.get();
-        FILLING.set(chosen);
+        FILLING.set(byUnit(tenant));
         return outer == null ? FILLING::remove : () -> FILLING.set(outer);
     }
 }

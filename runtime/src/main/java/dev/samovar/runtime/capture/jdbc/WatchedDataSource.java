@@ -1,14 +1,21 @@
 package dev.samovar.runtime.capture.jdbc;
 
+import dev.samovar.runtime.capture.CallerState;
 import dev.samovar.runtime.capture.Observation;
+import dev.samovar.runtime.capture.UnitOfWork;
 import dev.samovar.runtime.definition.SamovarConfig;
 import dev.samovar.runtime.sql.SqlDialect;
 import io.agroal.api.AgroalDataSource;
+import io.agroal.api.AgroalPoolInterceptor;
 import io.agroal.api.configuration.AgroalConnectionPoolConfiguration;
 import io.agroal.narayana.NarayanaTransactionIntegration;
+import io.quarkus.arc.Arc;
+import io.quarkus.arc.impl.LazyValue;
 import io.smallrye.config.SmallRyeConfig;
+import jakarta.enterprise.inject.Any;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.Optional;
 import org.eclipse.microprofile.config.ConfigProvider;
 
 /** Stands for one of the application's pools. The build makes Quarkus call {@link #wrap} on each that it creates. */
@@ -17,6 +24,9 @@ public abstract class WatchedDataSource implements AgroalDataSource {
 
     private final AgroalDataSource target;
     private final WatchedDatabase database;
+    private final LazyValue<Boolean> intercepted = new LazyValue<>(
+            () -> Arc.container().beanManager().getBeans(AgroalPoolInterceptor.class, Any.Literal.INSTANCE).stream()
+                    .anyMatch(bean -> !CallerState.isFramework(bean.getBeanClass())));
 
     protected WatchedDataSource(AgroalDataSource target, WatchedDatabase database) {
         this.target = target;
@@ -60,12 +70,21 @@ public abstract class WatchedDataSource implements AgroalDataSource {
             if (fill != null) {
                 fill.awaitsConnection(true);
             }
-            return watched(fromPool.run());
+            Connection connection = watched(fromPool.run());
+            noteInterceptors();
+            return connection;
         } finally {
             if (fill != null) {
                 fill.awaitsConnection(false);
             }
             database.waited(System.nanoTime() - start);
+        }
+    }
+
+    private void noteInterceptors() {
+        WatchedDatabase.Engine engine = database.engine();
+        if (engine != null && intercepted.get()) {
+            Optional.ofNullable(engine.transactions().current()).ifPresent(UnitOfWork::tookPreparedConnection);
         }
     }
 
