@@ -102,6 +102,7 @@ final class CallSites {
                     "[a-z].*",
                     "RestHooks",
                     "request"),
+            rule("jakarta/ws/rs/ext/(Writer)?InterceptorContext", "(get|has)Property.*", "RestHooks", "request"),
             rule("io/vertx/(ext/web/RoutingContext|core/http/HttpServerRequest)", "[a-z].*", "VertxHooks", "request"),
             rule(
                     "io/vertx/core/http/HttpServerResponse|jakarta/servlet/.*(Request|Response|Session)|org/jboss/resteasy/(spi/Http(Request|Response)|reactive/server/(spi/Server\\w+|core/ResteasyReactiveRequestContext))|io/netty/util/concurrent/FastThreadLocal|java/lang/ScopedValue",
@@ -231,6 +232,8 @@ final class CallSites {
                                 : name);
             }
         }
-        return declared.containsKey(owner) ? declared.get(owner) : declared.get(owner + "." + name);
+        Hook hook = declared.containsKey(owner) ? declared.get(owner) : declared.get(owner + "." + name);
+        // The call from outside has been heard.
+        return hook != null && hook.name.equals("ownSecurityContext") && caller.equals(owner) ? null : hook;
     }
 }

@@ -1,6 +1,7 @@
 package dev.samovar.deployment;
 
 import dev.samovar.runtime.capture.BeanHooks;
+import dev.samovar.runtime.capture.CallerState;
 import dev.samovar.runtime.capture.hibernate.ReportsEdits;
 import dev.samovar.runtime.quarkus.SamovarRecorder;
 import dev.samovar.runtime.serve.EntityReaders;
@@ -16,7 +17,8 @@ import io.quarkus.deployment.builditem.BytecodeTransformerBuildItem;
 import io.quarkus.deployment.builditem.CombinedIndexBuildItem;
 import io.quarkus.deployment.pkg.builditem.CurateOutcomeBuildItem;
 import io.quarkus.hibernate.orm.deployment.JpaModelBuildItem;
-import io.quarkus.paths.PathVisitor;
+import io.quarkus.maven.dependency.ResolvedDependency;
+import io.quarkus.paths.PathVisit;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -28,6 +30,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import org.objectweb.asm.Opcodes;
@@ -54,11 +57,16 @@ class ObservationSteps {
         CallSites sites = new CallSites(index.getIndex(), capabilities.isPresent(Capability.SECURITY));
         Set<String> rewritten = new TreeSet<>();
         Set<String> entityReaders = new TreeSet<>();
-        PathVisitor scan = file -> {
+        Set<String> ownClasses = new TreeSet<>();
+        ResolvedDependency itself = application.getApplicationModel().getAppArtifact();
+        BiConsumer<PathVisit, Boolean> scan = (file, own) -> {
             String path = file.getRelativePath("/");
             if (path.endsWith(".class") && !path.startsWith("META-INF/") && !path.endsWith("-info.class")) {
                 String name =
                         path.substring(0, path.length() - ".class".length()).replace('/', '.');
+                if (own && CallerState.hasFrameworksName(name)) {
+                    ownClasses.add(name);
+                }
                 for (CallSiteRewriter.Reference reference : referencesOf(file.getPath())) {
                     if (CallSiteRewriter.concerns(sites, reference)) {
                         rewritten.add(name);
@@ -71,13 +79,15 @@ class ObservationSteps {
         };
         archives.getAllApplicationArchives().stream()
                 .filter(archive -> archive == archives.getRootArchive() || archive.getResolvedDependency() == null)
-                .forEach(archive -> archive.accept(tree -> tree.walk(scan)));
+                .forEach(archive -> archive.accept(tree -> tree.walk(file -> scan.accept(file, true))));
         application.getApplicationModel().getRuntimeDependencies().stream()
                 .filter(library -> library.isJar()
-                        && !FRAMEWORKS
-                                .matcher(library.getGroupId() + ":" + library.getArtifactId())
-                                .matches())
-                .forEach(library -> library.getContentTree().walk(scan));
+                        && (isOwn(library, itself)
+                                || !FRAMEWORKS
+                                        .matcher(library.getGroupId() + ":" + library.getArtifactId())
+                                        .matches()))
+                .forEach(library -> library.getContentTree().walk(file -> scan.accept(file, isOwn(library, itself))));
+        recorder.applicationClasses(ownClasses);
         rewritten.forEach(name -> transformers.produce(new BytecodeTransformerBuildItem.Builder()
                 .setClassToTransform(name)
                 .setInputTransformer((same, bytes) -> CallSiteRewriter.rewrite(sites, bytes))
@@ -86,6 +96,13 @@ class ObservationSteps {
                 .scope(Singleton.class)
                 .supplier(recorder.entityReaders(new ArrayList<>(entityReaders)))
                 .done();
+    }
+
+    /** Whether it is a module of the application, whatever that calls itself. */
+    private static boolean isOwn(ResolvedDependency library, ResolvedDependency application) {
+        return library.getGroupId().equals(application.getGroupId())
+                && library.getVersion().equals(application.getVersion())
+                && !library.isRuntimeExtensionArtifact();
     }
 
     /** A class that is too new or too odd to be read can't be loaded either. */

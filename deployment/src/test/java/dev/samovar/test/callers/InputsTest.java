@@ -10,6 +10,7 @@ import dev.samovar.KeepWarm;
 import dev.samovar.KeyIgnore;
 import dev.samovar.runtime.quarkus.Engine;
 import dev.samovar.runtime.serve.RegisteredCache;
+import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Http;
 import dev.samovar.testing.Logs;
@@ -22,6 +23,8 @@ import io.smallrye.mutiny.Uni;
 import jakarta.enterprise.context.RequestScoped;
 import jakarta.enterprise.inject.Produces;
 import jakarta.inject.Inject;
+import jakarta.inject.Named;
+import jakarta.inject.Singleton;
 import jakarta.transaction.Transactional;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.NameBinding;
@@ -35,6 +38,10 @@ import jakarta.ws.rs.core.MultivaluedMap;
 import jakarta.ws.rs.core.Request;
 import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.core.SecurityContext;
+import jakarta.ws.rs.ext.Provider;
+import jakarta.ws.rs.ext.WriterInterceptor;
+import jakarta.ws.rs.ext.WriterInterceptorContext;
+import java.io.IOException;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.net.http.HttpResponse;
@@ -45,6 +52,7 @@ import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.Date;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -56,6 +64,7 @@ import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jboss.logging.MDC;
 import org.jboss.resteasy.reactive.server.ServerRequestFilter;
@@ -70,7 +79,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Bare annotations on methods that read their caller. */
 class InputsTest {
     @RegisterExtension
-    static final QuarkusUnitTest APP = Visits.app();
+    static final QuarkusUnitTest APP = Visits.app(org.jboss.sample.CurrentCustomer.class);
 
     public static class View {
         public String title;
@@ -258,6 +267,25 @@ class InputsTest {
         @Inject
         Pricing pricing;
 
+        @Inject
+        Chosen chosen;
+
+        @Inject
+        org.jboss.sample.CurrentCustomer current;
+
+        @Inject
+        @Named("firm")
+        Region firm;
+
+        @Inject
+        @Named("person")
+        Region person;
+
+        @Produces
+        Shopper shopper(HttpHeaders headers) {
+            return new Shopper(headers.getHeaderString("Customer"));
+        }
+
         @Produces
         @RequestScoped
         Pricing choose(HttpHeaders headers) {
@@ -282,8 +310,61 @@ class InputsTest {
             if (customer != null) {
                 incoming.keep(new MultivaluedHashMap<>(Map.of("Customer", customer)));
                 pricing.price();
+                current.set(customer);
+                chosen.choose(
+                        customer.equals("firm") ? firm : customer.equals("person") ? person : new Region(customer));
+                request.setProperty("customer", customer);
                 request.setSecurityContext(new CustomersContext(customer));
             }
+        }
+    }
+
+    public record Shopper(String name) {}
+
+    public record Region(String name) {}
+
+    public static class Regions {
+        @Produces
+        @Singleton
+        @Named("firm")
+        Region firm() {
+            return new Region("firm");
+        }
+
+        @Produces
+        @Singleton
+        @Named("person")
+        Region person() {
+            return new Region("person");
+        }
+    }
+
+    @RequestScoped
+    public static class Chosen {
+        private Region region;
+
+        void choose(Region given) {
+            region = given;
+        }
+
+        String name() {
+            return region.name();
+        }
+    }
+
+    @NameBinding
+    @Retention(RetentionPolicy.RUNTIME)
+    public @interface Signed {}
+
+    /** It takes what a request filter or a response filter has left for it. */
+    @Provider
+    @Signed
+    public static class Signer implements WriterInterceptor {
+        @Override
+        public void aroundWriteTo(WriterInterceptorContext context) throws IOException {
+            context.setEntity(String.valueOf(
+                    context.getHeaders().containsKey("ETag") ? "tagged" : context.getProperty("customer")));
+            context.proceed();
         }
     }
 
@@ -333,7 +414,10 @@ class InputsTest {
         Pricing pricing;
 
         @Inject
-        Visits.Visit visit;
+        Chosen chosen;
+
+        @Inject
+        org.jboss.sample.CurrentCustomer current;
 
         @Inject
         io.vertx.mutiny.core.Vertx vertx;
@@ -347,10 +431,56 @@ class InputsTest {
             return switch (way) {
                 case "map" -> ofMap();
                 case "produced" -> ofProducer();
+                case "singleton" -> ofSingleton();
+                case "package" -> ofOddPackage();
                 case "cast" -> ofContext(request.getSecurityContext());
                 case "blocking" -> onWorker().await().indefinitely();
                 default -> onWorkerAsUni().await().indefinitely();
             };
+        }
+
+        @GET
+        @Path("parameter")
+        @KeepWarm
+        public String ofParameter(@Context Shopper shopper) {
+            return shopper.name();
+        }
+
+        @GET
+        @Path("intercepted")
+        @Signed
+        @KeepWarm
+        public String intercepted() {
+            return "";
+        }
+
+        @GET
+        @Path("page/filtered")
+        @Signed
+        @Tagged
+        @KeepWarm
+        public String filtered() {
+            return "";
+        }
+
+        @Cached
+        String ofSingleton() {
+            return chosen.name();
+        }
+
+        @Cached
+        String ofOddPackage() {
+            return current.name();
+        }
+
+        @KeepWarm
+        List<Plan> allPlans() {
+            return List.of(Plan.FREE);
+        }
+
+        @KeepWarm(name = "count")
+        int count(List<Long> ids) {
+            return ids.size();
         }
 
         @Cached
@@ -411,6 +541,7 @@ class InputsTest {
     public static class Plan {
         static final Plan FREE = new Plan();
 
+        final Comparator<String> order = Comparator.comparing(String::length);
         int seats = 1;
     }
 
@@ -418,7 +549,18 @@ class InputsTest {
     Customers customers;
 
     @ParameterizedTest
-    @ValueSource(strings = {"map", "produced", "cast", "blocking", "context"})
+    @ValueSource(
+            strings = {
+                "map",
+                "produced",
+                "singleton",
+                "package",
+                "cast",
+                "parameter",
+                "intercepted",
+                "blocking",
+                "context"
+            })
     void whatAFilterHasChosenIsInTheKey(String way) {
         for (String customer : List.of("firm", "person", "ann", "bob", "firm", "ann")) {
             assertThat(Http.get("/customer/" + way, "Customer", customer).body())
@@ -450,9 +592,28 @@ class InputsTest {
     }
 
     @Test
+    void theArgumentsThatAnEntryKeepsForItsRefillAreWeighed() {
+        customers.count(LongStream.range(1000, 2000).boxed().toList());
+        Apps.idle();
+        assertThat(engine.registry().named("count").context().region.all())
+                .singleElement()
+                .satisfies(entry -> assertThat(entry.bytes()).isGreaterThan(24_000));
+    }
+
+    @Test
     void aHitKeepsAHiddenComparatorAndAConstant() {
         assertThat(List.of(customers.plans(), customers.plans()))
                 .allSatisfy(plans -> assertThat(plans.get("free")).isSameAs(Plan.FREE));
+        customers.allPlans();
+        Apps.idle();
+        assertThat(customers.allPlans()).containsExactly(Plan.FREE);
+    }
+
+    @Test
+    void aWriterInterceptorSeesWhatAResponseFilterHasSet() {
+        assertThat(Stream.generate(() -> Http.get("/customer/page/filtered").body())
+                        .limit(2))
+                .containsOnly("tagged");
     }
 
     @Test

@@ -12,6 +12,7 @@ import dev.samovar.test.shop.Catalog;
 import dev.samovar.test.shop.Shop;
 import dev.samovar.test.shop.ShopFixture;
 import dev.samovar.test.support.Apps;
+import dev.samovar.test.support.Http;
 import io.quarkus.test.QuarkusUnitTest;
 import io.restassured.RestAssured;
 import jakarta.inject.Inject;
@@ -23,6 +24,7 @@ import jakarta.ws.rs.container.ContainerRequestContext;
 import jakarta.ws.rs.container.ContainerRequestFilter;
 import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.ext.Provider;
+import java.io.File;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.util.List;
@@ -66,6 +68,13 @@ class EarlyHitsTest extends ShopFixture {
         @KeepWarm
         public String plain(long id, @RestQuery String suffix) {
             return Shop.product(id).name + suffix;
+        }
+
+        @GET
+        @Path("file")
+        @KeepWarm
+        public String file(@RestQuery File name) {
+            return String.valueOf(name);
         }
 
         @GET
@@ -129,5 +138,11 @@ class EarlyHitsTest extends ShopFixture {
         }
         tx(() -> Shop.add(new Shop.Note(), 1, "locked"));
         RestAssured.get("/early/guarded/1").then().statusCode(423);
+    }
+
+    @Test
+    void aParameterThatCanBeNoKeyFailsNoRequest() {
+        Http.hit("/early/file");
+        assertThat(Http.get("/early/file?name=tea").body()).isEqualTo("tea");
     }
 }

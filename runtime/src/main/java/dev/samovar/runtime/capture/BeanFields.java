@@ -3,16 +3,22 @@ package dev.samovar.runtime.capture;
 import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.Arc;
 import io.quarkus.arc.InjectableBean;
+import io.quarkus.arc.InjectableContext;
 import jakarta.enterprise.inject.Any;
 import jakarta.enterprise.inject.spi.Bean;
+import jakarta.inject.Inject;
 import jakarta.inject.Qualifier;
 import jakarta.inject.Singleton;
+import java.lang.reflect.Constructor;
+import java.lang.reflect.Executable;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Finds the fields in which an object can hold its caller's state. */
 final class BeanFields {
@@ -26,7 +32,21 @@ final class BeanFields {
      * @param injected whether the container has set it, so that it is the same for every caller
      * @param service whether its object holds nothing of a caller, so that it counts only which one that is
      */
-    record Part(Field field, boolean injected, boolean service) {}
+    record Part(Field field, boolean injected, boolean service, List<InjectableBean<?>> singletons) {
+        /** Which service the value is, or null if it is data. An object of a singleton's class may be either. */
+        @Nullable
+        String serviceName(Object value) {
+            if (!service || singletons.isEmpty()) {
+                return service ? value.getClass().getName() : null;
+            }
+            InjectableContext context = Arc.container().getActiveContext(Singleton.class);
+            return singletons.stream()
+                    .filter(bean -> context.get(bean) == value)
+                    .map(InjectableBean::getIdentifier)
+                    .findFirst()
+                    .orElse(null);
+        }
+    }
 
     private static final ClassValue<List<Part>> PARTS = new ClassValue<>() {
         @Override
@@ -60,8 +80,27 @@ final class BeanFields {
                         || type.isAnnotationPresent(Qualifier.class));
         return new Part(
                 field,
-                annotated || (madeByContainer && Modifier.isFinal(field.getModifiers())),
-                isService(field.getType(), annotated));
+                annotated || (madeByContainer && (Modifier.isFinal(field.getModifiers()) || isOnlyInjected(field))),
+                isService(field.getType(), annotated),
+                Types.isJdk(field.getType()) || field.getType().isArray()
+                        ? List.of()
+                        : beansOf(field.getType()).stream()
+                                .filter(bean -> bean.getScope() == Singleton.class)
+                                .<InjectableBean<?>>map(bean -> (InjectableBean<?>) bean)
+                                .toList());
+    }
+
+    /** Whether its class is given an object of that type by the container, and by nobody else. */
+    private static boolean isOnlyInjected(Field field) {
+        Class<?> owner = field.getDeclaringClass();
+        List<Executable> takers = Stream.<Executable>concat(
+                        Arrays.stream(owner.getDeclaredConstructors()), Arrays.stream(owner.getDeclaredMethods()))
+                .filter(each -> List.of(each.getParameterTypes()).contains(field.getType()))
+                .toList();
+        return !takers.isEmpty()
+                && !Modifier.isPublic(field.getModifiers())
+                && takers.stream()
+                        .allMatch(each -> each instanceof Constructor || each.isAnnotationPresent(Inject.class));
     }
 
     /** Whether all callers share the bean of this type, or it is a part of the framework that holds no data of its own. */

@@ -29,6 +29,8 @@ public final class CallerState {
             "(io\\.(quarkus|smallrye|vertx|opentelemetry|micrometer|agroal)|org\\.(jboss|hibernate|slf4j|eclipse\\.microprofile)|com\\.fasterxml|jakarta)\\..*|dev\\.samovar\\.runtime\\.(?!.*Test\\$).*");
     private static final int MAX_DEPTH = 8;
 
+    private static volatile Set<String> applicationClasses = Set.of();
+
     private final Set<Object> entities = Collections.newSetFromMap(new IdentityHashMap<>(2));
 
     private CallerState() {}
@@ -37,7 +39,18 @@ public final class CallerState {
         return isFramework(type.getName());
     }
 
+    /** @param names those of the application's classes whose packages are named like a framework's */
+    public static void setApplicationClasses(Set<String> names) {
+        applicationClasses = Set.copyOf(names);
+    }
+
     public static boolean isFramework(String className) {
+        return hasFrameworksName(className)
+                && (applicationClasses.isEmpty()
+                        || !applicationClasses.contains(className.replaceFirst("_(ClientProxy|Subclass)$", "")));
+    }
+
+    public static boolean hasFrameworksName(String className) {
         return FRAMEWORK.matcher(className).matches();
     }
 
@@ -82,8 +95,10 @@ public final class CallerState {
         }
         for (BeanFields.Part part : BeanFields.of(bean)) {
             Object value = Types.read(part.field(), bean);
-            if (value instanceof ClientProxy || (value != null && part.service())) {
-                state.add(part.injected() ? null : nameOf(value));
+            String service =
+                    value == null ? null : value instanceof ClientProxy ? nameOf(value) : part.serviceName(value);
+            if (service != null) {
+                state.add(part.injected() ? null : service);
             } else if (value != null
                     && depth < MAX_DEPTH
                     && part.field().isAnnotationPresent(Inject.class)

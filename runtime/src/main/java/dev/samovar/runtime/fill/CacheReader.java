@@ -11,7 +11,6 @@ import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.EntryKey;
 import dev.samovar.runtime.definition.FillShape;
 import dev.samovar.runtime.definition.NoKeyException;
-import dev.samovar.runtime.definition.Uncached;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.store.Nodes;
 import dev.samovar.runtime.support.Futures;
@@ -101,6 +100,7 @@ public final class CacheReader {
             context.listener.uncached(off.cause(), off.detail());
         }
         if (off != null
+                || ask.uncached()
                 || !context.policy.enabled()
                 || (outer != null && spec.isKeptWarm() && outer.tracksReads())
                 || (context.trust() == Nodes.Trust.NONE && !ask.forWatch())
@@ -168,22 +168,6 @@ public final class CacheReader {
     /** Runs the method as if it had no annotation, but for the scope that a fill has. */
     public Served uncached(Ask ask) {
         return fills.uncached(List.of(ask)).get(0);
-    }
-
-    /** For a subscriber that brings a Mutiny context, of which nothing tells what the method reads. */
-    @SuppressWarnings("unchecked")
-    public Uni<@Nullable Object> uncachedUni(Ask ask, @Nullable Supplier<Runnable> threadLocals) {
-        context.refused(Uncached.INPUT, "its subscriber's Mutiny context");
-        context.listener.read(CacheListener.Read.BYPASS);
-        fills.passOnDeclarations(CallerThread.current().observation(), List.of(ask));
-        Runnable leave = threadLocals == null ? () -> {} : threadLocals.get();
-        try {
-            return (Uni<@Nullable Object>) requireNonNull(ask.body().call(ask.arguments()));
-        } catch (Exception e) {
-            return Uni.createFrom().failure(e);
-        } finally {
-            leave.run();
-        }
     }
 
     public Served read(Ask ask) {

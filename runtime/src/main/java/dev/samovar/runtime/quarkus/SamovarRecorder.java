@@ -1,5 +1,6 @@
 package dev.samovar.runtime.quarkus;
 
+import dev.samovar.runtime.capture.CallerState;
 import dev.samovar.runtime.capture.hibernate.SecondLevelCacheBypass;
 import dev.samovar.runtime.capture.hibernate.WatchingJdbcServices;
 import dev.samovar.runtime.capture.jdbc.Wrappers;
@@ -10,6 +11,7 @@ import io.quarkus.runtime.annotations.Recorder;
 import jakarta.enterprise.invoke.Invoker;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -29,6 +31,10 @@ public class SamovarRecorder {
                         .collect(Collectors.toUnmodifiableMap(
                                 Map.Entry::getKey, entry -> entry.getValue().getValue())),
                 wrappers.getValue());
+    }
+
+    public void applicationClasses(Set<String> names) {
+        CallerState.setApplicationClasses(names);
     }
 
     public Supplier<EntityReaders> entityReaders(List<String> classes) {

@@ -4,6 +4,7 @@ import dev.samovar.runtime.capture.ThreadHooks;
 import dev.samovar.runtime.definition.CacheSpec;
 import dev.samovar.runtime.definition.FillFunction;
 import dev.samovar.runtime.definition.FillShape;
+import dev.samovar.runtime.definition.Uncached;
 import dev.samovar.runtime.fill.Ask;
 import dev.samovar.runtime.fill.CacheReader;
 import dev.samovar.runtime.fill.ReentryGuard;
@@ -110,22 +111,38 @@ public class CacheInterceptor {
         if (isBeingCreated()) {
             return call.proceed();
         }
-        Uni<@Nullable Object> value = readAsync(cache.reader(), key, ask);
+        Uni<@Nullable Object> value = readAsync(cache, key, ask);
         return spec.shape() == FillShape.UNI ? value : value.subscribeAsCompletionStage();
     }
 
     /** Uncached, the method would have been called now, and so with the thread-locals of now. */
-    private static Uni<@Nullable Object> readAsync(CacheReader reader, @Nullable Object key, Ask ask) {
+    private static Uni<@Nullable Object> readAsync(RegisteredCache cache, @Nullable Object key, Ask ask) {
+        CacheReader reader = cache.reader();
         Supplier<Runnable> threadLocals = key != null && reader.peek(key) != null ? null : ThreadHooks.carry();
         return Uni.createFrom().context(subscribers -> {
             if (!subscribers.isEmpty()) {
-                return reader.uncachedUni(ask, threadLocals);
+                cache.context().refused(Uncached.INPUT, "its subscriber's Mutiny context");
+                return reader.readAsync(uncachedIn(subscribers, ask), threadLocals)
+                        .map(Served::value);
             }
             Entry hit = key == null ? null : reader.quickHit(key);
             return hit != null
                     ? Uni.createFrom().item(hit.value())
                     : reader.readAsync(ask, threadLocals).map(Served::value);
         });
+    }
+
+    /** Nothing tells what the method reads of a subscriber's context. */
+    private static Ask uncachedIn(io.smallrye.mutiny.Context subscribers, Ask ask) {
+        FillFunction body = arguments -> {
+            Uni<?> own = (Uni<?>) ask.body().call(arguments);
+            return own == null
+                    ? null
+                    : Uni.createFrom()
+                            .emitter(emitter -> emitter.onTermination(
+                                    own.subscribe().with(subscribers, emitter::complete, emitter::fail)::cancel));
+        };
+        return new Ask(ask.bean(), ask.arguments(), body, false, true);
     }
 
     /** A worker would wait for the bean, and so for the {@code @PostConstruct} method that is calling. */

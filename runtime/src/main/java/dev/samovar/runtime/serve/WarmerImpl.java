@@ -107,7 +107,8 @@ public final class WarmerImpl<K, V> implements Warmer<K, V> {
     public Multi<V> watch(K key) {
         Watches watches = cache.watches();
         return Uni.createFrom()
-                .deferred(() -> reader.readAsync(new Ask(null, ask(key).arguments(), spec.function(), true), null))
+                .deferred(
+                        () -> reader.readAsync(new Ask(null, ask(key).arguments(), spec.function(), true, false), null))
                 .onItem()
                 .transformToMulti(served -> watches.canWatch(served)
                         ? watches.after(served)

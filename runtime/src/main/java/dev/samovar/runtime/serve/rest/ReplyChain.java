@@ -28,6 +28,12 @@ final class ReplyChain {
         this.writer = chain[chain.length - 1];
     }
 
+    static boolean hasFilters(ServerRestHandler[] chain) {
+        return Arrays.stream(chain)
+                .anyMatch(handler -> handler instanceof ResourceResponseFilterHandler
+                        && HandlerKind.of(handler) == HandlerKind.FOR_EACH_RESPONSE);
+    }
+
     /** @param entityMissed is given the name of a filter that needs the object which the body was written from, and must answer the request */
     void send(ResteasyReactiveRequestContext request, Reply reply, Consumer<String> entityMissed) {
         if (filters.isEmpty()) {

@@ -2,8 +2,10 @@ package dev.samovar.runtime.serve.rest;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.samovar.runtime.capture.CallerState;
 import dev.samovar.runtime.capture.Observation;
 import dev.samovar.runtime.definition.CacheListener;
+import dev.samovar.runtime.definition.NoKeyException;
 import dev.samovar.runtime.definition.Uncached;
 import dev.samovar.runtime.definition.endpoint.StoredResponse;
 import dev.samovar.runtime.fill.Ask;
@@ -17,6 +19,7 @@ import dev.samovar.runtime.serve.Responses;
 import dev.samovar.runtime.store.Entry;
 import dev.samovar.runtime.support.Futures;
 import dev.samovar.runtime.support.Threads;
+import dev.samovar.runtime.support.Types;
 import io.quarkus.arc.Arc;
 import io.quarkus.arc.impl.LazyValue;
 import io.quarkus.resteasy.reactive.server.runtime.ResteasyReactiveRecorder;
@@ -98,7 +101,10 @@ final class WarmEndpointHandler implements ServerRestHandler {
         return new Setup(
                 cache,
                 hasOwnInstances,
-                hasOwnInstances || kinds.contains(ParameterType.BEAN) || kinds.contains(ParameterType.CUSTOM));
+                hasOwnInstances
+                        || Arrays.stream(described.getParameters()).anyMatch(WarmEndpointHandler::isOwnContext)
+                        || kinds.contains(ParameterType.BEAN)
+                        || kinds.contains(ParameterType.CUSTOM));
     }
 
     CacheContext context() {
@@ -148,6 +154,8 @@ final class WarmEndpointHandler implements ServerRestHandler {
                         parameters[i].parameterType == ParameterType.BEAN && value != null
                                 ? Responses.stateOf(value)
                                 : value);
+            } else if (isOwnContext(parameters[i])) {
+                parts.add(CallerState.ofContext(Types.load(parameters[i].type), value));
             }
         }
         if (setup.get().hasOwnInstances) {
@@ -156,6 +164,12 @@ final class WarmEndpointHandler implements ServerRestHandler {
         parts.add(request.getPath());
         parts.add(mediaType(request));
         return parts;
+    }
+
+    private static boolean isOwnContext(MethodParameter parameter) {
+        return parameter.parameterType == ParameterType.CONTEXT
+                && !parameter.type.startsWith("jakarta.")
+                && !CallerState.isFramework(parameter.type);
     }
 
     /** The negotiated one, or else the {@code Accept} header itself. */
@@ -185,6 +199,11 @@ final class WarmEndpointHandler implements ServerRestHandler {
         }
         request.requireCDIRequestScope();
         RegisteredCache cache = setup.get().cache;
+        if (request.getWriterInterceptors() != null
+                && cache.context().switchedOff() == null
+                && ReplyChain.hasFilters(request.getTarget().getHandlerChain())) {
+            switchOff("a writer interceptor may rest on what a response filter has set");
+        }
         if (request.getProperty(AWAITED) instanceof Awaited awaited) {
             request.removeProperty(AWAITED);
             answer(request, awaited.call, () -> Futures.await(awaited.served));
@@ -198,7 +217,8 @@ final class WarmEndpointHandler implements ServerRestHandler {
                     request.getEndpointInstance(),
                     List.of(call),
                     cache.spec().function(),
-                    LiveStreams.isWanted(request));
+                    LiveStreams.isWanted(request),
+                    false);
             if (Threads.mayBlock()) {
                 answer(request, call, () -> cache.reader().read(ask));
             } else {
@@ -248,10 +268,15 @@ final class WarmEndpointHandler implements ServerRestHandler {
     private void sendEarlyHit(ResteasyReactiveRequestContext request) {
         CacheReader reader = setup.get().cache.reader();
         if (reader.mayHitQuickly() && !LiveStreams.isWanted(request) && !bypasses(request)) {
-            Entry hit = reader.quickHit(context()
-                    .keys
-                    .keyOf(null, null, List.of(new EndpointCalls.Live(this, request)))
-                    .compact());
+            Entry hit;
+            try {
+                hit = reader.quickHit(context()
+                        .keys
+                        .keyOf(null, null, List.of(new EndpointCalls.Live(this, request)))
+                        .compact());
+            } catch (NoKeyException leftToTheChain) {
+                return;
+            }
             if (hit != null) {
                 replies(request)
                         .send(
