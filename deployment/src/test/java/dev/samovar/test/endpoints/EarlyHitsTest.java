@@ -36,7 +36,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 /** Which thread answers a blocking endpoint's hit. */
 class EarlyHitsTest extends ShopFixture {
     @RegisterExtension
-    static final QuarkusUnitTest APP = Apps.patient(Shop.class, Catalog.class);
+    static final QuarkusUnitTest APP = Apps.patient(Shop.class, Catalog.class, Http.class);
 
     @NameBinding
     @Retention(RetentionPolicy.RUNTIME)

@@ -183,6 +183,15 @@ class StoredFormatTest {
     }
 
     @Test
+    void anArgumentThatIsNoNumberIsInNoKeysName() {
+        try (TestNode node = open()) {
+            new TestRegion(node, TestRegion.spec(TestRegion.definition("logins", String.class, String.class)))
+                    .fill(EntryKey.of(null, "secret"), "ann");
+        }
+        assertThat(records.keySet()).anyMatch(key -> key.contains("logins")).noneMatch(key -> key.contains("secret"));
+    }
+
+    @Test
     void theRecordsOfTheChangeLogOpen() throws IOException {
         load("/format-1-change-log.txt");
         assertTheyOpen("fresh");

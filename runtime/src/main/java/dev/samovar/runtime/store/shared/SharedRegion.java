@@ -94,9 +94,13 @@ public final class SharedRegion {
                 values.put(inputs.get(i), key.inputs().get(i));
             }
         }
-        String slot = KeyNames.slot(key.tenant(), null, keys.text(key.subject()));
-        boolean plain =
-                key.subject() instanceof Number && key.group() == null && key.variant() == null && values.isEmpty();
+        String subject = keys.text(key.subject());
+        String slot = KeyNames.slot(key.tenant(), null, subject);
+        boolean plain = (key.subject() instanceof Number || subject.startsWith("#"))
+                && !spec.isEndpoint()
+                && key.group() == null
+                && key.variant() == null
+                && values.isEmpty();
         return prefix + "{"
                 + (plain
                         ? slot
