@@ -101,7 +101,7 @@ final class CatalogReader {
                 case POSTGRESQL -> query(POSTGRES_ROUTINES);
                 case MYSQL ->
                     query(
-                            "select routine_name, coalesce(routine_definition, case when sql_data_access in ('NO SQL', 'READS SQL DATA') or (is_deterministic = 'YES' and sql_data_access = 'CONTAINS SQL') then "
+                            "select routine_name, coalesce(routine_definition, case when sql_data_access in ('NO SQL', 'READS SQL DATA') then "
                                     + READS_ANYTHING
                                     + " end) from information_schema.routines where routine_schema <> 'sys' order by 1, 2");
                 case H2 ->

@@ -235,7 +235,10 @@ public final class Effects {
         callsUnknown |= body.callsUnknown;
         if (body.verbs > 0
                 || body.writesInRoutine
-                || (words.contains("execute") && !Collections.disjoint(words, VERBS))) {
+                || (words.contains("execute")
+                        && (!Collections.disjoint(words, VERBS)
+                                || words.contains("refresh")
+                                || words.contains("copy")))) {
             writtenByRoutines.addAll(body.named);
         }
     }
