@@ -27,7 +27,7 @@ final class FillScope implements AutoCloseable {
 
     /** What Agroal, Narayana and Quarkus say to a second resource, a JDBC commit, a second begin and a time-out. */
     private static final Pattern TRANSACTION_FAULT = Pattern.compile(
-            "(?i)enlist|(existing|part in a|already associated with a) transaction|transaction (is )?already|@TransactionConfiguration");
+            "(?i)\\benlist|(existing|part in a|already associated with a) transaction|transaction (is )?already|@TransactionConfiguration");
 
     private interface Step {
         void run() throws Exception;
@@ -40,11 +40,13 @@ final class FillScope implements AutoCloseable {
 
     private InjectableContext.@Nullable ContextState request;
     private final boolean given;
+    private final boolean withheld;
     private boolean transactional;
 
     private FillScope(CacheContext context) {
         this.context = context;
         this.given = isGivenTransaction(context);
+        this.withheld = context.refusesTransaction;
         this.transactions = context.services.orm().transactions().manager();
     }
 
@@ -61,7 +63,11 @@ final class FillScope implements AutoCloseable {
     }
 
     static FillScope onWorker(CacheContext context, @Nullable String tenant, List<Supplier<Runnable>> givers) {
-        return of(context, tenant).open(givers, isGivenTransaction(context) || context.wasCalledInTransaction());
+        return of(context, tenant)
+                .open(
+                        givers,
+                        isGivenTransaction(context)
+                                || (context.wasCalledInTransaction() && !context.refusesTransaction));
     }
 
     private static boolean isGivenTransaction(CacheContext context) {
@@ -69,8 +75,8 @@ final class FillScope implements AutoCloseable {
     }
 
     /**
-     * Whether the method has failed because it was given a transaction, as one does that uses two data sources or begins its own. It is
-     * given none from now on, and should be run again.
+     * Whether the method has failed because it was given a transaction, as one does that uses two data sources or begins its own. It should
+     * be run again, and is given none until it fails without one too.
      */
     boolean isToBlameFor(@Nullable Throwable failure) {
         boolean blamed = transactional
@@ -80,8 +86,8 @@ final class FillScope implements AutoCloseable {
                         .anyMatch(cause -> TRANSACTION_FAULT
                                 .matcher(String.valueOf(cause.getMessage()))
                                 .find());
-        if (blamed) {
-            context.refusesTransaction = true;
+        if (blamed || (failure != null && withheld)) {
+            context.refusesTransaction = blamed;
         }
         return blamed;
     }
