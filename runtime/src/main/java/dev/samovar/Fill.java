@@ -27,7 +27,7 @@ public final class Fill {
     /**
      * Makes the value fresh until this time, in place of its {@code freshFor}. Of several calls the earliest counts. It also says that
      * the value may be kept although it rests on the clock, a remote call or a random number. Commits still mark it. It is never served
-     * stale.
+     * after that time.
      */
     public static void freshUntil(Instant end) {
         requireNonNull(end, "end");

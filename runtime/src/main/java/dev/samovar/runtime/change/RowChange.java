@@ -36,7 +36,7 @@ public record RowChange(
 
     public static final String TAGS = "=";
 
-    /** Nothing writes it. A value that reads it has chosen its own end, or holds one that has, and so is never served stale. */
+    /** Nothing writes it. A value that reads it has chosen its own end, or holds one that has, and so is never served past that. */
     public static final String CHOSEN_END = "=end";
 
     private static final String ENTRIES = "=cache ";

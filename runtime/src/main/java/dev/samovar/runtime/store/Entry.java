@@ -169,9 +169,11 @@ public final class Entry implements Dependent {
         return state == GONE;
     }
 
-    /** Whether it may be served while its refill is slow. */
+    /** Whether it may be served while its refill is slow. A mark doesn't move {@code dueAt}, which is never past a chosen end. */
     public boolean isFallback(long now, Duration staleFor) {
-        return state != GONE && now - freshUntil < (mayGoStale ? staleFor.toNanos() : 0);
+        return state != GONE
+                && now - freshUntil < staleFor.toNanos()
+                && (mayGoStale || now - freshUntil < 0 || now - dueAt < 0);
     }
 
     /** Tells whether its re-check is due, and if so puts the next one off. */
