@@ -97,7 +97,15 @@ final class BeanFields {
                         Arrays.stream(owner.getDeclaredConstructors()), Arrays.stream(owner.getDeclaredMethods()))
                 .filter(each -> List.of(each.getParameterTypes()).contains(field.getType()))
                 .toList();
-        return !takers.isEmpty()
+        // With more fields than it is given objects, one of them may hold a choice among the others.
+        long given = takers.stream()
+                .flatMap(each -> Arrays.stream(each.getParameterTypes()))
+                .filter(field.getType()::equals)
+                .count();
+        long fields = Types.instanceFields(owner)
+                .filter(each -> each.getType() == field.getType())
+                .count();
+        return given >= fields
                 && !Modifier.isPublic(field.getModifiers())
                 && takers.stream()
                         .allMatch(each -> each instanceof Constructor || each.isAnnotationPresent(Inject.class));

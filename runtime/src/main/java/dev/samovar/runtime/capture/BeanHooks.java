@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -85,7 +86,14 @@ public final class BeanHooks {
         }
     }
 
+    private static volatile Set<String> lazyFields = Set.of();
+
     private BeanHooks() {}
+
+    /** @param names each is a class, a dot, and a field that is filled by every method which reads it */
+    public static void setLazyFields(Set<String> names) {
+        lazyFields = Set.copyOf(names);
+    }
 
     private static Kind kindOf(InjectableBean<?> bean) {
         if (!CallerState.isFramework(bean.getBeanClass())) {
@@ -181,10 +189,7 @@ public final class BeanHooks {
 
     private static boolean isOnlyItsOwn(Field field) {
         return !Modifier.isPublic(field.getModifiers())
-                && Arrays.stream(field.getDeclaringClass().getDeclaredMethods())
-                        .allMatch(method -> method.isSynthetic()
-                                || method.getReturnType() != void.class
-                                || Modifier.isPrivate(method.getModifiers()))
+                && lazyFields.contains(field.getDeclaringClass().getName() + "." + field.getName())
                 && Arrays.stream(field.getDeclaringClass().getDeclaredMethods())
                         .noneMatch(method -> List.of(method.getParameterTypes()).contains(field.getType())
                                 && !Modifier.isPrivate(method.getModifiers())

@@ -1,5 +1,6 @@
 package dev.samovar.runtime.quarkus;
 
+import dev.samovar.runtime.capture.BeanHooks;
 import dev.samovar.runtime.capture.CallerState;
 import dev.samovar.runtime.capture.hibernate.SecondLevelCacheBypass;
 import dev.samovar.runtime.capture.hibernate.WatchingJdbcServices;
@@ -35,6 +36,10 @@ public class SamovarRecorder {
 
     public void applicationClasses(Set<String> names) {
         CallerState.setApplicationClasses(names);
+    }
+
+    public void lazyFields(Set<String> names) {
+        BeanHooks.setLazyFields(names);
     }
 
     public Supplier<EntityReaders> entityReaders(List<String> classes) {
