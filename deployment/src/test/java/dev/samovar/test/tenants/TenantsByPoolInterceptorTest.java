@@ -68,6 +68,12 @@ class TenantsByPoolInterceptorTest {
         @Inject
         EntityManager em;
 
+        @Cached
+        int adding(int id) {
+            return em.createNativeQuery("insert into Page (id) select count(*) + 1 from Page")
+                    .executeUpdate();
+        }
+
         @Cached(name = "cached")
         String text() {
             return em.createNativeQuery("select max(text) from Page")
@@ -84,6 +90,17 @@ class TenantsByPoolInterceptorTest {
 
     @Inject
     Engine engine;
+
+    @Test
+    void aCallThatWritesIsNotRunAgainByAWorker() {
+        tx(() -> {
+            cache.em.createQuery("from Page", Page.class).getResultList();
+            cache.adding(1);
+        });
+        Apps.idle();
+        assertThat(inTx(() -> cache.em.createQuery("from Page", Page.class).getResultList()))
+                .hasSize(1);
+    }
 
     @Test
     @ActivateRequestContext

@@ -74,6 +74,9 @@ public final class Observation {
     private int inlineCalls;
     private boolean unstored;
     private boolean usedDatabase;
+    private boolean usedNoTransaction;
+    private boolean wrote;
+    private boolean metFailure;
     private volatile Map<?, @Nullable String> tenants = Map.of();
     private volatile boolean refill;
     private volatile boolean closed;
@@ -179,6 +182,7 @@ public final class Observation {
     /** Says that it has asked a session for an entity, which may take no statement. */
     public synchronized void usedSession() {
         usedDatabase = true;
+        usedNoTransaction |= !Transactions.isActive();
     }
 
     /** The one on which it began. */
@@ -208,6 +212,16 @@ public final class Observation {
             changesAfter = time;
             changesBy = because;
         }
+    }
+
+    /** Says that something has failed inside it, so that its result may be a poor one. */
+    public synchronized void metFailure() {
+        metFailure = true;
+        freshFor(SHORT_LIFE);
+    }
+
+    public synchronized boolean hasMetFailure() {
+        return metFailure;
     }
 
     public synchronized void drewRandom() {
@@ -321,7 +335,8 @@ public final class Observation {
     public void willRun(SqlStatement statement, boolean writes) {
         Effects effects = statement.effects();
         synchronized (this) {
-            usedDatabase = true;
+            usedSession();
+            wrote |= writes;
             own.addAll(effects.settingsSet());
         }
         if (spec.isKeptWarm() && (writes || effects.has(Effects.Trait.SEQUENCE))) {
@@ -428,7 +443,7 @@ public final class Observation {
 
     /** Whether a second run with the same inputs must give the same result. */
     public synchronized boolean isRepeatable() {
-        return changesAfter != SHORT_LIFE && !random && chosenLife == null;
+        return changesAfter != SHORT_LIFE && !random && !metFailure && chosenLife == null;
     }
 
     public synchronized boolean isUnwanted() {
@@ -437,6 +452,14 @@ public final class Observation {
 
     public synchronized boolean usedDatabase() {
         return usedDatabase;
+    }
+
+    public synchronized boolean usedDatabaseOutsideTransactions() {
+        return usedNoTransaction;
+    }
+
+    public synchronized boolean wrote() {
+        return wrote;
     }
 
     public @Nullable Object awaited() {

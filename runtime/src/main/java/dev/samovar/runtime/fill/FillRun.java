@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.samovar.runtime.capture.CallerThread;
 import dev.samovar.runtime.capture.Input;
 import dev.samovar.runtime.capture.Observation;
+import dev.samovar.runtime.capture.Transactions;
 import dev.samovar.runtime.capture.hibernate.Orm;
 import dev.samovar.runtime.change.Read;
 import dev.samovar.runtime.change.RowChange;
@@ -53,6 +54,7 @@ final class FillRun {
     private final boolean borrowsConnection;
 
     private boolean leftToWorker;
+    private boolean wrote;
 
     /** @param since where the log stood before the scope was opened */
     FillRun(CacheContext context, List<Call> calls, FillScope scope, long since, boolean inCaller) {
@@ -86,9 +88,9 @@ final class FillRun {
         return fill;
     }
 
-    /** Whether the result rests on objects of the caller's whose age can't be told, so that a worker should fill the key instead. */
+    /** Whether the result rests on objects of the caller's whose age can't be told, so that a worker should fill the key instead. A write is never repeated. */
     boolean isLeftToWorker() {
-        return leftToWorker;
+        return leftToWorker && !wrote;
     }
 
     private Runnable enter() {
@@ -253,7 +255,18 @@ final class FillRun {
 
     private boolean isStorable() {
         boolean here = fill.isOnItsThread();
-        leftToWorker |= borrowsConnection && fill.usedDatabase();
+        leftToWorker |= here
+                && inCaller
+                && spec.dependsOnEntities()
+                && Transactions.isActive()
+                && fill.usedDatabaseOutsideTransactions()
+                && !orm.sessions().addHeldInRequestTo(fill);
+        if (borrowsConnection && fill.usedDatabase()) {
+            leftToWorker = true;
+            if (Repeat.of(context, calls.get(0)) == null) {
+                fill.refuse(Uncached.SETTING, "whatever an interceptor of the pool has set");
+            }
+        }
         fill.checkSideEffects();
         boolean edited = here
                 && (spec.dependsOnEntities()
@@ -261,6 +274,7 @@ final class FillRun {
                         || orm.arguments().areIn(calls.get(0).arguments()))
                 && (orm.sessions().hasEdits(cleanAt)
                         || (!scope.discardsWrites() && CallerThread.current().hasUncleanWork()));
+        wrote = edited || fill.wrote();
         if (edited && spec.isKeptWarm() && fill.refusal(true) == null) {
             fill.refuse(!orm.sessions().hasEdits(cleanAt) ? Uncached.SETTING : Uncached.WRITE, "");
         }

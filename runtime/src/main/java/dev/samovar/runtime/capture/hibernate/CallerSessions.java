@@ -213,9 +213,12 @@ public final class CallerSessions {
      * much, or can't be described.
      */
     public boolean addHeldTo(Observation fill) {
-        Transaction transaction = transactions.jta();
-        // A method that suspends the transaction reads the request's session.
-        return addHeldTo(fill, transaction) && (transaction == null || addHeldTo(fill, null));
+        return addHeldTo(fill, transactions.jta());
+    }
+
+    /** The same for the request's session, which a method reads when it suspends its caller's transaction. */
+    public boolean addHeldInRequestTo(Observation fill) {
+        return addHeldTo(fill, null);
     }
 
     private boolean addHeldTo(Observation fill, @Nullable Transaction transaction) {
