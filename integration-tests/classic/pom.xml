@@ -46,5 +46,10 @@
       <artifactId>quarkus-junit-internal</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>io.quarkus</groupId>
+      <artifactId>quarkus-smallrye-fault-tolerance</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -12,11 +12,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jboss.jandex.AnnotationInstance;
-import org.jboss.jandex.AnnotationTarget;
 import org.jboss.jandex.ClassInfo;
 import org.jboss.jandex.DotName;
 import org.jboss.jandex.IndexView;
-import org.jboss.jandex.MethodInfo;
 import org.jspecify.annotations.Nullable;
 
 /** The calls by which Java code reads something that a fill must be observed for, and the hook that hears each. */
@@ -68,7 +66,7 @@ final class CallSites {
                     JAVA,
                     "remote"),
             rule(
-                    "jakarta/ws/rs/client/.*(Invoker|Invocation.*)|io/grpc/stub/ClientCalls|io/quarkus/redis/datasource/.*Commands",
+                    "jakarta/ws/rs/client/.*(Invoker|Invocation.*)|io/grpc/stub/ClientCalls|io/quarkus/redis/datasource/.*Commands|io/vertx/(mutiny/)?redis/client/RedisAPI|io/smallrye/graphql/client/dynamic/api/DynamicGraphQLClient|org/hibernate/search/mapper/.*/SearchSession",
                     "[a-z].*",
                     JAVA,
                     "remote"),
@@ -102,6 +100,11 @@ final class CallSites {
                     "[a-z].*",
                     "RestHooks",
                     "request"),
+            rule(
+                    "io/quarkus/cache/(\\w+/)*\\w*Cache",
+                    "get(Async|IfPresent|OrDefault|OrNull)?\\(.*",
+                    JAVA,
+                    "otherCache"),
             rule("jakarta/ws/rs/ext/(Writer)?InterceptorContext", "(get|has)Property.*", "RestHooks", "request"),
             rule("io/vertx/(ext/web/RoutingContext|core/http/HttpServerRequest)", "[a-z].*", "VertxHooks", "request"),
             rule(
@@ -112,7 +115,7 @@ final class CallSites {
 
     private final Set<String> threadLocals =
             new HashSet<>(Set.of("java/lang/ThreadLocal", "java/lang/InheritableThreadLocal"));
-    /** By owner, or by owner and method. */
+    /** By owner. */
     private final Map<String, Hook> declared = new HashMap<>();
 
     private final Map<String, List<Rule>> rulesByOwner = new ConcurrentHashMap<>();
@@ -138,14 +141,9 @@ final class CallSites {
                 .filter(type -> !CallerState.isFramework(type.name().toString()))
                 .forEach(type ->
                         declared.put(internal(type), hook("RestHooks", "ownSecurityContext", Replaces.NOTHING, "")));
-        for (AnnotationInstance cached : index.getAnnotations("io.quarkus.cache.CacheResult")) {
-            if (cached.target().kind() == AnnotationTarget.Kind.METHOD) {
-                MethodInfo method = cached.target().asMethod();
-                declared.put(
-                        internal(method.declaringClass()) + "." + method.name(),
-                        hook(JAVA, "otherCache", Replaces.NOTHING, method.name()));
-            }
-        }
+        index.getAnnotations("io.smallrye.graphql.client.typesafe.api.GraphQLClientApi")
+                .forEach(api ->
+                        declared.put(internal(api.target().asClass()), hook(JAVA, "remote", Replaces.NOTHING, "")));
     }
 
     private void addRestClient(ClassInfo type, IndexView index) {
@@ -232,7 +230,7 @@ final class CallSites {
                                 : name);
             }
         }
-        Hook hook = declared.containsKey(owner) ? declared.get(owner) : declared.get(owner + "." + name);
+        Hook hook = declared.get(owner);
         // The call from outside has been heard.
         return hook != null && hook.name.equals("ownSecurityContext") && caller.equals(owner) ? null : hook;
     }

@@ -3,6 +3,7 @@ package dev.samovar.test.callers;
 import static dev.samovar.test.support.Transactions.tx;
 import static dev.samovar.testing.Waiting.until;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.samovar.Cached;
 import dev.samovar.Freshness;
@@ -10,13 +11,21 @@ import dev.samovar.KeepWarm;
 import dev.samovar.KeyIgnore;
 import dev.samovar.runtime.quarkus.Engine;
 import dev.samovar.runtime.serve.RegisteredCache;
+import dev.samovar.runtime.store.Entry;
 import dev.samovar.test.support.Apps;
 import dev.samovar.test.support.Fills;
 import dev.samovar.test.support.Http;
 import dev.samovar.testing.Logs;
 import dev.samovar.testing.Waiting;
+import io.quarkus.arc.Arc;
+import io.quarkus.arc.ManagedContext;
+import io.quarkus.cache.CacheResult;
 import io.quarkus.qute.TemplateInstance;
+import io.quarkus.security.PermissionsAllowed;
+import io.quarkus.security.identity.CurrentIdentityAssociation;
 import io.quarkus.security.identity.SecurityIdentity;
+import io.quarkus.security.runtime.QuarkusPrincipal;
+import io.quarkus.security.runtime.QuarkusSecurityIdentity;
 import io.quarkus.test.QuarkusUnitTest;
 import io.smallrye.common.annotation.Blocking;
 import io.smallrye.mutiny.Uni;
@@ -25,6 +34,7 @@ import jakarta.enterprise.inject.Produces;
 import jakarta.inject.Inject;
 import jakarta.inject.Named;
 import jakarta.inject.Singleton;
+import jakarta.persistence.PersistenceException;
 import jakarta.transaction.Transactional;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.NameBinding;
@@ -38,6 +48,7 @@ import jakarta.ws.rs.core.MultivaluedMap;
 import jakarta.ws.rs.core.Request;
 import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.core.SecurityContext;
+import jakarta.ws.rs.core.UriInfo;
 import jakarta.ws.rs.ext.Provider;
 import jakarta.ws.rs.ext.WriterInterceptor;
 import jakarta.ws.rs.ext.WriterInterceptorContext;
@@ -51,6 +62,7 @@ import java.time.Instant;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.Date;
@@ -63,6 +75,7 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -319,6 +332,49 @@ class InputsTest {
         }
     }
 
+    @RequestScoped
+    public static class Paging {
+        private Long total;
+        private String size;
+
+        String first() {
+            total = 4L;
+            return "first";
+        }
+
+        Long total() {
+            return total;
+        }
+
+        String size() {
+            if (size == null) {
+                size = "20";
+            }
+            return size;
+        }
+    }
+
+    @Singleton
+    public static class Payroll {
+        @PermissionsAllowed("payroll")
+        String load() {
+            return "salaries";
+        }
+    }
+
+    public interface Prices {
+        String of(long id);
+    }
+
+    @Singleton
+    public static class CachedPrices implements Prices {
+        @Override
+        @CacheResult(cacheName = "prices")
+        public String of(long id) {
+            return "4.50";
+        }
+    }
+
     public record Shopper(String name) {}
 
     public record Region(String name) {}
@@ -483,6 +539,55 @@ class InputsTest {
             return ids.size();
         }
 
+        @GET
+        @Path("page/address")
+        @Blocking
+        @KeepWarm
+        public TemplateInstance address(@Context UriInfo uri) {
+            return qute.parse("{uri.requestUri.query}").data("uri", uri);
+        }
+
+        @Inject
+        Paging paging;
+
+        @Inject
+        Payroll payroll;
+
+        @Inject
+        Prices prices;
+
+        @Cached
+        String firstPage() {
+            return paging.first();
+        }
+
+        @Cached(name = "lazily")
+        String lazily() {
+            return paging.size();
+        }
+
+        @Cached
+        String report() {
+            return payroll.load();
+        }
+
+        @KeepWarm(name = "price")
+        String price() {
+            return prices.of(1);
+        }
+
+        @KeepWarm(name = "forgiving")
+        String forgiving() {
+            try {
+                return Visits.em()
+                        .createNativeQuery("select 1 / stock from Offer")
+                        .getResultList()
+                        .toString();
+            } catch (PersistenceException e) {
+                return "none";
+            }
+        }
+
         @Cached
         String ofMap() {
             return incoming.customer();
@@ -598,6 +703,65 @@ class InputsTest {
         assertThat(engine.registry().named("count").context().region.all())
                 .singleElement()
                 .satisfies(entry -> assertThat(entry.bytes()).isGreaterThan(24_000));
+    }
+
+    private static <T> T inRequest(Supplier<T> work) {
+        ManagedContext request = Arc.container().requestContext();
+        request.activate();
+        try {
+            return work.get();
+        } finally {
+            request.terminate();
+        }
+    }
+
+    private Collection<Entry> entries(String name) {
+        Apps.idle();
+        return engine.registry().named(name).context().region.all();
+    }
+
+    @Test
+    void aTemplateThatIsHandedTheRequestShowsItsOwnCallers() {
+        for (String query : List.of("ann", "bob")) {
+            assertThat(Http.get("/customer/page/address?" + query).body()).isEqualTo(query);
+            Apps.idle();
+        }
+    }
+
+    @Test
+    void aBeansFirstWriteIsASideEffectUnlessItsReadersWouldMakeItToo() {
+        for (int i = 0; i < 2; i++) {
+            assertThat(inRequest(() -> customers.firstPage() + customers.paging.total()))
+                    .isEqualTo("first4");
+        }
+        inRequest(customers::lazily);
+        assertThat(entries("lazily")).hasSize(1);
+    }
+
+    @Test
+    void aPermissionThatAnInnerBeanChecksIsCheckedForEachCaller() {
+        Function<Boolean, String> report = allowed -> inRequest(() -> {
+            Arc.container()
+                    .instance(CurrentIdentityAssociation.class)
+                    .get()
+                    .setIdentity(QuarkusSecurityIdentity.builder()
+                            .setPrincipal(new QuarkusPrincipal("ann"))
+                            .addPermissionChecker(permission -> Uni.createFrom().item(allowed))
+                            .build());
+            return customers.report();
+        });
+        assertThat(report.apply(true)).isEqualTo("salaries");
+        assertThatThrownBy(() -> report.apply(false)).isInstanceOf(io.quarkus.security.ForbiddenException.class);
+    }
+
+    @Test
+    void aSwallowedFailureAndAnotherCachesValueAreShortLived() {
+        assertThat(List.of(customers.forgiving(), customers.price())).containsExactly("none", "4.50");
+        for (String name : List.of("forgiving", "price")) {
+            assertThat(entries(name))
+                    .singleElement()
+                    .matches(entry -> entry.freshUntil() - entry.filledAt() < 5_000_000_000L);
+        }
     }
 
     @Test

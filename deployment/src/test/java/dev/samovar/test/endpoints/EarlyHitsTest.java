@@ -24,7 +24,6 @@ import jakarta.ws.rs.container.ContainerRequestContext;
 import jakarta.ws.rs.container.ContainerRequestFilter;
 import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.ext.Provider;
-import java.io.File;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.util.List;
@@ -71,9 +70,9 @@ class EarlyHitsTest extends ShopFixture {
         }
 
         @GET
-        @Path("file")
+        @Path("text")
         @KeepWarm
-        public String file(@RestQuery File name) {
+        public String text(@RestQuery StringBuilder name) {
             return String.valueOf(name);
         }
 
@@ -142,7 +141,7 @@ class EarlyHitsTest extends ShopFixture {
 
     @Test
     void aParameterThatCanBeNoKeyFailsNoRequest() {
-        Http.hit("/early/file");
-        assertThat(Http.get("/early/file?name=tea").body()).isEqualTo("tea");
+        Http.hit("/early/text");
+        assertThat(Http.get("/early/text?name=tea").body()).isEqualTo("tea");
     }
 }

@@ -1,8 +1,10 @@
 package dev.samovar.classic;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.samovar.KeepWarm;
+import dev.samovar.Samovar;
 import io.quarkus.arc.Unremovable;
 import io.quarkus.narayana.jta.QuarkusTransaction;
 import io.quarkus.qute.Template;
@@ -32,10 +34,12 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.eclipse.microprofile.config.ConfigProvider;
+import org.eclipse.microprofile.faulttolerance.Fallback;
 import org.jboss.resteasy.core.ResteasyContext;
 import org.jboss.shrinkwrap.api.asset.StringAsset;
 import org.junit.jupiter.api.Test;
@@ -124,6 +128,24 @@ class ClassicTest {
             return Response.ok(reader.name()).build();
         }
 
+        static volatile boolean down = true;
+
+        @GET
+        @Path("guarded")
+        @Produces(MediaType.TEXT_PLAIN)
+        @KeepWarm
+        @Fallback(fallbackMethod = "none")
+        public String guarded() {
+            if (down) {
+                throw new IllegalStateException("down");
+            }
+            return "up";
+        }
+
+        public String none() {
+            return "none";
+        }
+
         @GET
         @Path("counted")
         @Transactional
@@ -150,6 +172,9 @@ class ClassicTest {
 
     @Inject
     EntityManager em;
+
+    @Inject
+    Samovar samovar;
 
     private HttpResponse<String> get(String path, String... headers) {
         HttpRequest.Builder request =
@@ -202,6 +227,14 @@ class ClassicTest {
                 assertThat(response.headers().firstValue("Cache-Status")).contains("Samovar; " + status);
             }
         }
+    }
+
+    @Test
+    void aFallbackIsNotKept() {
+        assertThat(get("/guarded").body()).isEqualTo("none");
+        assertThat(samovar.awaitIdle(Duration.ofMinutes(1))).isTrue();
+        Books.down = false;
+        await().atMost(Duration.ofMinutes(1)).until(() -> get("/guarded").body().equals("up"));
     }
 
     @Test

@@ -2,14 +2,18 @@ package dev.samovar.runtime.capture;
 
 import dev.samovar.runtime.definition.Uncached;
 import dev.samovar.runtime.support.Futures;
+import io.quarkus.arc.ClientProxy;
 import java.net.URL;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
+import java.util.Arrays;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executors;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +21,18 @@ import org.jspecify.annotations.Nullable;
  * hands work to a thread. Each takes the call's receiver, the method's name and its first argument.
  */
 public final class JavaHooks {
+    private static final Pattern REQUEST = Pattern.compile(
+            "jakarta\\.ws\\.rs\\.(core\\.(UriInfo|HttpHeaders|Request|SecurityContext)|container\\.ContainerRequestContext)|io\\.vertx\\..*\\.(RoutingContext|HttpServerRequest)|jakarta\\.servlet\\..*");
+
+    private static final ClassValue<Boolean> IS_REQUEST = new ClassValue<>() {
+        @Override
+        protected Boolean computeValue(Class<?> type) {
+            return REQUEST.matcher(type.getName()).matches()
+                    || Stream.concat(Stream.ofNullable(type.getSuperclass()), Arrays.stream(type.getInterfaces()))
+                            .anyMatch(this::get);
+        }
+    };
+
     private JavaHooks() {}
 
     public static void clock(@Nullable Object receiver, String method, @Nullable Object argument) {
@@ -62,6 +78,22 @@ public final class JavaHooks {
         Observation fill = Observation.current();
         if (fill != null) {
             fill.changesAfter(Observation.SHORT_LIFE, "a @CacheResult method");
+        }
+    }
+
+    /** For a failure of the database, which the method may swallow, and for a {@code @Fallback}. The result is a poor one. */
+    public static void fallback(@Nullable Object receiver, String method, @Nullable Object argument) {
+        Observation fill = Observation.current();
+        if (fill != null) {
+            fill.metFailure();
+        }
+    }
+
+    /** Nothing shows what a template reads of its data. The use of a bean's proxy is heard in another way. */
+    public static void templateData(@Nullable Object receiver, String method, @Nullable Object data) {
+        Observation fill = Observation.current();
+        if (fill != null && data != null && !(data instanceof ClientProxy) && IS_REQUEST.get(data.getClass())) {
+            fill.refuse(Uncached.INPUT, "the request or its security context, in a template");
         }
     }
 

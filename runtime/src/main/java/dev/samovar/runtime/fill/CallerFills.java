@@ -224,7 +224,7 @@ final class CallerFills {
             if (refusal != null && refusal.cause() != Uncached.VALUE) {
                 outer.refuse(refusal.cause(), refusal.detail());
             } else if (outcome.failure() != null) {
-                outer.freshFor(Observation.SHORT_LIFE);
+                outer.metFailure();
             } else if (outcome.entry() == null) {
                 outer.dontStore();
             }

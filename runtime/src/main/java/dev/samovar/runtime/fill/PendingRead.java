@@ -442,7 +442,7 @@ final class PendingRead {
             if (outer != null) {
                 outer.awaits(chosen.flight);
                 if (chosen.failure != null) {
-                    outer.freshFor(Observation.SHORT_LIFE);
+                    outer.metFailure();
                 }
             }
             turn.complete(chosen);

@@ -117,7 +117,7 @@ final class Verifier {
     /** Tells whether the held values may be stored. */
     private boolean judge(Outcome first, Outcome second) {
         Entry mine = requireNonNull(first.entry());
-        Entry theirs = second.entry();
+        Entry theirs = second.fill() != null && second.fill().hasMetFailure() ? null : second.entry();
         boolean agrees = theirs != null
                 && second.isFor(requireNonNull(first.call()))
                 && theirs.hashOfWords() == mine.hashOfWords()
@@ -198,7 +198,7 @@ final class Verifier {
             services.inFlight().track(context.refills.clear(old.key(), false));
         } else if (now.hashOfWords() == old.hashOfWords()) {
             context.listener.verified(true);
-        } else {
+        } else if (!requireNonNull(outcome.fill()).hasMetFailure()) {
             services.later(grace, () -> {
                 if (!isExplained(old, now, since)) {
                     context.listener.verified(false);

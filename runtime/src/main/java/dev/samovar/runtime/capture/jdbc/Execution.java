@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.samovar.SamovarException;
 import dev.samovar.runtime.capture.CallerThread;
+import dev.samovar.runtime.capture.JavaHooks;
 import dev.samovar.runtime.capture.Observation;
 import dev.samovar.runtime.capture.Transactions;
 import dev.samovar.runtime.capture.UnitOfWork;
@@ -200,6 +201,7 @@ final class Execution {
             rows = writes == 0 ? 0 : rowsOf(result, statement);
             return result;
         } catch (SQLException e) {
+            JavaHooks.fallback(null, "execute", null);
             answered = String.valueOf(e.getSQLState()).matches("[24].*");
             throw e;
         } finally {

@@ -1,6 +1,7 @@
 package dev.samovar.runtime.capture.jdbc;
 
 import dev.samovar.runtime.capture.CallerState;
+import dev.samovar.runtime.capture.JavaHooks;
 import dev.samovar.runtime.capture.Observation;
 import dev.samovar.runtime.capture.UnitOfWork;
 import dev.samovar.runtime.definition.SamovarConfig;
@@ -73,6 +74,9 @@ public abstract class WatchedDataSource implements AgroalDataSource {
             Connection connection = watched(fromPool.run());
             noteInterceptors();
             return connection;
+        } catch (SQLException e) {
+            JavaHooks.fallback(null, "getConnection", null);
+            throw e;
         } finally {
             if (fill != null) {
                 fill.awaitsConnection(false);
