@@ -617,7 +617,9 @@ class InputsTest {
 
         @Cached
         Uni<String> ofSubscriber() {
-            return Uni.createFrom().context(context -> Uni.createFrom().item(context.getOrElse("shop", () -> "none")));
+            return Uni.createFrom()
+                    .context(context ->
+                            Uni.createFrom().item(context.contains("shop") ? context.<String>get("shop") : "none"));
         }
 
         @Cached
