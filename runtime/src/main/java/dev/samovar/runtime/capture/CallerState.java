@@ -29,6 +29,14 @@ public final class CallerState {
             "(io\\.(quarkus|smallrye|vertx|opentelemetry|micrometer|agroal)|org\\.(jboss|hibernate|slf4j|eclipse\\.microprofile)|com\\.fasterxml|jakarta)\\..*|dev\\.samovar\\.runtime\\.(?!.*Test\\$).*");
     private static final int MAX_DEPTH = 8;
 
+    /** Each request asks it of each context parameter. */
+    private static final ClassValue<Boolean> MAY_HOLD_CALLER = new ClassValue<>() {
+        @Override
+        protected Boolean computeValue(Class<?> type) {
+            return !isFramework(type) && !BeanFields.isService(type, true);
+        }
+    };
+
     private static volatile Set<String> applicationClasses = Set.of();
 
     private final Set<Object> entities = Collections.newSetFromMap(new IdentityHashMap<>(2));
@@ -63,12 +71,7 @@ public final class CallerState {
 
     /** What counts of an object that the REST stack hands to a method as its context. Null if its calls are observed, or all share it. */
     public static @Nullable Object ofContext(Class<?> declared, @Nullable Object value) {
-        return value == null
-                        || value instanceof ClientProxy
-                        || isFramework(declared)
-                        || BeanFields.isService(declared, true)
-                ? null
-                : of(value);
+        return value == null || value instanceof ClientProxy || !MAY_HOLD_CALLER.get(declared) ? null : of(value);
     }
 
     /** Which of several services it is. */

@@ -31,7 +31,9 @@ import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.MediaType;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -61,8 +63,16 @@ final class WarmEndpointHandler implements ServerRestHandler {
 
     private record Awaited(CompletableFuture<Served> served, EndpointCalls.Live call) {}
 
-    /** What is known only once the application runs. */
-    private record Setup(RegisteredCache cache, boolean hasOwnInstances, boolean hidesParameters) {}
+    /**
+     * What is known only once the application runs.
+     *
+     * @param ownContexts the context parameters whose types are the application's, by position
+     */
+    private record Setup(
+            RegisteredCache cache,
+            boolean hasOwnInstances,
+            boolean hidesParameters,
+            Map<Integer, Class<?>> ownContexts) {}
 
     private final String name;
     private final ServerResourceMethod described;
@@ -73,6 +83,7 @@ final class WarmEndpointHandler implements ServerRestHandler {
             new LazyValue<>(() -> new RestInitialHandler(ResteasyReactiveRecorder.getCurrentDeployment()));
     private volatile @Nullable ReplyChain replies;
     private volatile boolean blocks;
+    private volatile boolean chainChecked;
 
     WarmEndpointHandler(
             String name, ServerResourceMethod described, EndpointInvoker invoker, EarlyHitHandler earlyHits) {
@@ -98,13 +109,21 @@ final class WarmEndpointHandler implements ServerRestHandler {
         }
         blocks = cache.spec().root() != null;
         boolean hasOwnInstances = Responses.hasOwnInstances(cache.spec());
+        Map<Integer, Class<?>> ownContexts = new HashMap<>();
+        for (int i = 0; i < kinds.size(); i++) {
+            String type = described.getParameters()[i].type;
+            if (kinds.get(i) == ParameterType.CONTEXT && !CallerState.isFramework(type)) {
+                ownContexts.put(i, Types.load(type));
+            }
+        }
         return new Setup(
                 cache,
                 hasOwnInstances,
                 hasOwnInstances
-                        || Arrays.stream(described.getParameters()).anyMatch(WarmEndpointHandler::isOwnContext)
+                        || !ownContexts.isEmpty()
                         || kinds.contains(ParameterType.BEAN)
-                        || kinds.contains(ParameterType.CUSTOM));
+                        || kinds.contains(ParameterType.CUSTOM),
+                ownContexts);
     }
 
     CacheContext context() {
@@ -154,8 +173,11 @@ final class WarmEndpointHandler implements ServerRestHandler {
                         parameters[i].parameterType == ParameterType.BEAN && value != null
                                 ? Responses.stateOf(value)
                                 : value);
-            } else if (isOwnContext(parameters[i])) {
-                parts.add(CallerState.ofContext(Types.load(parameters[i].type), value));
+            } else {
+                Class<?> own = setup.get().ownContexts.get(i);
+                if (own != null) {
+                    parts.add(CallerState.ofContext(own, value));
+                }
             }
         }
         if (setup.get().hasOwnInstances) {
@@ -164,12 +186,6 @@ final class WarmEndpointHandler implements ServerRestHandler {
         parts.add(request.getPath());
         parts.add(mediaType(request));
         return parts;
-    }
-
-    private static boolean isOwnContext(MethodParameter parameter) {
-        return parameter.parameterType == ParameterType.CONTEXT
-                && !parameter.type.startsWith("jakarta.")
-                && !CallerState.isFramework(parameter.type);
     }
 
     /** The negotiated one, or else the {@code Accept} header itself. */
@@ -199,10 +215,8 @@ final class WarmEndpointHandler implements ServerRestHandler {
         }
         request.requireCDIRequestScope();
         RegisteredCache cache = setup.get().cache;
-        if (request.getWriterInterceptors() != null
-                && cache.context().switchedOff() == null
-                && ReplyChain.hasFilters(request.getTarget().getHandlerChain())) {
-            switchOff("a writer interceptor may rest on what a response filter has set");
+        if (!chainChecked) {
+            checkChain(request);
         }
         if (request.getProperty(AWAITED) instanceof Awaited awaited) {
             request.removeProperty(AWAITED);
@@ -225,6 +239,16 @@ final class WarmEndpointHandler implements ServerRestHandler {
                 readAsync(request, call, cache.reader().start(ask, null, call::start));
             }
         }
+    }
+
+    /** Only a request shows the chain, which is the same for all. */
+    private void checkChain(ResteasyReactiveRequestContext request) {
+        if (request.getWriterInterceptors() != null
+                && context().switchedOff() == null
+                && ReplyChain.hasFilters(request.getTarget().getHandlerChain())) {
+            switchOff("a writer interceptor may rest on what a response filter has set");
+        }
+        chainChecked = true;
     }
 
     private static void again(ResteasyReactiveRequestContext request, Executor on) {
