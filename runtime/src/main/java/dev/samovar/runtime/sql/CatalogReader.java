@@ -74,6 +74,7 @@ final class CatalogReader {
     private final SqlDialect dialect;
     private final Connection connection;
     private final BooleanSupplier assumesHiddenTriggers;
+    private @Nullable List<String> grants;
 
     CatalogReader(SqlDialect dialect, Connection connection, BooleanSupplier assumesHiddenTriggers) {
         this.assumesHiddenTriggers = assumesHiddenTriggers;
@@ -334,10 +335,16 @@ final class CatalogReader {
         return rule != DatabaseMetaData.importedKeyNoAction && rule != DatabaseMetaData.importedKeyRestrict;
     }
 
+    private List<String> grants() throws SQLException {
+        grants = grants != null
+                ? grants
+                : query("show grants").stream().map(row -> row[0]).toList();
+        return grants;
+    }
+
     private List<Table.Trigger> triggers(Listed table) throws SQLException {
         if (dialect == SqlDialect.MYSQL
-                && !TriggerGrants.cover(
-                        query("show grants").stream().map(row -> row[0]).toList(), table.place(), table.name)
+                && !TriggerGrants.cover(grants(), table.place(), table.name)
                 && assumesHiddenTriggers.getAsBoolean()) {
             return List.of(new Table.Trigger(Set.of(RowChange.Kind.values()), true, null));
         }
