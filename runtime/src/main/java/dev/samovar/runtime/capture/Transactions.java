@@ -7,6 +7,7 @@ import dev.samovar.runtime.change.ChangeLog;
 import dev.samovar.runtime.change.Commit;
 import dev.samovar.runtime.change.RowChange;
 import dev.samovar.runtime.definition.WholeMarkCause;
+import dev.samovar.runtime.support.Futures;
 import jakarta.transaction.RollbackException;
 import jakarta.transaction.Status;
 import jakarta.transaction.Synchronization;
@@ -16,11 +17,9 @@ import jakarta.transaction.TransactionManager;
 import jakarta.transaction.TransactionSynchronizationRegistry;
 import java.sql.SQLException;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiConsumer;
-import java.util.stream.Stream;
 import javax.transaction.xa.XAException;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -196,8 +195,7 @@ public final class Transactions {
     }
 
     private static boolean isRefusal(Throwable failure) {
-        return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
-                .limit(16)
+        return Futures.causes(failure)
                 .anyMatch(cause -> cause instanceof SQLException sql
                         && String.valueOf(sql.getSQLState()).matches("23...|40001|40P01|P0001"));
     }

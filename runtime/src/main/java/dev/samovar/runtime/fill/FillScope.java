@@ -14,10 +14,8 @@ import jakarta.transaction.TransactionManager;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
-import java.util.Objects;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
@@ -81,8 +79,7 @@ final class FillScope implements AutoCloseable {
     boolean isToBlameFor(@Nullable Throwable failure) {
         boolean blamed = transactional
                 && given
-                && Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
-                        .limit(16)
+                && Futures.causes(failure)
                         .anyMatch(cause -> TRANSACTION_FAULT
                                 .matcher(String.valueOf(cause.getMessage()))
                                 .find());

@@ -111,9 +111,7 @@ public final class Futures {
     }
 
     public static boolean hasCause(Throwable failure, Class<? extends Throwable> kind) {
-        return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
-                .limit(16)
-                .anyMatch(kind::isInstance);
+        return causes(failure).anyMatch(kind::isInstance);
     }
 
     /** Throws even a checked exception as itself. */
@@ -124,5 +122,10 @@ public final class Futures {
     @SuppressWarnings("unchecked")
     private static <T extends Throwable> RuntimeException unchecked(Throwable failure) throws T {
         throw (T) failure;
+    }
+
+    /** The failure and its first causes, or nothing for null. */
+    public static Stream<Throwable> causes(@Nullable Throwable failure) {
+        return Stream.iterate(failure, Objects::nonNull, Throwable::getCause).limit(16);
     }
 }
