@@ -26,7 +26,7 @@ final class CallSiteRewriter extends ClassVisitor {
     private static final int METHOD = 10;
     private static final int INTERFACE_METHOD = 11;
     private static final String OBJECT = "Ljava/lang/Object;";
-    private static final String HOOK_PARAMETERS = "(" + OBJECT + "Ljava/lang/String;" + OBJECT + ")";
+    static final String HOOK_PARAMETERS = "(" + OBJECT + "Ljava/lang/String;" + OBJECT + ")";
 
     /** A member that a class refers to. */
     record Reference(String owner, String name, String descriptor) {}

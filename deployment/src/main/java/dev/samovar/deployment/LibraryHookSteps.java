@@ -82,7 +82,7 @@ class LibraryHookSteps {
                     Opcodes.INVOKESTATIC,
                     Type.getInternalName(JavaHooks.class),
                     hook,
-                    "(Ljava/lang/Object;Ljava/lang/String;Ljava/lang/Object;)V",
+                    CallSiteRewriter.HOOK_PARAMETERS + "V",
                     false);
         });
     }
